@@ -1,0 +1,1 @@
+//! Prints Mortise Core as OCaml.

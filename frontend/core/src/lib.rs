@@ -1,0 +1,1 @@
+//! The typed Core language of Mortise, and its checker.

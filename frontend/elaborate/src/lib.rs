@@ -1,0 +1,1 @@
+//! Instantiates modules, runs splices and checks linearity for Mortise.

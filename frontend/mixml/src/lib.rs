@@ -1,0 +1,1 @@
+//! The MixML front end of Mortise.

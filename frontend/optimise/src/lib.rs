@@ -1,0 +1,1 @@
+//! Optional rewrites of Mortise Core.

@@ -1,0 +1,1 @@
+//! The run-time support for code that Mortise emits.

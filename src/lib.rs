@@ -1,0 +1,1 @@
+//! The Mortise compiler as a library.
