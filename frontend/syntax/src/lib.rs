@@ -1,1 +1,3 @@
-//! The lexer, parser and syntax tree of Mortise.
+//! The lexer, parser and syntax tree of `.ml`, `.mli`, `.mor` and `.mori` files.
+
+pub mod ast;
