@@ -1,0 +1,161 @@
+//! What a program reaches: removes unused top-level definitions, and lists the types in use.
+
+use crate::effects::{Purity, pattern_purity, purity};
+use crate::{
+    CtorId, ExportKind, Expr, ExprKind, Pattern, PatternKind, Program, Set, Stmt, Tables, Type,
+    TypeDef, TypeId, TypeKind, VarId, scope,
+};
+
+/// Keeps the top-level statements that act, and those that they or the exports need. A library
+/// definition never acts for its own sake. Variables that are `provided` need no definition.
+pub fn prune(program: &mut Program, provided: impl Fn(&Tables, VarId) -> bool) {
+    let tables = &program.tables;
+    let mut needed: Set<VarId> = Set::default();
+    for export in &program.exports {
+        needed.extend(match export.kind {
+            ExportKind::Value { var, .. } => Some(var),
+            ExportKind::Extension(ctor) => tables[ctor].identity(),
+            ExportKind::Type { .. } => None,
+        });
+    }
+    let need = |needed: &mut Set<VarId>, expr: &Expr| {
+        scope::for_each_use(tables, expr, &mut |var| {
+            if !provided(tables, var) {
+                needed.insert(var);
+            }
+        });
+    };
+    let mut kept = Vec::new();
+    for mut stmt in std::mem::take(&mut program.body).into_iter().rev() {
+        if let Stmt::LetRec(bindings) = &mut stmt {
+            let mut done: Set<VarId> = Set::default();
+            let mut grew = true;
+            while std::mem::take(&mut grew) {
+                for (var, value) in bindings.iter() {
+                    if !done.contains(var) && (needed.contains(var) || acts(tables, &[*var], value))
+                    {
+                        need(&mut needed, value);
+                        grew = done.insert(*var);
+                    }
+                }
+            }
+            bindings.retain(|(var, _)| done.contains(var));
+            if !bindings.is_empty() {
+                kept.push(stmt);
+            }
+        } else if is_wanted(tables, &stmt, &needed) {
+            stmt.for_each_expr(|expr| need(&mut needed, expr));
+            kept.push(stmt);
+        }
+    }
+    kept.reverse();
+    program.body = kept;
+}
+
+fn is_wanted(tables: &Tables, stmt: &Stmt, needed: &Set<VarId>) -> bool {
+    match stmt {
+        Stmt::Let(pattern, value) => {
+            let vars = pattern.binders();
+            vars.iter().any(|var| needed.contains(var))
+                || acts(tables, &vars, value)
+                || pattern_purity(tables, pattern) == Purity::Acts
+        }
+        Stmt::Do(value) => acts(tables, &[], value),
+        Stmt::Extension(ctor) => tables[*ctor].identity().is_some_and(|var| needed.contains(&var)),
+        Stmt::LetRec(_) | Stmt::Declare(..) | Stmt::Define(..) => true,
+    }
+}
+
+fn acts(tables: &Tables, vars: &[VarId], value: &Expr) -> bool {
+    !vars.first().is_some_and(|&var| tables[var].origin.is_library())
+        && purity(tables, value) == Purity::Acts
+}
+
+/// The declared types that the program's code, exports or other types mention, in order of
+/// declaration. The definition of a type that is `provided` is not followed.
+pub fn used_types(program: &Program, provided: impl Fn(&Tables, TypeId) -> bool) -> Vec<TypeId> {
+    let tables = &program.tables;
+    let mut search =
+        TypeSearch { tables, visited: Set::default(), found: Set::default(), pending: Vec::new() };
+    for stmt in &program.body {
+        search.stmt(stmt);
+        stmt.for_each_expr(|expr| expr.walk(&mut |node| search.node(node)));
+    }
+    for export in &program.exports {
+        match &export.kind {
+            ExportKind::Value { scheme, .. } => search.ty(&scheme.ty),
+            ExportKind::Type { id, .. } => search.declared(*id),
+            ExportKind::Extension(ctor) => search.ctor(*ctor),
+        }
+    }
+    while let Some(id) = search.pending.pop() {
+        if !provided(tables, id) {
+            tables[id].fields().iter().for_each(|field| search.ty(&field.scheme.ty));
+            tables[id].ctors().iter().for_each(|&ctor| search.ctor(ctor));
+            match &tables[id].def {
+                TypeDef::Alias(ty) => search.ty(ty),
+                TypeDef::InlineRecord(ctor, _) => search.ctor(*ctor),
+                _ => {}
+            }
+        }
+    }
+    let mut found: Vec<TypeId> = search.found.into_iter().collect();
+    found.sort_unstable();
+    found
+}
+
+struct TypeSearch<'a> {
+    tables: &'a Tables,
+    /// Addresses of types, which are much shared.
+    visited: Set<usize>,
+    found: Set<TypeId>,
+    pending: Vec<TypeId>,
+}
+
+impl TypeSearch<'_> {
+    fn stmt(&mut self, stmt: &Stmt) {
+        match stmt {
+            Stmt::Extension(ctor) => self.ctor(*ctor),
+            Stmt::Let(pattern, _) => self.pattern(pattern),
+            _ => {}
+        }
+    }
+
+    fn node(&mut self, node: &Expr) {
+        self.ty(&node.ty);
+        match &node.kind {
+            ExprKind::Var(_, args) => args.iter().for_each(|arg| self.ty(arg)),
+            ExprKind::Block(stmts, _) => stmts.iter().for_each(|stmt| self.stmt(stmt)),
+            _ => node.for_each_pattern(|pattern| self.pattern(pattern)),
+        }
+    }
+
+    fn pattern(&mut self, pattern: &Pattern) {
+        pattern.walk(&mut |part| {
+            self.ty(&part.ty);
+            if let PatternKind::Construct { ctor, .. } = part.kind {
+                self.declared(self.tables[ctor].owner);
+            }
+        });
+    }
+
+    fn ctor(&mut self, ctor: CtorId) {
+        let info = &self.tables[ctor];
+        info.args.iter().chain([&info.result]).for_each(|ty| self.ty(ty));
+    }
+
+    fn ty(&mut self, ty: &Type) {
+        if self.visited.insert(ty.address()) {
+            if let TypeKind::Data(id, _) = ty.kind() {
+                self.declared(*id);
+            }
+            ty.for_each_child(|child| self.ty(child));
+        }
+    }
+
+    fn declared(&mut self, id: TypeId) {
+        if self.found.insert(id) {
+            self.pending.push(id);
+        }
+    }
+}
