@@ -1,0 +1,238 @@
+//! Declarations, signatures and module types: what is known of a name.
+//!
+//! The types in a declaration are generic, and are instantiated before they are unified.
+
+use std::rc::Rc;
+
+use mortise_source::{Span, Symbol};
+
+use crate::path::{Ident, Path};
+use crate::types::Type;
+
+/// A level of staging: 0 is run time, and -1 the compile time before it.
+pub type Stage = i32;
+
+/// The text of a documentation comment.
+pub type Doc = Option<Rc<str>>;
+
+#[derive(Clone, Debug)]
+pub struct ValueDecl {
+    pub ty: Type,
+    /// Relative to the enclosing module: -1 for a macro, else 0.
+    pub stage: Stage,
+    /// The strings of an `external`.
+    pub external: Option<Rc<[Symbol]>>,
+    /// From `[@@since "5.1"]`.
+    pub since: Option<Symbol>,
+    pub doc: Doc,
+    pub span: Span,
+}
+
+impl ValueDecl {
+    pub fn plain(ty: Type, span: Span) -> ValueDecl {
+        ValueDecl { ty, stage: 0, external: None, since: None, doc: None, span }
+    }
+}
+
+/// How a type depends on one of its parameters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Variance {
+    /// It may occur in a covariant position.
+    pub positive: bool,
+    /// It may occur in a contravariant position.
+    pub negative: bool,
+    /// It may occur left of an arrow or in a mutable place, so the relaxed value restriction
+    /// does not generalise it.
+    pub weak: bool,
+    /// Equal types have equal arguments here.
+    pub injective: bool,
+}
+
+impl Variance {
+    pub const UNKNOWN: Variance =
+        Variance { positive: true, negative: true, weak: true, injective: false };
+    pub const INVARIANT: Variance = Variance { injective: true, ..Variance::UNKNOWN };
+    pub const COVARIANT: Variance =
+        Variance { positive: true, negative: false, weak: false, injective: true };
+}
+
+#[derive(Clone, Debug)]
+pub struct TypeDecl {
+    /// Variables, unless the declaration has constraints.
+    pub params: Vec<Type>,
+    pub kind: TypeKind,
+    pub manifest: Option<Type>,
+    pub private: bool,
+    pub variance: Vec<Variance>,
+    /// A locally abstract or existential type, on which a GADT pattern can put an equation.
+    pub is_local: bool,
+    pub is_eqtype: bool,
+    pub unboxed: bool,
+    pub doc: Doc,
+    pub span: Span,
+}
+
+impl TypeDecl {
+    pub fn abstract_type(params: Vec<Type>, span: Span) -> TypeDecl {
+        TypeDecl {
+            variance: vec![Variance::UNKNOWN; params.len()],
+            params,
+            kind: TypeKind::Abstract,
+            manifest: None,
+            private: false,
+            is_local: false,
+            is_eqtype: false,
+            unboxed: false,
+            doc: None,
+            span,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum TypeKind {
+    Abstract,
+    Record(Vec<FieldDecl>),
+    Variant(Vec<ConstructorDecl>),
+    /// `type t = ..`
+    Open,
+}
+
+#[derive(Clone, Debug)]
+pub struct FieldDecl {
+    pub name: Symbol,
+    pub mutable: bool,
+    /// A `Poly` if the field is polymorphic.
+    pub ty: Type,
+    pub doc: Doc,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct ConstructorDecl {
+    pub name: Symbol,
+    pub args: ConstructorArgs,
+    /// For a GADT constructor, whose variables are then its own and not the type's parameters.
+    pub result: Option<Type>,
+    pub doc: Doc,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ConstructorArgs {
+    Tuple(Vec<Type>),
+    Record(Vec<FieldDecl>),
+}
+
+impl ConstructorArgs {
+    /// The types of the arguments, or of the fields.
+    pub fn types(&self) -> Vec<Type> {
+        match self {
+            ConstructorArgs::Tuple(types) => types.clone(),
+            ConstructorArgs::Record(fields) => fields.iter().map(|field| field.ty).collect(),
+        }
+    }
+}
+
+/// An exception, or a constructor added to an extensible type.
+#[derive(Clone, Debug)]
+pub struct ExtensionDecl {
+    pub type_path: Path,
+    pub params: Vec<Type>,
+    pub constructor: ConstructorDecl,
+    pub private: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum ModuleType {
+    Named(Path),
+    Signature(Signature),
+    Functor(Rc<FunctorType>),
+    /// The type of `M` in `module M = P`.
+    Alias(Path),
+}
+
+#[derive(Clone, Debug)]
+pub struct FunctorType {
+    /// `None` for a generative functor, `functor () -> ..`.
+    pub param: Option<(Ident, ModuleType)>,
+    pub result: ModuleType,
+}
+
+#[derive(Clone, Debug)]
+pub struct ModuleDecl {
+    pub ty: ModuleType,
+    /// What is added to the levels of its members: -1 for `module ~T = Term`, else 0.
+    pub stage: Stage,
+    pub doc: Doc,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct ModuleTypeDecl {
+    /// `None` if it is abstract.
+    pub ty: Option<ModuleType>,
+    pub span: Span,
+}
+
+pub type Signature = Rc<[SignatureItem]>;
+
+#[derive(Clone, Debug)]
+pub enum SignatureItem {
+    Value(Ident, Rc<ValueDecl>),
+    Type(Ident, Rc<TypeDecl>),
+    Extension(Ident, Rc<ExtensionDecl>),
+    Module(Ident, Rc<ModuleDecl>),
+    ModuleType(Ident, Rc<ModuleTypeDecl>),
+}
+
+/// A constructor as an expression or a pattern uses it. Its types are generic.
+#[derive(Clone, Debug)]
+pub struct Constructor {
+    pub name: Symbol,
+    pub kind: ConstructorKind,
+    /// The type that it builds, as the constructor's name was found: it can be an abbreviation
+    /// that re-exports the definition.
+    pub type_path: Path,
+    /// For an inline record, one type whose path is `InlineRecord` or `ExtensionRecord`.
+    pub args: Vec<Type>,
+    pub result: Type,
+    /// The variables of `args` that `result` lacks, in order of first occurrence.
+    pub existentials: Vec<Type>,
+    pub is_gadt: bool,
+    pub has_inline_record: bool,
+    pub private: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum ConstructorKind {
+    /// The position among the constructors of `decl`.
+    Ordinary {
+        index: u32,
+        decl: Rc<TypeDecl>,
+    },
+    Extension(Path),
+}
+
+/// A record field as an expression or a pattern uses it.
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub type_path: Path,
+    pub decl: Rc<TypeDecl>,
+    /// The position among the fields of `decl`.
+    pub index: u32,
+}
+
+impl Field {
+    /// All the fields of the record.
+    pub fn siblings(&self) -> &[FieldDecl] {
+        match &self.decl.kind {
+            TypeKind::Record(fields) => fields,
+            _ => &[],
+        }
+    }
+
+    pub fn declaration(&self) -> &FieldDecl {
+        &self.siblings()[self.index as usize]
+    }
+}
