@@ -1,0 +1,206 @@
+//! The reference-counted pointer that constructors and records are made of, and mutable cells.
+
+use std::alloc::Layout;
+use std::cell::UnsafeCell;
+use std::mem::MaybeUninit;
+use std::ops::Deref;
+use std::ptr::NonNull;
+
+use super::{
+    allocate_cell, count_of, free_cell, is_last_reference, placeholder_cell, release_cell, retain,
+};
+
+/// Like the standard `Rc` without weak references, over the thread's free lists. Dropping a chain
+/// of any length takes bounded stack.
+pub struct Rc<T: 'static>(NonNull<RcCell<T>>);
+
+#[repr(C)]
+struct RcCell<T> {
+    count: usize,
+    value: T,
+}
+
+impl<T> Rc<T> {
+    #[inline(always)]
+    pub fn new(value: T) -> Rc<T> {
+        let cell = allocate_cell(Layout::new::<RcCell<T>>()).cast::<RcCell<T>>();
+        // SAFETY: the cell is new, and has this layout.
+        unsafe { cell.write(RcCell { count: 1, value }) };
+        Rc(cell)
+    }
+
+    /// The contents: moved out if this is the only reference, so that the cell is the next one
+    /// of its size to be used; otherwise cloned.
+    #[inline(always)]
+    pub fn take(self) -> T
+    where
+        T: Clone,
+    {
+        match Rc::try_unwrap(self) {
+            Ok(value) => value,
+            Err(shared) => T::clone(&shared),
+        }
+    }
+
+    #[inline(always)]
+    pub fn try_unwrap(this: Rc<T>) -> std::result::Result<T, Rc<T>> {
+        if !Rc::is_unique(&this) {
+            return Err(this);
+        }
+        let cell = this.0;
+        std::mem::forget(this);
+        // SAFETY: this was the only reference, and it is gone.
+        unsafe {
+            let value = cell.read().value;
+            free_cell(cell.cast(), Layout::new::<RcCell<T>>());
+            Ok(value)
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_unique(this: &Rc<T>) -> bool {
+        // SAFETY: `this` keeps the cell live.
+        unsafe { count_of(this.0) }.get() == 1
+    }
+
+    #[inline(always)]
+    pub fn ptr_eq(this: &Rc<T>, other: &Rc<T>) -> bool {
+        this.0 == other.0
+    }
+
+    /// A new cell, and the place of its contents.
+    ///
+    /// # Safety
+    /// The place is written before the pointer is dereferenced or dropped.
+    #[inline(always)]
+    pub(crate) unsafe fn uninit() -> (Rc<T>, NonNull<MaybeUninit<T>>) {
+        let cell = allocate_cell(Layout::new::<RcCell<T>>()).cast::<RcCell<T>>();
+        // SAFETY: the cell is new, and has this layout.
+        unsafe {
+            cell.cast::<usize>().write(1);
+            (Rc(cell), NonNull::new_unchecked(&raw mut (*cell.as_ptr()).value).cast())
+        }
+    }
+
+    /// # Safety
+    /// The pointer is only ever dropped or overwritten.
+    #[inline(always)]
+    pub(crate) unsafe fn dangling() -> Rc<T> {
+        Rc(placeholder_cell())
+    }
+
+    #[inline(never)]
+    unsafe fn release(cell: NonNull<RcCell<T>>) {
+        #[inline(always)]
+        unsafe fn drop_and_free<T>(cell: NonNull<u8>) {
+            // SAFETY: the count reached zero, so nothing else sees the cell.
+            unsafe {
+                cell.cast::<RcCell<T>>().drop_in_place();
+                free_cell(cell, Layout::new::<RcCell<T>>());
+            }
+        }
+        // SAFETY: the caller held the last reference.
+        unsafe {
+            if std::mem::needs_drop::<T>() {
+                release_cell(cell.cast(), drop_and_free::<T>);
+            } else {
+                drop_and_free::<T>(cell.cast());
+            }
+        }
+    }
+}
+
+impl<T> Clone for Rc<T> {
+    #[inline(always)]
+    fn clone(&self) -> Rc<T> {
+        // SAFETY: `self` keeps the cell live.
+        unsafe { retain(self.0) };
+        Rc(self.0)
+    }
+}
+
+impl<T> Drop for Rc<T> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        // SAFETY: `self` owns one reference.
+        unsafe {
+            if is_last_reference(self.0) {
+                Rc::release(self.0);
+            }
+        }
+    }
+}
+
+impl<T> Deref for Rc<T> {
+    type Target = T;
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        // SAFETY: `self` keeps the cell live, and nothing writes to it but through a `Mut`.
+        unsafe { &(*self.0.as_ptr()).value }
+    }
+}
+
+/// A mutable field. Cloning its contents must not write to it, which holds for every ML value.
+#[repr(transparent)]
+#[derive(Default)]
+pub struct Mut<T>(UnsafeCell<T>);
+
+impl<T> Mut<T> {
+    #[inline(always)]
+    pub const fn new(value: T) -> Mut<T> {
+        Mut(UnsafeCell::new(value))
+    }
+
+    #[inline(always)]
+    pub fn get(&self) -> T
+    where
+        T: Clone,
+    {
+        // SAFETY: the borrow ends before anything can write.
+        unsafe { self.peek() }.clone()
+    }
+
+    #[inline(always)]
+    pub fn set(&self, value: T) {
+        drop(self.replace(value));
+    }
+
+    #[inline(always)]
+    pub fn replace(&self, value: T) -> T {
+        // SAFETY: no borrow of the contents outlives the method that takes it.
+        unsafe { self.0.get().replace(value) }
+    }
+
+    /// # Safety
+    /// Nothing writes to the cell while the result is in use.
+    #[inline(always)]
+    pub(crate) unsafe fn peek(&self) -> &T {
+        // SAFETY: the caller's promise.
+        unsafe { &*self.0.get() }
+    }
+}
+
+/// OCaml's `ref`.
+pub struct Ref<T: 'static>(pub(crate) Rc<Mut<T>>);
+
+impl<T> Ref<T> {
+    #[inline(always)]
+    pub fn new(value: T) -> Ref<T> {
+        Ref(Rc::new(Mut::new(value)))
+    }
+}
+
+impl<T> Clone for Ref<T> {
+    #[inline(always)]
+    fn clone(&self) -> Ref<T> {
+        Ref(self.0.clone())
+    }
+}
+
+impl<T> Deref for Ref<T> {
+    type Target = Mut<T>;
+    #[inline(always)]
+    fn deref(&self) -> &Mut<T> {
+        &self.0
+    }
+}
