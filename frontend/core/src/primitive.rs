@@ -69,7 +69,6 @@ macro_rules! table {
         }
     };
 }
-pub(crate) use table;
 
 table! {
     /// An operation that depends on how an engine holds values, or a [`Native`].

@@ -4,6 +4,7 @@
 
 mod diagnostic;
 mod files;
+pub mod format;
 mod symbol;
 
 pub use diagnostic::{Diagnostic, ErrorKind, Severity, nearest_name};

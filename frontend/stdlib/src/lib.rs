@@ -1,1 +1,109 @@
 //! The standard library of Mortise, as Mortise source.
+//!
+//! Each unit is an interface and an implementation in `lib/`, embedded here. The implementations
+//! follow OCaml 4.13's observable behaviour, and keep to these rules:
+//!
+//! - No top-level item is there only for its effect, so whatever a program does not reach can go.
+//! - Emitted OCaml calls the host's library for every value not marked `[@@since]`. So functor
+//!   bodies and marked values use only what the host's 4.13 interface offers.
+//! - Nothing needs a GADT, an existential type or polymorphic recursion, which Rust would box.
+
+/// A file of the library.
+#[derive(Clone, Copy, Debug)]
+pub struct Source {
+    /// The name in diagnostics. Its extension gives the dialect.
+    pub path: &'static str,
+    pub text: &'static str,
+}
+
+/// A module of the library.
+#[derive(Clone, Copy, Debug)]
+pub struct Unit {
+    pub name: &'static str,
+    pub interface: Source,
+    pub implementation: Source,
+}
+
+impl Unit {
+    /// False for `Stdlib` itself and for the unit that it depends on.
+    pub fn opens_stdlib(&self) -> bool {
+        !matches!(self.name, "Stdlib" | "CamlinternalFormatBasics")
+    }
+}
+
+/// The unit called `name`, such as `List`.
+pub fn unit(name: &str) -> Option<&'static Unit> {
+    UNITS.iter().find(|unit| unit.name == name)
+}
+
+/// For a value that OCaml's `unit` has and this library leaves out, the feature that it needs.
+pub fn unsupported(unit: &str, value: &str) -> Option<&'static str> {
+    Some(match (unit, value) {
+        ("Stdlib", "output_value" | "input_value") => "marshalling",
+        ("Sys", "signal" | "set_signal" | "catch_break") => "signal handling",
+        ("Sys", "runtime_parameters") => "the garbage collector's settings",
+        ("Printexc", "exn_slot_id") => "the identity of exception slots",
+        ("Printexc", _) if value.contains("slot") || value.contains("entries") => {
+            "inspecting backtraces"
+        }
+        ("Scanf", "bscanf_format" | "sscanf_format" | "format_from_string") => {
+            "reading formats at run time"
+        }
+        _ => return None,
+    })
+}
+
+macro_rules! source {
+    ($($part:literal),*) => {
+        Source {
+            path: concat!("<stdlib>/", $($part),*),
+            text: include_str!(concat!("../lib/", $($part),*)),
+        }
+    };
+}
+
+macro_rules! units {
+    ($($name:ident $file:literal,)*) => {
+        &[$(Unit {
+            name: stringify!($name),
+            interface: source!($file, "i"),
+            implementation: source!($file),
+        },)*]
+    };
+}
+
+/// Every unit, in alphabetical order.
+pub const UNITS: &[Unit] = units! {
+    Array "array.ml",
+    Atomic "atomic.ml",
+    Bool "bool.ml",
+    Buffer "buffer.ml",
+    Bytes "bytes.ml",
+    CamlinternalFormatBasics "camlinternalFormatBasics.ml",
+    Char "char.ml",
+    Either "either.ml",
+    Expr "expr.mor",
+    Fun "fun.ml",
+    Hashtbl "hashtbl.ml",
+    Int "int.ml",
+    Int32 "int32.ml",
+    Int64 "int64.ml",
+    Lazy "lazy.ml",
+    List "list.ml",
+    Map "map.ml",
+    Nativeint "nativeint.ml",
+    Option "option.ml",
+    Printexc "printexc.ml",
+    Printf "printf.ml",
+    Queue "queue.ml",
+    Random "random.ml",
+    Result "result.ml",
+    Seq "seq.ml",
+    Set "set.ml",
+    Stack "stack.ml",
+    Stdlib "stdlib.ml",
+    String "string.ml",
+    Sys "sys.ml",
+    Uchar "uchar.ml",
+    Unit "unit.ml",
+};

@@ -1,0 +1,16 @@
+(** Bytes as characters. *)
+
+val code : char -> int
+val chr : int -> char
+val escaped : char -> string
+val lowercase : char -> char
+val uppercase : char -> char
+val lowercase_ascii : char -> char
+val uppercase_ascii : char -> char
+type t = char
+val compare : t -> t -> int
+val equal : t -> t -> bool
+val unsafe_chr : int -> char
+
+val seeded_hash : int -> t -> int [@@since "5.1"]
+val hash : t -> int [@@since "5.1"]

@@ -1,0 +1,10 @@
+(** Combinators on functions. *)
+
+val id : 'a -> 'a
+val const : 'a -> 'b -> 'a
+val flip : ('a -> 'b -> 'c) -> 'b -> 'a -> 'c
+val negate : ('a -> bool) -> 'a -> bool
+val protect : finally:(unit -> unit) -> (unit -> 'a) -> 'a
+exception Finally_raised of exn
+
+val compose : ('b -> 'c) -> ('a -> 'b) -> 'a -> 'c [@@since "5.2"]

@@ -1,0 +1,64 @@
+(** The operating system, and facts about the runtime. *)
+
+val argv : string array
+val executable_name : string
+val file_exists : string -> bool
+val is_directory : string -> bool
+val remove : string -> unit
+val rename : string -> string -> unit
+val getenv : string -> string
+val getenv_opt : string -> string option
+val command : string -> int
+val time : unit -> (float [@unboxed])
+val chdir : string -> unit
+val mkdir : string -> int -> unit
+val rmdir : string -> unit
+val getcwd : unit -> string
+val readdir : string -> string array
+val interactive : bool ref
+val os_type : string
+type backend_type = Native | Bytecode | Other of string
+val backend_type : backend_type
+val unix : bool
+val win32 : bool
+val cygwin : bool
+val word_size : int
+val int_size : int
+val big_endian : bool
+val max_string_length : int
+val max_array_length : int
+val max_floatarray_length : int
+val runtime_variant : unit -> string
+val sigabrt : int
+val sigalrm : int
+val sigfpe : int
+val sighup : int
+val sigill : int
+val sigint : int
+val sigkill : int
+val sigpipe : int
+val sigquit : int
+val sigsegv : int
+val sigterm : int
+val sigusr1 : int
+val sigusr2 : int
+val sigchld : int
+val sigcont : int
+val sigstop : int
+val sigtstp : int
+val sigttin : int
+val sigttou : int
+val sigvtalrm : int
+val sigprof : int
+val sigbus : int
+val sigpoll : int
+val sigsys : int
+val sigtrap : int
+val sigurg : int
+val sigxcpu : int
+val sigxfsz : int
+exception Break
+val ocaml_version : string
+val enable_runtime_warnings : bool -> unit
+val runtime_warnings_enabled : unit -> bool
+val opaque_identity : 'a -> 'a
