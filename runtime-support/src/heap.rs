@@ -25,6 +25,7 @@ struct Heap {
     release_depth: Cell<usize>,
     has_postponed: Cell<bool>,
     postponed: Cell<ManuallyDrop<Vec<(NonNull<u8>, Release)>>>,
+    system_bytes: Cell<usize>,
     /// The count of every placeholder pointer: too large to reach zero.
     placeholder: Cell<usize>,
 }
@@ -36,6 +37,7 @@ thread_local! {
             release_depth: Cell::new(0),
             has_postponed: Cell::new(false),
             postponed: Cell::new(ManuallyDrop::new(Vec::new())),
+            system_bytes: Cell::new(0),
             placeholder: Cell::new(usize::MAX / 2),
         }
     };
@@ -79,12 +81,19 @@ pub(crate) unsafe fn free_cell(cell: NonNull<u8>, layout: Layout) {
             let list = &heap().free[layout.size().div_ceil(WORD)];
             cell.cast::<*mut u8>().write(list.replace(cell.as_ptr()));
         } else {
+            heap().system_bytes.set(heap_bytes() - layout.size());
             std::alloc::dealloc(cell.as_ptr(), layout);
         }
     }
 }
 
+/// What this thread's values hold from the system allocator, free cells included.
+pub fn heap_bytes() -> usize {
+    heap().system_bytes.get()
+}
+
 fn allocate_from_system(layout: Layout) -> NonNull<u8> {
+    heap().system_bytes.set(heap_bytes().wrapping_add(layout.size()));
     // SAFETY: no cell or page is empty.
     NonNull::new(unsafe { std::alloc::alloc(layout) })
         .unwrap_or_else(|| fatal("exception Out_of_memory"))

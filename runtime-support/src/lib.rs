@@ -16,6 +16,7 @@ mod string;
 
 pub use block::*;
 pub use fault::*;
+pub use heap::heap_bytes;
 use heap::*;
 pub use int::*;
 pub use mix::*;

@@ -12,6 +12,7 @@ use super::{
 
 /// Like the standard `Rc` without weak references, over the thread's free lists. Dropping a chain
 /// of any length takes bounded stack.
+#[repr(transparent)]
 pub struct Rc<T: 'static>(NonNull<RcCell<T>>);
 
 #[repr(C)]
@@ -171,6 +172,12 @@ impl<T> Mut<T> {
         unsafe { self.0.get().replace(value) }
     }
 
+    /// The place of the contents, for a destination.
+    #[inline(always)]
+    pub fn raw_contents(cell: *mut Mut<T>) -> *mut T {
+        cell.cast()
+    }
+
     /// # Safety
     /// Nothing writes to the cell while the result is in use.
     #[inline(always)]
@@ -180,8 +187,15 @@ impl<T> Mut<T> {
     }
 }
 
+impl<T: Clone> Clone for Mut<T> {
+    #[inline(always)]
+    fn clone(&self) -> Mut<T> {
+        Mut::new(self.get())
+    }
+}
+
 /// OCaml's `ref`.
-pub struct Ref<T: 'static>(pub(crate) Rc<Mut<T>>);
+pub struct Ref<T: 'static>(pub Rc<Mut<T>>);
 
 impl<T> Ref<T> {
     #[inline(always)]

@@ -1,0 +1,67 @@
+//! Macros that make an emitted struct or enum an ML value.
+
+/// `record_value!(Point<T>: 0 { x, y })`, where the number is OCaml's tag for the block.
+#[macro_export]
+macro_rules! record_value {
+    ($name:ident $(<$($param:ident),*>)?: $tag:tt { $($field:tt),* }) => {
+        impl$(<$($param: $crate::Value),*>)? $crate::Structure for $name$(<$($param),*>)? {
+            fn shape(&self, _: $crate::Key) -> $crate::Shape<'_> {
+                $crate::Shape::Block($tag, [$(stringify!($field)),*].len(), self)
+            }
+            #[inline]
+            fn compare(&self, other: &Self, how: $crate::Comparison) -> $crate::Order {
+                $($crate::compare_next!(&self.$field, &other.$field, how);)*
+                $crate::Order::Equal
+            }
+            fn field(&self, index: usize, _: $crate::Key) -> &dyn $crate::Structure {
+                [$(&self.$field as &dyn $crate::Structure),*][index]
+            }
+        }
+    };
+}
+
+/// `variant_value!(Tree<T>: [Leaf = 0] [Node = spread 0])` lists the constant constructors and
+/// then the others, with OCaml's tags. A payload is a `single` argument, or is `spread` into
+/// several, or is that of a polymorphic variant: `tagged`.
+#[macro_export]
+macro_rules! variant_value {
+    ($name:ident $(<$($param:ident),*>)?:
+        [$($constant:ident = $number:literal),*] [$($ctor:ident = $form:ident $tag:literal),*]) => {
+        impl$(<$($param: $crate::Value),*>)? $crate::Structure for $name$(<$($param),*>)? {
+            fn shape(&self, _key: $crate::Key) -> $crate::Shape<'_> {
+                match self {
+                    $(Self::$constant => $crate::Shape::Immediate($number),)*
+                    $(Self::$ctor(payload) => $crate::variant_value!(@$form $tag, payload, _key),)*
+                }
+            }
+            #[inline]
+            fn compare(&self, other: &Self, _how: $crate::Comparison) -> $crate::Order {
+                let rank = |value: &Self| match value {
+                    $(Self::$constant => $number,)*
+                    $(Self::$ctor(_) => (1 << 40) + $tag,)*
+                };
+                match (self, other) {
+                    $((Self::$ctor(ours), Self::$ctor(theirs)) => $crate::Structure::compare(ours, theirs, _how),)*
+                    _ => $crate::Order::of_ranks(rank(self), rank(other)),
+                }
+            }
+        }
+        impl$(<$($param: $crate::Value),*>)? $crate::Value for $name$(<$($param),*>)? {
+            #[inline]
+            fn same(&self, other: &Self) -> bool {
+                match (self, other) {
+                    $((Self::$ctor(ours), Self::$ctor(theirs)) => $crate::Value::same(ours, theirs),)*
+                    _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+                }
+            }
+            #[inline(always)]
+            fn placeholder(_key: $crate::Key) -> Self {
+                $crate::variant_value!(@first $((Self::$constant))* $((Self::$ctor($crate::Value::placeholder(_key))))*)
+            }
+        }
+    };
+    (@single $tag:literal, $payload:ident, $key:ident) => { $crate::Shape::Single($tag, $payload) };
+    (@spread $tag:literal, $payload:ident, $key:ident) => { $crate::Shape::spread($tag, $payload, $key) };
+    (@tagged $tag:literal, $payload:ident, $key:ident) => { $crate::Shape::Tagged($tag, $payload) };
+    (@first ($first:expr) $($rest:tt)*) => { $first };
+}

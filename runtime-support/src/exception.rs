@@ -1,0 +1,237 @@
+//! Exceptions and other extensible variants. Raising is returning `Err`; nothing unwinds.
+
+use std::cell::Cell;
+use std::marker::PhantomData;
+use std::ptr::NonNull;
+
+use super::{Any, Comparison, Fault, Int, Key, Order, Rc, Shape, Str, Structure, Value, compare_shapes};
+
+pub type Result<T, E = Exn> = std::result::Result<T, E>;
+
+/// One word: with its low bit set, the address of a static [`Declared`]; else an `Rc<Raised>`.
+pub struct Exn(NonNull<u8>);
+
+/// What is known of a constructor before the program runs.
+pub struct Declared {
+    pub name: &'static str,
+    pub id: i64,
+    /// OCaml's count of its arguments. Several are held as a tuple.
+    pub arity: usize,
+}
+
+struct Raised {
+    declared: &'static Declared,
+    id: ConstructorId,
+    payload: Option<Any>,
+}
+
+#[derive(Clone, Copy)]
+struct ConstructorId(i64);
+
+/// A constructor whose arguments have the type `Payload`.
+pub struct Constructor<Payload> {
+    declared: &'static Declared,
+    id: i64,
+    payload: PhantomData<fn(Payload) -> Payload>,
+}
+
+thread_local! {
+    static NEXT_CONSTRUCTOR: Cell<i64> = const { Cell::new(1 << 56) };
+}
+
+impl<Payload: Value> Constructor<Payload> {
+    pub const fn new(declared: &'static Declared) -> Self {
+        Constructor { declared, id: declared.id, payload: PhantomData }
+    }
+
+    /// A constructor that differs from every other, for a local `exception`.
+    pub fn fresh(declared: &'static Declared) -> Self {
+        let id = NEXT_CONSTRUCTOR.replace(NEXT_CONSTRUCTOR.get() + 1);
+        Constructor { declared, id, payload: PhantomData }
+    }
+
+    #[inline]
+    pub fn of(self, payload: Payload) -> Exn {
+        self.raised(Some(Any::new(payload)))
+    }
+
+    /// For a constructor without arguments.
+    #[inline(always)]
+    pub fn exn(self) -> Exn {
+        if self.id == self.declared.id { Exn::of_static(self.declared) } else { self.raised(None) }
+    }
+
+    #[inline(always)]
+    pub fn matches(self, exn: &Exn) -> bool {
+        exn.id() == self.id
+    }
+
+    #[inline]
+    pub fn payload(self, exn: &Exn) -> Option<&Payload> {
+        match exn.raised() {
+            Some(Raised { id, payload: Some(payload), .. }) if id.0 == self.id => Some(payload.view()),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn raised(self, payload: Option<Any>) -> Exn {
+        let raised = Rc::new(Raised { declared: self.declared, id: ConstructorId(self.id), payload });
+        // SAFETY: an `Rc` is a pointer whose low bit is clear.
+        unsafe { std::mem::transmute::<Rc<Raised>, Exn>(raised) }
+    }
+}
+
+impl<Payload> Clone for Constructor<Payload> {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<Payload> Copy for Constructor<Payload> {}
+
+/// A file, a line and a column.
+pub type Place = (Str, Int, Int);
+
+pub const OUT_OF_MEMORY: Constructor<()> = Constructor::new(&Declared { name: "Out_of_memory", id: -1, arity: 0 });
+pub const SYS_ERROR: Constructor<Str> = Constructor::new(&Declared { name: "Sys_error", id: -2, arity: 1 });
+pub const FAILURE: Constructor<Str> = Constructor::new(&Declared { name: "Failure", id: -3, arity: 1 });
+pub const INVALID_ARGUMENT: Constructor<Str> = Constructor::new(&Declared { name: "Invalid_argument", id: -4, arity: 1 });
+pub const END_OF_FILE: Constructor<()> = Constructor::new(&Declared { name: "End_of_file", id: -5, arity: 0 });
+pub const DIVISION_BY_ZERO: Constructor<()> = Constructor::new(&Declared { name: "Division_by_zero", id: -6, arity: 0 });
+pub const NOT_FOUND: Constructor<()> = Constructor::new(&Declared { name: "Not_found", id: -7, arity: 0 });
+pub const MATCH_FAILURE: Constructor<Place> = Constructor::new(&Declared { name: "Match_failure", id: -8, arity: 1 });
+pub const STACK_OVERFLOW: Constructor<()> = Constructor::new(&Declared { name: "Stack_overflow", id: -9, arity: 0 });
+pub const SYS_BLOCKED_IO: Constructor<()> = Constructor::new(&Declared { name: "Sys_blocked_io", id: -10, arity: 0 });
+pub const ASSERT_FAILURE: Constructor<Place> = Constructor::new(&Declared { name: "Assert_failure", id: -11, arity: 1 });
+pub const UNDEFINED_RECURSIVE_MODULE: Constructor<Place> =
+    Constructor::new(&Declared { name: "Undefined_recursive_module", id: -12, arity: 1 });
+pub const LAZY_UNDEFINED: Constructor<()> =
+    Constructor::new(&Declared { name: "CamlinternalLazy.Undefined", id: 0, arity: 0 });
+
+impl Exn {
+    /// Not an exception: it asks the nearest caller to make a postponed tail call.
+    #[inline(always)]
+    pub(crate) fn bounce() -> Exn {
+        Exn(NonNull::dangling())
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_bounce(&self) -> bool {
+        self.0 == NonNull::dangling()
+    }
+
+    #[inline(always)]
+    fn of_static(declared: &'static Declared) -> Exn {
+        // SAFETY: the second byte of a `Declared` is inside it.
+        Exn(unsafe { NonNull::from(declared).cast::<u8>().add(1) })
+    }
+
+    #[inline(always)]
+    fn counted(&self) -> Option<&Rc<Raised>> {
+        // SAFETY: with its low bit clear, the word is an `Rc<Raised>`.
+        (self.0.addr().get() & 1 == 0).then(|| unsafe { &*std::ptr::from_ref(self).cast() })
+    }
+
+    #[inline(always)]
+    fn raised(&self) -> Option<&Raised> {
+        self.counted().map(|raised| &**raised)
+    }
+
+    #[inline(always)]
+    fn declared(&self) -> &'static Declared {
+        match self.raised() {
+            Some(raised) => raised.declared,
+            // SAFETY: the word came from `of_static`; a bounce is settled before anything sees it.
+            None => unsafe { self.0.sub(1).cast().as_ref() },
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn id(&self) -> i64 {
+        match self.raised() {
+            Some(raised) => raised.id.0,
+            None => self.declared().id,
+        }
+    }
+
+    /// The constructor's name, with its modules.
+    pub fn name(&self) -> &'static str {
+        self.declared().name
+    }
+}
+
+impl Clone for Exn {
+    #[inline(always)]
+    fn clone(&self) -> Exn {
+        std::mem::forget(self.counted().cloned());
+        Exn(self.0)
+    }
+}
+
+impl Drop for Exn {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if let Some(raised) = self.counted() {
+            // SAFETY: `self` owns this reference, and is not used again.
+            drop(unsafe { std::ptr::read(raised) });
+        }
+    }
+}
+
+impl From<Fault> for Exn {
+    #[cold]
+    #[inline(never)]
+    fn from(fault: Fault) -> Exn {
+        match fault {
+            Fault::Failure(message) => FAILURE.of(Str::new(message.as_bytes())),
+            Fault::InvalidArgument(message) => INVALID_ARGUMENT.of(Str::new(message.as_bytes())),
+            Fault::SysError(message) => SYS_ERROR.of(Str::new(&message)),
+            Fault::EndOfFile => END_OF_FILE.exn(),
+            Fault::DivisionByZero => DIVISION_BY_ZERO.exn(),
+            Fault::NotFound => NOT_FOUND.exn(),
+            Fault::OutOfMemory => OUT_OF_MEMORY.exn(),
+        }
+    }
+}
+
+impl Structure for ConstructorId {
+    fn shape(&self, _: Key) -> Shape<'_> {
+        Shape::Identity(self.0)
+    }
+    fn compare(&self, other: &ConstructorId, _: Comparison) -> Order {
+        Order::of_ranks(self.0, other.0)
+    }
+}
+
+impl Structure for Exn {
+    fn shape(&self, _: Key) -> Shape<'_> {
+        match self.declared().arity {
+            0 => Shape::Identity(self.id()),
+            arity => Shape::Block(0, arity + 1, self),
+        }
+    }
+
+    fn compare(&self, other: &Exn, how: Comparison) -> Order {
+        if how.total && self.0 == other.0 { Order::Equal } else { compare_shapes(self, other, how) }
+    }
+
+    fn field(&self, index: usize, key: Key) -> &dyn Structure {
+        let Some(Raised { declared, id, payload: Some(payload) }) = self.raised() else { return &() };
+        match payload.shape(key) {
+            _ if index == 0 => id,
+            Shape::Block(_, _, fields) if declared.arity > 1 => fields.field(index - 1, key),
+            _ => payload,
+        }
+    }
+}
+
+impl Value for Exn {
+    fn same(&self, other: &Exn) -> bool {
+        self.0 == other.0 || self.declared().arity == 0 && self.id() == other.id()
+    }
+    fn placeholder(_: Key) -> Exn {
+        NOT_FOUND.exn()
+    }
+}

@@ -1,0 +1,79 @@
+//! OCaml's immutable lists.
+
+use super::{Comparison, Key, Order, Rc, Shape, Structure, Value};
+
+#[derive(Clone)]
+pub enum List<T: 'static> {
+    Nil,
+    Cons(Rc<(T, List<T>)>),
+}
+
+impl<T> List<T> {
+    #[inline(always)]
+    pub fn cons(head: T, tail: List<T>) -> List<T> {
+        List::Cons(Rc::new((head, tail)))
+    }
+
+    /// `[a; b; c]`.
+    #[inline]
+    pub fn of<const N: usize>(items: [T; N]) -> List<T> {
+        List::prepend(items, List::Nil)
+    }
+
+    /// `a :: b :: tail`.
+    #[inline]
+    pub fn prepend(items: impl IntoIterator<Item = T, IntoIter: DoubleEndedIterator>, mut tail: List<T>) -> List<T> {
+        for item in items.into_iter().rev() {
+            tail = List::cons(item, tail);
+        }
+        tail
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        let mut rest = self;
+        std::iter::from_fn(move || match rest {
+            List::Nil => None,
+            List::Cons(cell) => {
+                rest = &cell.1;
+                Some(&cell.0)
+            }
+        })
+    }
+}
+
+impl<T: Structure> Structure for List<T> {
+    fn shape(&self, key: Key) -> Shape<'_> {
+        match self {
+            List::Nil => Shape::Immediate(0),
+            List::Cons(cell) => cell.shape(key),
+        }
+    }
+
+    fn compare(&self, other: &List<T>, how: Comparison) -> Order {
+        let (mut ours, mut theirs) = (self, other);
+        while let (List::Cons(our_cell), List::Cons(their_cell)) = (ours, theirs) {
+            if how.total && Rc::ptr_eq(our_cell, their_cell) {
+                return Order::Equal;
+            }
+            match how.enter(&our_cell.0, &their_cell.0) {
+                Order::Equal => (ours, theirs) = (&our_cell.1, &their_cell.1),
+                decided => return decided,
+            }
+        }
+        Order::of(matches!(theirs, List::Nil).cmp(&matches!(ours, List::Nil)))
+    }
+}
+
+impl<T: Value> Value for List<T> {
+    #[inline]
+    fn same(&self, other: &List<T>) -> bool {
+        match (self, other) {
+            (List::Cons(ours), List::Cons(theirs)) => Rc::ptr_eq(ours, theirs),
+            _ => matches!((self, other), (List::Nil, List::Nil)),
+        }
+    }
+    #[inline(always)]
+    fn placeholder(_: Key) -> List<T> {
+        List::Nil
+    }
+}

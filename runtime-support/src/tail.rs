@@ -1,0 +1,114 @@
+//! Tail calls in bounded stack, without help from the optimiser.
+//!
+//! A tail call is an ordinary call while the stack is above a floor. Below it, the call is
+//! postponed, and every frame returns a special `Err` up to the nearest caller that is not in tail
+//! position. That caller, in [`settle`], makes the call, with a floor just below its own frame.
+
+use std::alloc::Layout;
+use std::any::TypeId;
+use std::cell::Cell;
+use std::ptr::NonNull;
+
+use super::{Exn, Result, allocate_cell, fatal, free_cell};
+
+/// How much stack a chain of tail calls may take before it bounces.
+const TAIL_ROOM: usize = 16 * 1024;
+
+#[derive(Clone, Copy)]
+struct Postponed {
+    call: NonNull<u8>,
+    /// An `unsafe fn(NonNull<u8>) -> Result<R>`, for the `R` of `result`.
+    run: *const (),
+    result: TypeId,
+}
+
+thread_local! {
+    static TAIL_FLOOR: Cell<usize> = const { Cell::new(usize::MAX) };
+}
+
+thread_local! {
+    static POSTPONED: Cell<Option<Postponed>> = const { Cell::new(None) };
+}
+
+/// Near the top of the stack, which grows downwards.
+#[inline(always)]
+pub(crate) fn stack_address() -> usize {
+    #[cfg(target_arch = "x86_64")]
+    {
+        let address: usize;
+        // SAFETY: it only reads a register. Taking a local's address would forbid sibling calls.
+        unsafe { std::arch::asm!("mov {}, rsp", out(reg) address, options(nomem, nostack, preserves_flags)) };
+        address
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    {
+        let marker = 0u8;
+        std::ptr::from_ref(&marker).addr()
+    }
+}
+
+#[inline(always)]
+pub(crate) fn has_tail_room() -> bool {
+    stack_address() > TAIL_FLOOR.get()
+}
+
+/// Makes `call` as a tail call.
+#[inline(always)]
+pub fn tail_call<R: 'static, F: FnOnce() -> Result<R> + 'static>(call: F) -> Result<R> {
+    if has_tail_room() { call() } else { Err(postpone(call)) }
+}
+
+#[cold]
+#[inline(never)]
+pub(crate) fn postpone<R: 'static, F: FnOnce() -> Result<R> + 'static>(call: F) -> Exn {
+    unsafe fn run<R, F: FnOnce() -> Result<R>>(cell: NonNull<u8>) -> Result<R> {
+        // SAFETY: `postpone` wrote the call there, and it is taken once.
+        let (_, call) = unsafe { cell.cast::<(usize, F)>().read() };
+        // SAFETY: the cell's contents have been moved out.
+        unsafe { free_cell(cell, Layout::new::<(usize, F)>()) };
+        call()
+    }
+    let cell = allocate_cell(Layout::new::<(usize, F)>());
+    // SAFETY: the cell is new, and has this layout.
+    unsafe { cell.cast::<(usize, F)>().write((0, call)) };
+    POSTPONED.set(Some(Postponed { call: cell, run: run::<R, F> as *const (), result: TypeId::of::<R>() }));
+    Exn::bounce()
+}
+
+/// The real outcome of a function that may have ended in a tail call.
+#[inline(always)]
+pub fn settle<R: 'static>(outcome: Result<R>) -> Result<R> {
+    match outcome {
+        Err(exn) if exn.is_bounce() => {
+            std::mem::forget(exn);
+            run_postponed()
+        }
+        outcome => outcome,
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn run_postponed<R: 'static>() -> Result<R> {
+    with_tail_room(|| loop {
+        let outcome = match POSTPONED.take() {
+            // SAFETY: `run` was made for this cell, and its result type is checked.
+            Some(Postponed { call, run, result }) if result == TypeId::of::<R>() => unsafe {
+                std::mem::transmute::<*const (), unsafe fn(NonNull<u8>) -> Result<R>>(run)(call)
+            },
+            _ => fatal("a tail call was lost"),
+        };
+        if !matches!(&outcome, Err(exn) if exn.is_bounce()) {
+            return outcome;
+        }
+    })
+}
+
+/// Runs `body` with the floor just below the current frame.
+#[inline(always)]
+pub fn with_tail_room<R>(body: impl FnOnce() -> R) -> R {
+    let floor = TAIL_FLOOR.replace(stack_address().saturating_sub(TAIL_ROOM));
+    let result = body();
+    TAIL_FLOOR.set(floor);
+    result
+}
