@@ -4,7 +4,10 @@ use std::cell::Cell;
 use std::io::Write;
 use std::mem::ManuallyDrop;
 
-use super::{Exn, Func, Int, Result, STACK_OVERFLOW, flush_all_channels, spell_exn, stack_address, with_tail_room, write_plainly};
+use super::{
+    Exn, Func, Int, Result, STACK_OVERFLOW, flush_all_channels, spell_exn, stack_address,
+    with_tail_room, write_plainly,
+};
 
 const STACK_SIZE: usize = 1 << 30;
 /// What is left for the runtime when [`check_stack`] fails.
@@ -123,7 +126,11 @@ fn report_stack_overflow() {
         // SAFETY: the structures are the C library's on these targets, and the stack is never freed.
         unsafe {
             sigaltstack(&SignalStack(stack.as_mut_ptr(), 0, STACK_RESERVE), std::ptr::null_mut());
-            sigaction(SIGSEGV, &SignalAction(on_fault, [0; 16], SA_ONSTACK, 0), std::ptr::null_mut());
+            sigaction(
+                SIGSEGV,
+                &SignalAction(on_fault, [0; 16], SA_ONSTACK, 0),
+                std::ptr::null_mut(),
+            );
         }
     }
 }
