@@ -39,7 +39,11 @@ impl Any {
         const { assert!(align_of::<T>() <= 8) };
         let boxed = Rc::new(Boxed { of: Boxed::<T>::TYPE, value });
         // SAFETY: the cell starts as that of an `Rc<&BoxedType>`, and is released at its own type.
-        Any(unsafe { std::mem::transmute::<Rc<Boxed<T>>, std::mem::ManuallyDrop<Rc<&'static BoxedType>>>(boxed) })
+        Any(unsafe {
+            std::mem::transmute::<Rc<Boxed<T>>, std::mem::ManuallyDrop<Rc<&'static BoxedType>>>(
+                boxed,
+            )
+        })
     }
 
     /// The compiler only asks for the type that was boxed.

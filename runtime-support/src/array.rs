@@ -1,6 +1,9 @@
 //! OCaml's arrays: shared, mutable, of fixed length, with their elements unboxed.
 
-use super::{Block, Comparison, FLOAT_BLOCK, Fault, Int, Key, Mut, Order, Shape, Structure, Value, compare_shapes, int};
+use super::{
+    Block, Comparison, FLOAT_BLOCK, Fault, Int, Key, Mut, Order, Shape, Structure, Value,
+    compare_shapes, int,
+};
 
 pub struct Array<T: 'static>(Block<(), Mut<T>>);
 
@@ -59,7 +62,13 @@ impl<T: Value> Array<T> {
         Ok(Array(Block::from_fn((), items.len(), |index| Mut::new(items[index].get()))))
     }
 
-    pub fn blit(&self, start: Int, target: &Array<T>, at: Int, len: Int) -> std::result::Result<(), Fault> {
+    pub fn blit(
+        &self,
+        start: Int,
+        target: &Array<T>,
+        at: Int,
+        len: Int,
+    ) -> std::result::Result<(), Fault> {
         let (Some(from), Some(to)) = (self.range(start, len), target.range(at, len)) else {
             return Err(Fault::InvalidArgument("Array.blit"));
         };
@@ -88,7 +97,8 @@ impl<T> Clone for Array<T> {
 
 impl<T: Structure> Structure for Array<T> {
     fn shape(&self, key: Key) -> Shape<'_> {
-        let holds_floats = matches!(self.0.first().map(|item| item.shape(key)), Some(Shape::Float(_)));
+        let holds_floats =
+            matches!(self.0.first().map(|item| item.shape(key)), Some(Shape::Float(_)));
         Shape::Block(if holds_floats { FLOAT_BLOCK } else { 0 }, self.0.len(), self)
     }
 

@@ -92,7 +92,11 @@ fn shape_rank(shape: &Shape) -> i64 {
 
 /// Compares values of any depth, and of any two types.
 #[inline(never)]
-pub(crate) fn compare_shapes(left: &dyn Structure, right: &dyn Structure, how: Comparison) -> Order {
+pub(crate) fn compare_shapes(
+    left: &dyn Structure,
+    right: &dyn Structure,
+    how: Comparison,
+) -> Order {
     let key = Key(());
     let mut pending: Vec<(&dyn Structure, &dyn Structure, usize, usize)> = Vec::new();
     let (mut left, mut right) = (left, right);
@@ -107,11 +111,16 @@ pub(crate) fn compare_shapes(left: &dyn Structure, right: &dyn Structure, how: C
             | (Shape::Identity(ours), Shape::Identity(theirs))
             | (Shape::NativeInt(ours), Shape::NativeInt(theirs))
             | (Shape::Int64(ours), Shape::Int64(theirs)) => Order::of_ranks(ours, theirs),
-            (Shape::Int32(ours), Shape::Int32(theirs)) => Order::of_ranks(ours.into(), theirs.into()),
+            (Shape::Int32(ours), Shape::Int32(theirs)) => {
+                Order::of_ranks(ours.into(), theirs.into())
+            }
             (Shape::Float(ours), Shape::Float(theirs)) => ours.compare(&theirs, how),
             (Shape::String(ours), Shape::String(theirs)) => ours.compare(theirs, how),
-            (Shape::Tagged(ours, _), Shape::Tagged(theirs, _)) if ours != theirs => Order::of_ranks(ours, theirs),
-            (Shape::Tagged(_, ours), Shape::Tagged(_, theirs)) | (Shape::Single(_, ours), Shape::Single(_, theirs)) => {
+            (Shape::Tagged(ours, _), Shape::Tagged(theirs, _)) if ours != theirs => {
+                Order::of_ranks(ours, theirs)
+            }
+            (Shape::Tagged(_, ours), Shape::Tagged(_, theirs))
+            | (Shape::Single(_, ours), Shape::Single(_, theirs)) => {
                 (left, right) = (ours, theirs);
                 continue;
             }

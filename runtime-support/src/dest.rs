@@ -10,7 +10,10 @@ use std::cell::Cell;
 use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
-use super::{Comparison, Key, List, Order, Rc, Ref, Result, Shape, Structure, Value, allocate_cell, fatal, free_cell, release_cell};
+use super::{
+    Comparison, Key, List, Order, Rc, Ref, Result, Shape, Structure, Value, allocate_cell, fatal,
+    free_cell, release_cell,
+};
 
 pub struct Dest<T: Value> {
     cell: Cell<Option<NonNull<MaybeUninit<T>>>>,
@@ -57,7 +60,11 @@ unsafe fn drop_claim(owner: NonNull<Unfinished>) {
 pub fn try_alloc<T: Value>(body: impl FnOnce(Dest<T>) -> Result<()>) -> Result<T> {
     let layout = Layout::new::<UnfinishedResult<T>>();
     let result = allocate_cell(layout).cast::<UnfinishedResult<T>>();
-    let state = Unfinished { claims: Cell::new(2), abandoned: Cell::new(false), discard: discard_result::<T> };
+    let state = Unfinished {
+        claims: Cell::new(2),
+        abandoned: Cell::new(false),
+        discard: discard_result::<T>,
+    };
     let owner = result.cast::<Unfinished>();
     // SAFETY: the cell is new. Our claim keeps it live, and the root is read only if it is whole.
     unsafe {
@@ -191,7 +198,10 @@ impl<T: Value> Dest<List<T>> {
             let contents = contents.as_ptr().cast::<(T, List<T>)>();
             (&raw mut (*contents).0).write(head);
             opened.cell.write(List::Cons(pointer));
-            Dest { cell: Cell::new(Some(NonNull::new_unchecked(&raw mut (*contents).1).cast())), owner: opened.owner }
+            Dest {
+                cell: Cell::new(Some(NonNull::new_unchecked(&raw mut (*contents).1).cast())),
+                owner: opened.owner,
+            }
         }
     }
 }

@@ -4,7 +4,9 @@ use std::cell::Cell;
 use std::marker::PhantomData;
 use std::ptr::NonNull;
 
-use super::{Any, Comparison, Fault, Int, Key, Order, Rc, Shape, Str, Structure, Value, compare_shapes};
+use super::{
+    Any, Comparison, Fault, Int, Key, Order, Rc, Shape, Str, Structure, Value, compare_shapes,
+};
 
 pub type Result<T, E = Exn> = std::result::Result<T, E>;
 
@@ -69,14 +71,17 @@ impl<Payload: Value> Constructor<Payload> {
     #[inline]
     pub fn payload(self, exn: &Exn) -> Option<&Payload> {
         match exn.raised() {
-            Some(Raised { id, payload: Some(payload), .. }) if id.0 == self.id => Some(payload.view()),
+            Some(Raised { id, payload: Some(payload), .. }) if id.0 == self.id => {
+                Some(payload.view())
+            }
             _ => None,
         }
     }
 
     #[inline]
     fn raised(self, payload: Option<Any>) -> Exn {
-        let raised = Rc::new(Raised { declared: self.declared, id: ConstructorId(self.id), payload });
+        let raised =
+            Rc::new(Raised { declared: self.declared, id: ConstructorId(self.id), payload });
         // SAFETY: an `Rc` is a pointer whose low bit is clear.
         unsafe { std::mem::transmute::<Rc<Raised>, Exn>(raised) }
     }
@@ -94,17 +99,28 @@ impl<Payload> Copy for Constructor<Payload> {}
 /// A file, a line and a column.
 pub type Place = (Str, Int, Int);
 
-pub const OUT_OF_MEMORY: Constructor<()> = Constructor::new(&Declared { name: "Out_of_memory", id: -1, arity: 0 });
-pub const SYS_ERROR: Constructor<Str> = Constructor::new(&Declared { name: "Sys_error", id: -2, arity: 1 });
-pub const FAILURE: Constructor<Str> = Constructor::new(&Declared { name: "Failure", id: -3, arity: 1 });
-pub const INVALID_ARGUMENT: Constructor<Str> = Constructor::new(&Declared { name: "Invalid_argument", id: -4, arity: 1 });
-pub const END_OF_FILE: Constructor<()> = Constructor::new(&Declared { name: "End_of_file", id: -5, arity: 0 });
-pub const DIVISION_BY_ZERO: Constructor<()> = Constructor::new(&Declared { name: "Division_by_zero", id: -6, arity: 0 });
-pub const NOT_FOUND: Constructor<()> = Constructor::new(&Declared { name: "Not_found", id: -7, arity: 0 });
-pub const MATCH_FAILURE: Constructor<Place> = Constructor::new(&Declared { name: "Match_failure", id: -8, arity: 1 });
-pub const STACK_OVERFLOW: Constructor<()> = Constructor::new(&Declared { name: "Stack_overflow", id: -9, arity: 0 });
-pub const SYS_BLOCKED_IO: Constructor<()> = Constructor::new(&Declared { name: "Sys_blocked_io", id: -10, arity: 0 });
-pub const ASSERT_FAILURE: Constructor<Place> = Constructor::new(&Declared { name: "Assert_failure", id: -11, arity: 1 });
+pub const OUT_OF_MEMORY: Constructor<()> =
+    Constructor::new(&Declared { name: "Out_of_memory", id: -1, arity: 0 });
+pub const SYS_ERROR: Constructor<Str> =
+    Constructor::new(&Declared { name: "Sys_error", id: -2, arity: 1 });
+pub const FAILURE: Constructor<Str> =
+    Constructor::new(&Declared { name: "Failure", id: -3, arity: 1 });
+pub const INVALID_ARGUMENT: Constructor<Str> =
+    Constructor::new(&Declared { name: "Invalid_argument", id: -4, arity: 1 });
+pub const END_OF_FILE: Constructor<()> =
+    Constructor::new(&Declared { name: "End_of_file", id: -5, arity: 0 });
+pub const DIVISION_BY_ZERO: Constructor<()> =
+    Constructor::new(&Declared { name: "Division_by_zero", id: -6, arity: 0 });
+pub const NOT_FOUND: Constructor<()> =
+    Constructor::new(&Declared { name: "Not_found", id: -7, arity: 0 });
+pub const MATCH_FAILURE: Constructor<Place> =
+    Constructor::new(&Declared { name: "Match_failure", id: -8, arity: 1 });
+pub const STACK_OVERFLOW: Constructor<()> =
+    Constructor::new(&Declared { name: "Stack_overflow", id: -9, arity: 0 });
+pub const SYS_BLOCKED_IO: Constructor<()> =
+    Constructor::new(&Declared { name: "Sys_blocked_io", id: -10, arity: 0 });
+pub const ASSERT_FAILURE: Constructor<Place> =
+    Constructor::new(&Declared { name: "Assert_failure", id: -11, arity: 1 });
 pub const UNDEFINED_RECURSIVE_MODULE: Constructor<Place> =
     Constructor::new(&Declared { name: "Undefined_recursive_module", id: -12, arity: 1 });
 pub const LAZY_UNDEFINED: Constructor<()> =
@@ -218,7 +234,9 @@ impl Structure for Exn {
     }
 
     fn field(&self, index: usize, key: Key) -> &dyn Structure {
-        let Some(Raised { declared, id, payload: Some(payload) }) = self.raised() else { return &() };
+        let Some(Raised { declared, id, payload: Some(payload) }) = self.raised() else {
+            return &();
+        };
         match payload.shape(key) {
             _ if index == 0 => id,
             Shape::Block(_, _, fields) if declared.arity > 1 => fields.field(index - 1, key),

@@ -6,8 +6,8 @@ use std::marker::PhantomData;
 use std::ptr::NonNull;
 
 use super::{
-    Comparison, Key, Order, Result, Shape, Structure, Value, allocate_cell, free_cell, has_tail_room,
-    is_last_reference, placeholder_cell, postpone, release_cell, retain, settle,
+    Comparison, Key, Order, Result, Shape, Structure, Value, allocate_cell, free_cell,
+    has_tail_room, is_last_reference, placeholder_cell, postpone, release_cell, retain, settle,
 };
 
 #[repr(transparent)]
@@ -46,13 +46,21 @@ unsafe fn release_closure<F>(cell: NonNull<u8>) {
 impl<A: Value, R: Value> Func<A, R> {
     #[inline(always)]
     pub fn new<F: Fn(A) -> Result<R> + 'static>(function: F) -> Self {
-        unsafe fn enter<A, R, F: Fn(A) -> Result<R>>(closure: ClosurePointer, argument: A) -> Result<R> {
+        unsafe fn enter<A, R, F: Fn(A) -> Result<R>>(
+            closure: ClosurePointer,
+            argument: A,
+        ) -> Result<R> {
             // SAFETY: this is the code of a closure that holds an `F`.
             (unsafe { &closure.cast::<Closure<F>>().as_ref().captured })(argument)
         }
         let code = &const {
             let entry = enter::<A, R, F> as *const ();
-            ClosureCode { arity: 1, with_all: entry, with_one: entry, release: release_closure::<F> }
+            ClosureCode {
+                arity: 1,
+                with_all: entry,
+                with_one: entry,
+                release: release_closure::<F>,
+            }
         };
         Self::allocate(code, function)
     }
@@ -76,7 +84,9 @@ impl<A: Value, R: Value> Func<A, R> {
     fn enter(&self, argument: A) -> Result<R> {
         // SAFETY: every closure of this type has such an entry point.
         unsafe {
-            std::mem::transmute::<*const (), unsafe fn(ClosurePointer, A) -> Result<R>>(self.code().with_one)(self.0, argument)
+            std::mem::transmute::<*const (), unsafe fn(ClosurePointer, A) -> Result<R>>(
+                self.code().with_one,
+            )(self.0, argument)
         }
     }
 }

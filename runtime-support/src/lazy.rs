@@ -1,6 +1,9 @@
 //! Lazy values: computed once, and remembering a result or an exception.
 
-use super::{Comparison, Exn, Func, Key, LAZY_UNDEFINED, Mut, Order, Rc, Result, Shape, Structure, Value, compare_shapes};
+use super::{
+    Comparison, Exn, Func, Key, LAZY_UNDEFINED, Mut, Order, Rc, Result, Shape, Structure, Value,
+    compare_shapes,
+};
 
 #[derive(Clone)]
 pub struct Lazy<T: 'static>(Rc<Mut<LazyState<T>>>);

@@ -22,7 +22,10 @@ impl<T> List<T> {
 
     /// `a :: b :: tail`.
     #[inline]
-    pub fn prepend(items: impl IntoIterator<Item = T, IntoIter: DoubleEndedIterator>, mut tail: List<T>) -> List<T> {
+    pub fn prepend(
+        items: impl IntoIterator<Item = T, IntoIter: DoubleEndedIterator>,
+        mut tail: List<T>,
+    ) -> List<T> {
         for item in items.into_iter().rev() {
             tail = List::cons(item, tail);
         }

@@ -37,7 +37,9 @@ pub(crate) fn stack_address() -> usize {
     {
         let address: usize;
         // SAFETY: it only reads a register. Taking a local's address would forbid sibling calls.
-        unsafe { std::arch::asm!("mov {}, rsp", out(reg) address, options(nomem, nostack, preserves_flags)) };
+        unsafe {
+            std::arch::asm!("mov {}, rsp", out(reg) address, options(nomem, nostack, preserves_flags))
+        };
         address
     }
     #[cfg(not(target_arch = "x86_64"))]
@@ -71,7 +73,11 @@ pub(crate) fn postpone<R: 'static, F: FnOnce() -> Result<R> + 'static>(call: F) 
     let cell = allocate_cell(Layout::new::<(usize, F)>());
     // SAFETY: the cell is new, and has this layout.
     unsafe { cell.cast::<(usize, F)>().write((0, call)) };
-    POSTPONED.set(Some(Postponed { call: cell, run: run::<R, F> as *const (), result: TypeId::of::<R>() }));
+    POSTPONED.set(Some(Postponed {
+        call: cell,
+        run: run::<R, F> as *const (),
+        result: TypeId::of::<R>(),
+    }));
     Exn::bounce()
 }
 
@@ -90,16 +96,18 @@ pub fn settle<R: 'static>(outcome: Result<R>) -> Result<R> {
 #[cold]
 #[inline(never)]
 fn run_postponed<R: 'static>() -> Result<R> {
-    with_tail_room(|| loop {
-        let outcome = match POSTPONED.take() {
-            // SAFETY: `run` was made for this cell, and its result type is checked.
-            Some(Postponed { call, run, result }) if result == TypeId::of::<R>() => unsafe {
-                std::mem::transmute::<*const (), unsafe fn(NonNull<u8>) -> Result<R>>(run)(call)
-            },
-            _ => fatal("a tail call was lost"),
-        };
-        if !matches!(&outcome, Err(exn) if exn.is_bounce()) {
-            return outcome;
+    with_tail_room(|| {
+        loop {
+            let outcome = match POSTPONED.take() {
+                // SAFETY: `run` was made for this cell, and its result type is checked.
+                Some(Postponed { call, run, result }) if result == TypeId::of::<R>() => unsafe {
+                    std::mem::transmute::<*const (), unsafe fn(NonNull<u8>) -> Result<R>>(run)(call)
+                },
+                _ => fatal("a tail call was lost"),
+            };
+            if !matches!(&outcome, Err(exn) if exn.is_bounce()) {
+                return outcome;
+            }
         }
     })
 }

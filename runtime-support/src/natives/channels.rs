@@ -116,8 +116,14 @@ fn with_channel<T>(
 }
 
 /// The bits of `flags` are, from the lowest: read, write, append, create, truncate, exclusive.
-fn open_channel(path: &Str, flags: Int, permissions: Int, writes: bool) -> std::result::Result<Int, Fault> {
-    let [_, write, append, create, truncate, exclusive] = [0, 1, 2, 3, 4, 5].map(|bit| flags.get() >> bit & 1 == 1);
+fn open_channel(
+    path: &Str,
+    flags: Int,
+    permissions: Int,
+    writes: bool,
+) -> std::result::Result<Int, Fault> {
+    let [_, write, append, create, truncate, exclusive] =
+        [0, 1, 2, 3, 4, 5].map(|bit| flags.get() >> bit & 1 == 1);
     let mut options = OpenOptions::new();
     // Rust creates only files that are open for writing, and never truncates one for appending.
     options.read(!write && !append).write(write || create || truncate).append(append && !truncate);
@@ -165,7 +171,9 @@ pub fn channel_position(number: Int) -> std::result::Result<Int, Fault> {
 }
 
 pub fn channel_length(number: Int) -> std::result::Result<Int, Fault> {
-    with_channel(number, |channel| Ok(int(channel.file()?.metadata().map_err(system_fault)?.len() as i64)))
+    with_channel(number, |channel| {
+        Ok(int(channel.file()?.metadata().map_err(system_fault)?.len() as i64))
+    })
 }
 
 pub fn flush(number: Int) -> std::result::Result<(), Fault> {
@@ -197,7 +205,12 @@ pub fn output_string(number: Int, text: &Str) -> std::result::Result<(), Fault> 
     output_slice(number, text.as_bytes())
 }
 
-pub fn output_substring(number: Int, text: &Str, start: Int, count: Int) -> std::result::Result<(), Fault> {
+pub fn output_substring(
+    number: Int,
+    text: &Str,
+    start: Int,
+    count: Int,
+) -> std::result::Result<(), Fault> {
     output_slice(number, slice_at(text.as_bytes(), start, count).ok_or(Fault::OUT_OF_BOUNDS)?)
 }
 
@@ -220,7 +233,11 @@ pub fn input_line(number: Int) -> std::result::Result<Str, Fault> {
                 return Ok(line);
             }
             if bytes.is_empty() {
-                return if earlier.is_empty() { Err(Fault::EndOfFile) } else { Ok(Str::new(&earlier)) };
+                return if earlier.is_empty() {
+                    Err(Fault::EndOfFile)
+                } else {
+                    Ok(Str::new(&earlier))
+                };
             }
             earlier.extend_from_slice(bytes);
             channel.consumed = channel.buffer.len();
@@ -229,7 +246,12 @@ pub fn input_line(number: Int) -> std::result::Result<Str, Fault> {
 }
 
 /// Reads at most `count` bytes, and tells how many.
-pub fn input_bytes(number: Int, target: &Str, start: Int, count: Int) -> std::result::Result<Int, Fault> {
+pub fn input_bytes(
+    number: Int,
+    target: &Str,
+    start: Int,
+    count: Int,
+) -> std::result::Result<Int, Fault> {
     let cells = slice_at(target.cells(), start, count).ok_or(Fault::OUT_OF_BOUNDS)?;
     with_channel(number, |channel| {
         let bytes = channel.available()?;

@@ -2,7 +2,8 @@
 
 use super::Str;
 
-const MD5_ROTATIONS: [[u32; 4]; 4] = [[7, 12, 17, 22], [5, 9, 14, 20], [4, 11, 16, 23], [6, 10, 15, 21]];
+const MD5_ROTATIONS: [[u32; 4]; 4] =
+    [[7, 12, 17, 22], [5, 9, 14, 20], [4, 11, 16, 23], [6, 10, 15, 21]];
 
 fn md5_block(state: &mut [u32; 4], block: &[u8], sines: &[u32; 64]) {
     let [mut a, mut b, mut c, mut d] = *state;
@@ -15,7 +16,8 @@ fn md5_block(state: &mut [u32; 4], block: &[u8], sines: &[u32; 64]) {
         };
         let word = u32::from_le_bytes(std::array::from_fn(|byte| block[index % 16 * 4 + byte]));
         let sum = a.wrapping_add(mixed).wrapping_add(*sine).wrapping_add(word);
-        (a, b, c, d) = (d, b.wrapping_add(sum.rotate_left(MD5_ROTATIONS[step / 16][step % 4])), b, c);
+        (a, b, c, d) =
+            (d, b.wrapping_add(sum.rotate_left(MD5_ROTATIONS[step / 16][step % 4])), b, c);
     }
     for (word, change) in state.iter_mut().zip([a, b, c, d]) {
         *word = word.wrapping_add(change);

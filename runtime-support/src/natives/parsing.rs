@@ -31,7 +31,8 @@ fn parse_integer(text: &[u8], bits: u32) -> Option<i64> {
         }
     }
     let unsigned = u64::MAX >> (64 - bits);
-    let largest = if digits.len() < text.len() { unsigned } else { unsigned / 2 + u64::from(negative) };
+    let largest =
+        if digits.len() < text.len() { unsigned } else { unsigned / 2 + u64::from(negative) };
     let value = if negative { magnitude.wrapping_neg() } else { magnitude };
     (magnitude <= largest).then_some(value as i64)
 }

@@ -92,14 +92,24 @@ pub fn string_read_be(text: &Str, index: Int, size: Int) -> std::result::Result<
 
 /// Writes the low `size` bytes of `value`, least significant first.
 #[inline]
-pub fn bytes_write_le(bytes: &Str, index: Int, size: Int, value: i64) -> std::result::Result<(), Fault> {
+pub fn bytes_write_le(
+    bytes: &Str,
+    index: Int,
+    size: Int,
+    value: i64,
+) -> std::result::Result<(), Fault> {
     let cells = slice_at(bytes.cells(), index, size).ok_or(Fault::OUT_OF_BOUNDS)?;
     store_bytes(cells, &value.to_le_bytes());
     Ok(())
 }
 
 #[inline]
-pub fn bytes_write_be(bytes: &Str, index: Int, size: Int, value: i64) -> std::result::Result<(), Fault> {
+pub fn bytes_write_be(
+    bytes: &Str,
+    index: Int,
+    size: Int,
+    value: i64,
+) -> std::result::Result<(), Fault> {
     let cells = slice_at(bytes.cells(), index, size).ok_or(Fault::OUT_OF_BOUNDS)?;
     store_bytes(cells, &value.to_be_bytes()[8usize.saturating_sub(cells.len())..]);
     Ok(())
@@ -115,7 +125,12 @@ pub(crate) fn push_escaped(out: &mut Vec<u8>, bytes: &[u8], quote: u8) {
             8 => out.extend_from_slice(b"\\b"),
             _ if byte == quote || byte == b'\\' => out.extend_from_slice(&[b'\\', byte]),
             b' '..=b'~' => out.push(byte),
-            _ => out.extend_from_slice(&[b'\\', b'0' + byte / 100, b'0' + byte / 10 % 10, b'0' + byte % 10]),
+            _ => out.extend_from_slice(&[
+                b'\\',
+                b'0' + byte / 100,
+                b'0' + byte / 10 % 10,
+                b'0' + byte % 10,
+            ]),
         }
     }
 }

@@ -49,7 +49,9 @@ pub fn argument_count((): ()) -> std::result::Result<Int, Fault> {
 }
 
 pub fn argument(index: Int) -> std::result::Result<Str, Fault> {
-    with_arguments(|arguments| Ok(Str::new(arguments.get(index.as_index()).ok_or(Fault::OUT_OF_BOUNDS)?)))
+    with_arguments(|arguments| {
+        Ok(Str::new(arguments.get(index.as_index()).ok_or(Fault::OUT_OF_BOUNDS)?))
+    })
 }
 
 fn path_result(path: std::io::Result<std::path::PathBuf>) -> std::result::Result<Str, Fault> {
@@ -88,7 +90,10 @@ pub fn random_seed((): ()) -> std::result::Result<Int, Fault> {
     Ok(int((noise >> 34) as i64))
 }
 
-fn on_path<T>(path: &Str, action: fn(OsString) -> std::io::Result<T>) -> std::result::Result<T, Fault> {
+fn on_path<T>(
+    path: &Str,
+    action: fn(OsString) -> std::io::Result<T>,
+) -> std::result::Result<T, Fault> {
     action(os_path(path)).map_err(|error| path_fault(path, error))
 }
 
@@ -127,7 +132,8 @@ pub fn remove_directory(path: &Str) -> std::result::Result<(), Fault> {
 pub fn list_directory(path: &Str) -> std::result::Result<Str, Fault> {
     let mut names = Vec::new();
     for entry in on_path(path, std::fs::read_dir)? {
-        names.push(entry.map_err(|error| path_fault(path, error))?.file_name().into_encoded_bytes());
+        names
+            .push(entry.map_err(|error| path_fault(path, error))?.file_name().into_encoded_bytes());
     }
     Ok(Str::new(&names.join(&b'/')))
 }
