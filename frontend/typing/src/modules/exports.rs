@@ -1,0 +1,78 @@
+//! Gathers the signature of a structure or of a `sig .. end`, item by item.
+//!
+//! A value hides an earlier one of its name. Any other name is defined once, unless the first
+//! came from an `include`. What is hidden leaves the signature, which must not depend on it.
+
+use mortise_source::{Diagnostic, ErrorKind, Map, Span, Symbol};
+
+use super::{Subst, type_error};
+use crate::Result;
+use crate::checker::Checker;
+use crate::decl::{Signature, SignatureItem};
+use crate::env::Namespace;
+
+/// How an item came into a structure or signature.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Origin {
+    Defined,
+    Included,
+    /// By `open struct .. end` or `type t := ..`.
+    Local,
+}
+
+#[derive(Default)]
+pub(super) struct Exports {
+    items: Vec<Option<SignatureItem>>,
+    latest: Map<(Namespace, Symbol), (usize, Origin)>,
+    hidden: Subst,
+}
+
+impl Exports {
+    pub fn add(&mut self, item: SignatureItem, origin: Origin, span: Span) -> Result<()> {
+        if origin == Origin::Local {
+            self.hide(&item);
+            return Ok(());
+        }
+        let key = (item.namespace(), item.ident().name);
+        if let Some((at, earlier_origin)) = self.latest.insert(key, (self.items.len(), origin))
+            && let Some(earlier) = self.items[at].take()
+        {
+            if earlier_origin == Origin::Defined && key.0 != Namespace::Value {
+                let message = format!("the {} `{}` is defined twice here", item.sort(), key.1);
+                return Err(Diagnostic::error(ErrorKind::Type, span, message)
+                    .label(earlier.span(), "first defined here")
+                    .note("only a value can hide an earlier one in a structure or signature"));
+            }
+            self.hide(&earlier);
+        }
+        self.items.push(Some(item));
+        Ok(())
+    }
+
+    fn hide(&mut self, item: &SignatureItem) {
+        if !matches!(item, SignatureItem::Value(..) | SignatureItem::Extension(..)) {
+            self.hidden.eliminated.insert(item.ident());
+        }
+    }
+}
+
+impl Checker {
+    pub(super) fn finish_exports(&mut self, exports: Exports) -> Result<Signature> {
+        let items = exports.items.into_iter().flatten();
+        if exports.hidden.eliminated.is_empty() {
+            return Ok(items.collect());
+        }
+        self.copy_with(&exports.hidden, |copier| {
+            let copy = |item: SignatureItem| {
+                let copy = copier.item(&item);
+                let Some(hidden) = copier.stuck.take() else { return Ok(copy) };
+                let (sort, name) = (item.sort(), item.ident().name);
+                let message = format!("the {sort} `{name}` depends on `{hidden}`, which is hidden");
+                Err(type_error(item.span(), message).note(
+                    "what a later definition hides, or `open struct .. end` defines, is not exported",
+                ))
+            };
+            items.map(copy).collect()
+        })
+    }
+}

@@ -1,0 +1,151 @@
+//! First-class modules: the module type that a package type stands for, and packing.
+
+use std::rc::Rc;
+
+use mortise_source::{Diagnostic, ErrorKind, Span, Symbol};
+use mortise_syntax::ast;
+
+use super::inclusion::View;
+use super::{Place, type_error};
+use crate::Result;
+use crate::checker::Checker;
+use crate::decl::{ModuleDecl, ModuleType, Signature, SignatureItem, TypeDecl, TypeKind};
+use crate::env::Namespace;
+use crate::path::{Ident, Path};
+use crate::typed_module::ModuleExpr;
+use crate::types::{Desc, Package, Type};
+
+fn dotted(names: &[Symbol]) -> String {
+    names.iter().map(|name| name.as_str()).collect::<Vec<&str>>().join(".")
+}
+
+impl Checker {
+    /// The signature, with the package's constraints as manifests.
+    pub(super) fn package_type(&mut self, package: &Package, span: Span) -> Result<ModuleType> {
+        let mut ty = ModuleType::Named(package.path.clone());
+        for (names, manifest) in &package.constraints {
+            ty = self.with_manifest(&ty, names, *manifest).ok_or_else(|| {
+                let (signature, name) = (&package.path, dotted(names));
+                let message = format!("`{signature}` has no type `{name}` without parameters");
+                Diagnostic::error(ErrorKind::Name, span, message)
+            })?;
+        }
+        Ok(ty)
+    }
+
+    pub fn package_signature(&mut self, package: &Package) -> Option<Signature> {
+        let ty = self.package_type(package, Span::NONE).ok()?;
+        self.signature_of(&ty)
+    }
+
+    fn with_manifest(&mut self, ty: &ModuleType, names: &[Symbol], manifest: Type) -> Option<ModuleType> {
+        let (name, inner) = names.split_first()?;
+        let signature = self.signature_of(ty)?;
+        let mut items = self.declare_copy_if_nested(&signature).to_vec();
+        let namespace = if inner.is_empty() { Namespace::Type } else { Namespace::Module };
+        match items.iter_mut().find(|item| item.is(namespace, *name))? {
+            SignatureItem::Type(_, decl) if decl.params.is_empty() => {
+                let decl = Rc::make_mut(decl);
+                decl.manifest = Some(manifest);
+                decl.private &= !matches!(decl.kind, TypeKind::Abstract);
+            }
+            SignatureItem::Module(_, decl) => {
+                Rc::make_mut(decl).ty = self.with_manifest(&decl.ty, inner, manifest)?;
+            }
+            _ => return None,
+        }
+        Some(ModuleType::Signature(items.into()))
+    }
+
+    /// Checks that each constraint is on a type that the signature leaves open.
+    pub fn check_package(&mut self, package: &Package, span: Span) -> Result<()> {
+        if package.constraints.is_empty() || self.modules.in_recursive_signatures {
+            return Ok(());
+        }
+        self.deeper(|checker| {
+            let constrained = checker.package_type(package, span)?;
+            let signature = checker.anonymous(&ModuleType::Named(package.path.clone()));
+            let view = View::Path(signature);
+            let is_open = |decl: Rc<TypeDecl>| decl.manifest.is_none();
+            let all_open = package.constraints.iter().all(|(names, _)| {
+                checker.type_in_view(&view, names).and_then(|it| checker.type_decl(&it)).is_some_and(is_open)
+            });
+            if all_open {
+                return Ok(());
+            }
+            (checker.module_type_includes(&constrained, &ModuleType::Named(package.path.clone())))
+                .map_err(|it| it.at(span, "this constraint contradicts the signature"))
+        })
+    }
+
+    /// Binds the module of a pattern `(module M)`.
+    pub fn bind_unpacked(&mut self, ident: Ident, package: &Package, span: Span) -> Result<()> {
+        let level = self.level;
+        let ty = self.package_type(package, span);
+        self.level = level;
+        self.bind_module(ident, Rc::new(ModuleDecl::plain(ty?, span)));
+        Ok(())
+    }
+
+    fn type_in_view(&mut self, view: &View, names: &[Symbol]) -> Option<Path> {
+        let (name, inner) = names.split_first()?;
+        let namespace = if inner.is_empty() { Namespace::Type } else { Namespace::Module };
+        let member = match view {
+            View::Structure(components) => components.path(namespace, *name)?,
+            View::Path(module) => self.components(module)?.path(namespace, *name)?,
+        };
+        if inner.is_empty() { Some(member) } else { self.type_in_view(&View::Path(member), inner) }
+    }
+
+    /// `(module M)` at a package type, whose constraints are unified with the types of `M`.
+    pub fn pack_module(
+        &mut self,
+        syntax: &ast::ModuleExpr,
+        package: &Package,
+        span: Span,
+    ) -> Result<ModuleExpr> {
+        let outer_level = self.level;
+        self.deeper(|checker| {
+            let module = checker.module_expr(syntax, &Place::default())?;
+            let view = checker.view(&module);
+            for (names, expected) in &package.constraints {
+                let path = checker.type_in_view(&view, names);
+                let path = path.filter(|it| checker.type_decl(it).is_some_and(|it| it.params.is_empty()));
+                // If there is none, the comparison with the signature says so.
+                let Some(path) = path else { continue };
+                let own = checker.new_type(Desc::Constr(path, Rc::default()));
+                let outside = checker.types.add(Desc::Var(None), outer_level);
+                if checker.unify(own, outside).is_err() {
+                    let name = dotted(names);
+                    let message = format!("the type `{name}` of this module cannot be named outside it");
+                    return Err(type_error(span, message));
+                }
+                checker.unify_at(span, outside, *expected)?;
+            }
+            let ty = checker.package_type(package, span)?;
+            checker.constrain_module(module, ty, span)
+        })
+    }
+
+    /// Whether a package can be used as another, which it must match member for member.
+    pub fn package_includes(&mut self, own: &Package, wanted: &Package) -> bool {
+        self.deeper(|checker| {
+            let (Ok(own), Ok(wanted)) =
+                (checker.package_type(own, Span::NONE), checker.package_type(wanted, Span::NONE))
+            else {
+                return false;
+            };
+            checker.layout(&own) == checker.layout(&wanted)
+                && checker.module_type_includes(&own, &wanted).is_ok()
+        })
+    }
+
+    /// The names of the members that exist at run time, in order.
+    fn layout(&mut self, ty: &ModuleType) -> Vec<Symbol> {
+        let signature = self.signature_of(ty).unwrap_or_default();
+        let is_static = |item: &&SignatureItem| {
+            matches!(item, SignatureItem::Type(..) | SignatureItem::ModuleType(..))
+        };
+        signature.iter().filter(|item| !is_static(item)).map(|item| item.ident().name).collect()
+    }
+}

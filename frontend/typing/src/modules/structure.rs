@@ -1,0 +1,194 @@
+//! Checks the items of a structure, and those that `let module`, `let open` and
+//! `let exception` put in an expression.
+
+use std::rc::Rc;
+
+use mortise_source::{Diagnostic, Span};
+use mortise_syntax::ast;
+
+use super::exports::{Exports, Origin};
+use super::signature::type_items;
+use super::{Place, name_or_blank};
+use crate::Result;
+use crate::checker::Checker;
+use crate::decl::{ModuleDecl, ModuleType, SignatureItem, doc_of};
+use crate::path::Path;
+use crate::typed_module::{Item, ItemKind, ModuleExpr, Structure};
+
+/// How many faulty definitions of one structure are reported.
+const MAX_ERRORS: usize = 20;
+
+impl Checker {
+    /// Leaves the items in scope. Checking goes on after a faulty value, which other items can
+    /// do without; the last error is returned, and the earlier ones are recorded.
+    pub(super) fn structure(&mut self, items: &[ast::Item], place: &Place) -> Result<Structure> {
+        let mut exports = Exports::default();
+        let mut typed: Vec<Item> = Vec::with_capacity(items.len());
+        let mut errors: Vec<Diagnostic> = Vec::new();
+        for item in items {
+            let outcome = self.item(&item.kind, item.span, place).and_then(|kinds| {
+                kinds.into_iter().try_for_each(|kind| {
+                    self.export(&kind, item.span, place, &mut exports)?;
+                    typed.push(Item { kind, span: item.span });
+                    Ok(())
+                })
+            });
+            if let Err(error) = outcome {
+                errors.push(error);
+                if !defines_only_values(item) || self.expr_depth > 0 || errors.len() == MAX_ERRORS {
+                    break;
+                }
+            }
+        }
+        match errors.pop() {
+            None => Ok(Structure { items: typed, signature: self.finish_exports(exports)? }),
+            Some(last) => {
+                self.diagnostics.append(&mut errors);
+                Err(last)
+            }
+        }
+    }
+
+    /// Checks an item and binds what it defines.
+    fn item(&mut self, item: &ast::ItemKind, span: Span, place: &Place) -> Result<Vec<ItemKind>> {
+        use ast::ItemKind as Kind;
+        Ok(vec![match item {
+            Kind::Expr(expr) => ItemKind::Expr(self.toplevel_expr(expr)?),
+            Kind::Let(group) => ItemKind::Let(self.toplevel_let(group)?),
+            Kind::Macro(group) => ItemKind::Macro(self.toplevel_macro(group)?),
+            Kind::External(external) => {
+                let (ident, decl) = self.external(external, span)?;
+                self.bind_value(ident, decl.clone());
+                ItemKind::External(ident, decl)
+            }
+            Kind::Type(group) => ItemKind::Types(self.type_group(group)?),
+            Kind::TypeExtension(extension) => {
+                return Ok(self.type_extension(extension)?.into_iter().map(Into::into).collect());
+            }
+            Kind::Exception(constructor) => self.exception(constructor)?.into(),
+            Kind::Module(binding) => self.module_binding(binding, place)?,
+            Kind::RecursiveModules(bindings) => self.recursive_modules(bindings, place)?,
+            Kind::ModuleType(syntax) => {
+                let item = self.module_type_definition(syntax.name, syntax.definition.as_ref())?;
+                self.bind_item(&item);
+                let SignatureItem::ModuleType(ident, decl) = item else { return Ok(Vec::new()) };
+                ItemKind::ModuleType(ident, decl)
+            }
+            Kind::Open(open) => return Ok(self.open(open, place)?.into_iter().collect()),
+            Kind::Include(module) => self.include(module, true, place)?,
+            Kind::Attribute(attribute) => {
+                self.set_warnings(attribute);
+                return Ok(Vec::new());
+            }
+            Kind::Axioms(axioms) => {
+                ItemKind::Axioms(axioms.iter().map(|it| self.axiom(it)).collect::<Result<_>>()?)
+            }
+            Kind::Mixin(_) | Kind::ImportValue(_) | Kind::ImportMacro(_) | Kind::ImportModule(_) => {
+                return Err(super::unit::not_yet(span));
+            }
+        }])
+    }
+
+    fn export(&mut self, item: &ItemKind, span: Span, place: &Place, to: &mut Exports) -> Result<()> {
+        let origin = match item {
+            ItemKind::Include { exported: true, .. } => Origin::Included,
+            ItemKind::Include { exported: false, .. } => Origin::Local,
+            _ => Origin::Defined,
+        };
+        for declared in self.declared_by(item) {
+            if let (Some(anchor), Origin::Defined) = (&place.anchor, origin) {
+                self.identify_with_anchor(&declared, anchor);
+            }
+            to.add(declared, origin, span)?;
+        }
+        Ok(())
+    }
+
+    fn declared_by(&self, item: &ItemKind) -> Vec<SignatureItem> {
+        let tables = &self.declarations;
+        let module = |ident: &crate::path::Ident| {
+            let decl = tables.modules.get(ident).filter(|_| ident.name != "_")?;
+            Some(SignatureItem::Module(*ident, decl.clone()))
+        };
+        match item {
+            ItemKind::Expr(_) | ItemKind::Axioms(_) => Vec::new(),
+            ItemKind::Let(group) | ItemKind::Macro(group) => (group.bindings.iter())
+                .flat_map(|binding| binding.pattern.binders())
+                .filter_map(|it| Some(SignatureItem::Value(it.ident, tables.values.get(&it.ident)?.clone())))
+                .collect(),
+            ItemKind::External(ident, decl) => vec![SignatureItem::Value(*ident, decl.clone())],
+            ItemKind::Types(group) => type_items(group),
+            ItemKind::Extension(ident, decl, _) => vec![SignatureItem::Extension(*ident, decl.clone())],
+            ItemKind::Module(ident, ..) => module(ident).into_iter().collect(),
+            ItemKind::RecursiveModules(all) => all.iter().filter_map(|it| module(&it.0)).collect(),
+            ItemKind::ModuleType(ident, decl) => vec![SignatureItem::ModuleType(*ident, decl.clone())],
+            ItemKind::Include { bound, .. } => bound.to_vec(),
+        }
+    }
+
+    fn module_binding(&mut self, binding: &ast::ModuleBinding, place: &Place) -> Result<ItemKind> {
+        let name = name_or_blank(binding.name);
+        let ident = self.scoped_ident(name);
+        let outer = (self.stage, self.modules.import_stage);
+        if binding.shifted {
+            (self.stage, self.modules.import_stage) = (outer.0 - 1, -1);
+        }
+        let checked = match &binding.value.kind {
+            // Another name for a module keeps its level.
+            ast::ModuleExprKind::Path(path) if !binding.shifted => self.named_module(path),
+            _ => self.module_expr(&binding.value, &place.member(name)).map(|it| (it, self.stage)),
+        };
+        (self.stage, self.modules.import_stage) = outer;
+        let (module, level) = checked?;
+        let ty = match &module.ty {
+            ModuleType::Alias(path) if self.is_aliasable(path) => module.ty.clone(),
+            other => self.unaliased(other),
+        };
+        let (stage, doc) = (level - self.stage, doc_of(&binding.attributes));
+        self.bind_module(ident, Rc::new(ModuleDecl { ty, stage, doc, span: binding.span }));
+        Ok(ItemKind::Module(ident, stage, module))
+    }
+
+    fn open(&mut self, open: &ast::Open, place: &Place) -> Result<Option<ItemKind>> {
+        match &open.module.kind {
+            ast::ModuleExprKind::Path(path) => self.open_path(path).map(|()| None),
+            _ => self.include(&open.module, false, &place.unanchored()).map(Some),
+        }
+    }
+
+    fn include(&mut self, syntax: &ast::ModuleExpr, exported: bool, place: &Place) -> Result<ItemKind> {
+        let module: ModuleExpr = self.module_expr(syntax, &place.unanchored())?;
+        let signature = self.expect_signature(&module.ty, syntax.span)?;
+        let bound = self.declare_copy(&signature);
+        bound.iter().for_each(|item| self.bind_item(item));
+        Ok(ItemKind::Include { module, bound, exported })
+    }
+
+    /// In `module rec A : S = struct type t = .. end`, the rest of the body knows `t` as `A.t`.
+    fn identify_with_anchor(&mut self, item: &SignatureItem, anchor: &Path) {
+        if let SignatureItem::Type(ident, decl) = item
+            && let Some(decl) = self.anchored_type(decl, anchor.dot(ident.name))
+        {
+            self.declarations.types.insert(*ident, decl);
+            self.clear_expansions();
+        }
+    }
+
+    pub fn local_module(&mut self, binding: &ast::ModuleBinding) -> Result<Item> {
+        Ok(Item { kind: self.module_binding(binding, &Place::default())?, span: binding.span })
+    }
+
+    /// `None` if the module is only a path, which needs no evaluation.
+    pub fn local_open(&mut self, open: &ast::Open) -> Result<Option<Item>> {
+        Ok(self.open(open, &Place::default())?.map(|kind| Item { kind, span: open.module.span }))
+    }
+
+    pub fn local_exception(&mut self, constructor: &ast::ExtensionConstructor) -> Result<Item> {
+        Ok(Item { kind: self.exception(constructor)?.into(), span: constructor.name().span })
+    }
+}
+
+fn defines_only_values(item: &ast::Item) -> bool {
+    use ast::ItemKind::{Axioms, Expr, Let, Macro};
+    matches!(item.kind, Expr(_) | Let(_) | Macro(_) | Axioms(_))
+}

@@ -1,0 +1,161 @@
+//! `S with type t = u`, and the same for modules and module types.
+//!
+//! The new declaration must include the old one. With `:=` it is then removed, and each path
+//! that named it is replaced by its definition.
+
+use std::rc::Rc;
+
+use mortise_source::{Diagnostic, ErrorKind, Symbol};
+use mortise_syntax::ast::{self, LongIdent, WithKind};
+
+use super::strengthen::Submodules;
+use super::{Subst, type_error};
+use crate::Result;
+use crate::checker::Checker;
+use crate::decl::{ModuleDecl, ModuleType, ModuleTypeDecl, Signature, SignatureItem};
+use crate::env::Namespace;
+use crate::path::Path;
+
+/// A signature with one member changed.
+struct Constrained {
+    items: Vec<SignatureItem>,
+    /// The member's new declaration.
+    replacement: SignatureItem,
+    /// Its paths, as seen from each enclosing signature, innermost first.
+    paths: Vec<Path>,
+}
+
+pub(super) fn names_of(ident: &LongIdent) -> Vec<Symbol> {
+    let mut names = match ident {
+        LongIdent::Dot(module, _) => names_of(module),
+        _ => Vec::new(),
+    };
+    names.push(ident.last());
+    names
+}
+
+impl Checker {
+    pub(super) fn with_constraint(
+        &mut self,
+        signature: &[SignatureItem],
+        constraint: &ast::WithConstraint,
+    ) -> Result<Signature> {
+        let names = names_of(&constraint.path.ident);
+        let Constrained { items, replacement, paths } = self.constrain(signature, &names, constraint)?;
+        if !constraint.destructive {
+            return Ok(items.into());
+        }
+        let mut subst = Subst::default();
+        for path in paths {
+            match (&replacement, &constraint.kind) {
+                (SignatureItem::Type(_, decl), _) => drop(subst.types.insert(path, decl.clone())),
+                (_, WithKind::Module(target)) => {
+                    subst.modules.insert(path, self.lookup_module(&target.ident, target.span)?.0);
+                }
+                (SignatureItem::ModuleType(_, decl), _) => {
+                    subst.module_types.extend(decl.ty.clone().map(|ty| (path, ty)));
+                }
+                _ => {}
+            }
+        }
+        match self.copy_with(&subst, |copier| (copier.signature(&items), copier.stuck.take())) {
+            (signature, None) => Ok(signature),
+            (_, Some(name)) => {
+                let message = format!("`(module {name})` needs a named module type");
+                Err(type_error(constraint.span, message).help("use `=` in place of `:=`"))
+            }
+        }
+    }
+
+    fn constrain(
+        &mut self,
+        signature: &[SignatureItem],
+        names: &[Symbol],
+        constraint: &ast::WithConstraint,
+    ) -> Result<Constrained> {
+        let mut items = self.declare_copy(signature).to_vec();
+        let namespace = match constraint.kind {
+            WithKind::Type(_) if names.len() == 1 => Namespace::Type,
+            WithKind::ModuleType(_) if names.len() == 1 => Namespace::ModuleType,
+            _ => Namespace::Module,
+        };
+        let is_wanted = |item: &SignatureItem| item.is(namespace, names[0]);
+        let Some(at) = items.iter().position(is_wanted) else {
+            let message = format!("the signature has no member `{}` of this sort", constraint.path);
+            let others = items.iter().filter(|item| item.namespace() == namespace);
+            return Err(Diagnostic::error(ErrorKind::Name, constraint.path.span, message)
+                .suggest(&names[0], others.map(|item| item.ident().name.as_str())));
+        };
+        if let (SignatureItem::Module(ident, decl), [_, _, ..]) = (items[at].clone(), names) {
+            let members = self.expect_signature(&decl.ty, constraint.path.span)?;
+            let inner = self.constrain(&members, &names[1..], constraint)?;
+            if constraint.destructive {
+                self.reject_other_views(&items, ident, constraint)?;
+            }
+            if constraint.destructive || !matches!(decl.ty, ModuleType::Alias(_)) {
+                let ty = ModuleType::Signature(inner.items.into());
+                let decl = ModuleDecl { ty, ..ModuleDecl::clone(&decl) };
+                items[at] = SignatureItem::Module(ident, Rc::new(decl));
+            }
+            let path = names[1..].iter().fold(Path::Ident(ident), |path, name| path.dot(*name));
+            return Ok(Constrained { items, paths: [inner.paths, vec![path]].concat(), ..inner });
+        }
+        let replacement = self.refine(&items[at], constraint)?;
+        if constraint.destructive {
+            items.remove(at);
+        } else {
+            items[at] = replacement.clone();
+        }
+        Ok(Constrained { items, paths: vec![Path::Ident(replacement.ident())], replacement })
+    }
+
+    /// An alias of a module would still show the member that `:=` removes from it.
+    fn reject_other_views(
+        &self,
+        items: &[SignatureItem],
+        module: crate::path::Ident,
+        constraint: &ast::WithConstraint,
+    ) -> Result<()> {
+        for item in items {
+            if let SignatureItem::Module(alias, decl) = item
+                && matches!(decl.ty, ModuleType::Alias(Path::Ident(target)) if target == module)
+            {
+                let (name, alias) = (module.name, alias.name);
+                let message = format!("this changes `{name}`, of which `{alias}` is an alias");
+                return Err(type_error(constraint.span, message));
+            }
+        }
+        Ok(())
+    }
+
+    /// The declaration that `constraint` gives in place of `old`.
+    fn refine(&mut self, old: &SignatureItem, constraint: &ast::WithConstraint) -> Result<SignatureItem> {
+        let ident = old.ident();
+        let own_path = Path::Ident(ident);
+        let (new, checked_path) = match (&constraint.kind, old) {
+            (WithKind::Type(syntax), SignatureItem::Type(_, old)) => {
+                let decl = self.constrained_decl(ident, syntax, old, constraint.destructive)?;
+                (SignatureItem::Type(ident, decl), own_path)
+            }
+            (WithKind::Module(target), SignatureItem::Module(_, old)) => {
+                let (path, _) = self.lookup_module(&target.ident, target.span)?;
+                let ty = match &old.ty {
+                    ModuleType::Alias(_) => old.ty.clone(),
+                    _ => self.strengthened_at(&path, Submodules::Strengthened),
+                };
+                let decl = ModuleDecl { ty, ..ModuleDecl::clone(old) };
+                (SignatureItem::Module(ident, Rc::new(decl)), path)
+            }
+            (WithKind::ModuleType(syntax), _) => {
+                let decl = ModuleTypeDecl { ty: Some(self.module_type(syntax)?), span: syntax.span };
+                (SignatureItem::ModuleType(ident, Rc::new(decl)), own_path)
+            }
+            _ => return Ok(old.clone()),
+        };
+        self.declare_item(&new);
+        self.member_includes(&checked_path, old).map_err(|shortfall| {
+            shortfall.at(constraint.span, "this constraint contradicts the signature")
+        })?;
+        Ok(new)
+    }
+}
