@@ -5,8 +5,11 @@
 use std::rc::Rc;
 
 use mortise_source::{Span, Symbol};
+use mortise_syntax::ast::Attributes;
 
+use crate::env::Namespace;
 use crate::path::{Ident, Path};
+use crate::typed_module::Axiom;
 use crate::types::Type;
 
 /// A level of staging: 0 is run time, and -1 the compile time before it.
@@ -14,6 +17,10 @@ pub type Stage = i32;
 
 /// The text of a documentation comment.
 pub type Doc = Option<Rc<str>>;
+
+pub fn doc_of(attributes: &Attributes) -> Doc {
+    attributes.doc.as_deref().map(Rc::from)
+}
 
 #[derive(Clone, Debug)]
 pub struct ValueDecl {
@@ -87,6 +94,16 @@ impl TypeDecl {
             span,
         }
     }
+
+    /// Whether the type can be replaced by its manifest.
+    pub fn is_abbreviation(&self) -> bool {
+        self.manifest.is_some() && !(self.private && matches!(self.kind, TypeKind::Abstract))
+    }
+
+    /// Whether the type is equal to no other.
+    pub fn is_generative(&self) -> bool {
+        !self.is_abbreviation()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -150,6 +167,24 @@ pub enum ModuleType {
     Functor(Rc<FunctorType>),
     /// The type of `M` in `module M = P`.
     Alias(Path),
+    Mixin(Rc<MixinType>),
+}
+
+/// What `new` makes of a mixin: a module with these members, some of them still to be supplied.
+#[derive(Clone, Debug)]
+pub struct MixinType {
+    /// Its items can mention each other in any order.
+    pub signature: Signature,
+    pub imports: Vec<Import>,
+}
+
+/// A value, macro or type that a link has to supply.
+#[derive(Clone, Debug)]
+pub struct Import {
+    pub namespace: Namespace,
+    /// The submodules that hold it, outermost first, then its own name.
+    pub names: Vec<Symbol>,
+    pub span: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -168,6 +203,21 @@ pub struct ModuleDecl {
     pub span: Span,
 }
 
+impl ModuleDecl {
+    pub fn plain(ty: ModuleType, span: Span) -> ModuleDecl {
+        ModuleDecl { ty, stage: 0, doc: None, span }
+    }
+}
+
+/// An axiom of a signature.
+#[derive(Clone, Debug)]
+pub struct AxiomDecl {
+    /// As it was written, so it mentions the identifiers of the original signature.
+    pub axiom: Rc<Axiom>,
+    /// What those identifiers have become in this copy of the signature.
+    pub paths: Vec<(Ident, Path)>,
+}
+
 #[derive(Clone, Debug)]
 pub struct ModuleTypeDecl {
     /// `None` if it is abstract.
@@ -184,6 +234,70 @@ pub enum SignatureItem {
     Extension(Ident, Rc<ExtensionDecl>),
     Module(Ident, Rc<ModuleDecl>),
     ModuleType(Ident, Rc<ModuleTypeDecl>),
+    /// No module has to provide it, and no path names it.
+    Axiom(Ident, Rc<AxiomDecl>),
+}
+
+impl SignatureItem {
+    pub fn ident(&self) -> Ident {
+        match self {
+            SignatureItem::Value(ident, _)
+            | SignatureItem::Type(ident, _)
+            | SignatureItem::Extension(ident, _)
+            | SignatureItem::Module(ident, _)
+            | SignatureItem::ModuleType(ident, _)
+            | SignatureItem::Axiom(ident, _) => *ident,
+        }
+    }
+
+    /// `None` for an axiom.
+    pub fn namespace(&self) -> Option<Namespace> {
+        Some(match self {
+            SignatureItem::Value(..) => Namespace::Value,
+            SignatureItem::Type(..) => Namespace::Type,
+            SignatureItem::Extension(..) => Namespace::Constructor,
+            SignatureItem::Module(..) => Namespace::Module,
+            SignatureItem::ModuleType(..) => Namespace::ModuleType,
+            SignatureItem::Axiom(..) => return None,
+        })
+    }
+
+    pub fn is(&self, namespace: Namespace, name: Symbol) -> bool {
+        self.ident().name == name && self.namespace() == Some(namespace)
+    }
+
+    pub fn as_type(&self) -> Option<&Rc<TypeDecl>> {
+        match self {
+            SignatureItem::Type(_, decl) => Some(decl),
+            _ => None,
+        }
+    }
+
+    /// What a message calls it.
+    pub fn sort(&self) -> &'static str {
+        match self {
+            SignatureItem::Value(_, decl) if decl.stage < 0 => "macro",
+            SignatureItem::Value(..) => "value",
+            SignatureItem::Type(..) => "type",
+            SignatureItem::Extension(_, decl) if decl.type_path.name() == "exn" => "exception",
+            SignatureItem::Extension(..) => "constructor",
+            SignatureItem::Module(_, decl) if matches!(decl.ty, ModuleType::Mixin(_)) => "mixin",
+            SignatureItem::Module(..) => "module",
+            SignatureItem::ModuleType(..) => "module type",
+            SignatureItem::Axiom(..) => "axiom",
+        }
+    }
+
+    pub fn span(&self) -> Span {
+        match self {
+            SignatureItem::Value(_, decl) => decl.span,
+            SignatureItem::Type(_, decl) => decl.span,
+            SignatureItem::Extension(_, decl) => decl.constructor.span,
+            SignatureItem::Module(_, decl) => decl.span,
+            SignatureItem::ModuleType(_, decl) => decl.span,
+            SignatureItem::Axiom(_, decl) => decl.axiom.span,
+        }
+    }
 }
 
 /// A constructor as an expression or a pattern uses it. Its types are generic.

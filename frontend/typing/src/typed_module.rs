@@ -7,8 +7,20 @@ use mortise_source::{Span, Symbol};
 use crate::decl::{
     ExtensionDecl, ModuleType, ModuleTypeDecl, Signature, Stage, TypeDecl, ValueDecl,
 };
-use crate::path::{Ident, Path};
+use crate::path::{Ident, Path, UnitName};
 use crate::typed::{Expr, Let};
+
+#[derive(Clone, Debug)]
+pub struct Unit {
+    pub name: UnitName,
+    pub structure: Structure,
+    /// The interface, or without one the signature of the structure.
+    pub signature: Signature,
+    pub has_interface: bool,
+    /// The user's units that it names, each at level 0 or -1, in order of first mention.
+    pub imports: Vec<(UnitName, Stage)>,
+    pub span: Span,
+}
 
 #[derive(Clone, Debug)]
 pub struct Structure {
@@ -26,6 +38,8 @@ pub struct Item {
 pub enum ItemKind {
     Expr(Expr),
     Let(Let),
+    /// A `let` of the library, by the variables that it binds. `Checker::deferred_let` checks it.
+    Deferred(Vec<Ident>),
     /// Bindings at one level below the structure's.
     Macro(Let),
     External(Ident, Rc<ValueDecl>),
