@@ -142,6 +142,14 @@ pub enum ConstructorArgs {
 }
 
 impl ConstructorArgs {
+    /// An inline record counts as one argument.
+    pub fn arity(&self) -> usize {
+        match self {
+            ConstructorArgs::Tuple(types) => types.len(),
+            ConstructorArgs::Record(_) => 1,
+        }
+    }
+
     /// The types of the arguments, or of the fields.
     pub fn types(&self) -> Vec<Type> {
         match self {

@@ -44,6 +44,15 @@ pub struct Opened {
 #[derive(Clone, Copy, Debug)]
 pub struct Mark(usize);
 
+/// The part of a [`Scope`] above a mark, newest first.
+#[must_use]
+pub struct Suspended(Mark, Vec<Undone>);
+
+enum Undone {
+    Binding((Namespace, Symbol), Entry),
+    Open(Opened),
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Scope {
     bindings: Map<(Namespace, Symbol), Vec<(usize, Entry)>>,
@@ -73,6 +82,25 @@ impl Scope {
             match key {
                 Some(key) => drop(self.bindings.get_mut(&key).and_then(Vec::pop)),
                 None => drop(self.opened.pop()),
+            }
+        }
+    }
+
+    /// Cuts the scope back to `mark`, until the result is passed to [`Scope::resume`].
+    pub fn suspend(&mut self, mark: Mark) -> Suspended {
+        let undo = |key: Option<(Namespace, Symbol)>| match key {
+            Some(key) => self.bindings.get_mut(&key)?.pop().map(|(_, it)| Undone::Binding(key, it)),
+            None => self.opened.pop().map(Undone::Open),
+        };
+        Suspended(mark, self.history.drain(mark.0..).rev().filter_map(undo).collect())
+    }
+
+    pub fn resume(&mut self, Suspended(mark, undone): Suspended) {
+        self.restore(mark);
+        for undone in undone.into_iter().rev() {
+            match undone {
+                Undone::Binding((namespace, name), entry) => self.bind(namespace, name, entry),
+                Undone::Open(opened) => self.open(opened.path, opened.shift),
             }
         }
     }

@@ -127,6 +127,10 @@ enum Change {
 #[derive(Debug)]
 pub struct Snapshot(usize);
 
+#[must_use]
+#[derive(Debug)]
+pub struct PausedTrail(Vec<Change>, u32);
+
 #[derive(Debug, Default)]
 pub struct Types {
     nodes: Vec<Node>,
@@ -375,6 +379,15 @@ impl Types {
             }
         }
         self.commit(snapshot);
+    }
+
+    /// Sets the open snapshots aside, until the result is passed to [`Types::resume_trail`].
+    pub fn pause_trail(&mut self) -> PausedTrail {
+        PausedTrail(std::mem::take(&mut self.trail), std::mem::take(&mut self.open_snapshots))
+    }
+
+    pub fn resume_trail(&mut self, paused: PausedTrail) {
+        (self.trail, self.open_snapshots) = (paused.0, paused.1);
     }
 
     /// Keeps the changes since `snapshot`.

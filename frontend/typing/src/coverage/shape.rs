@@ -5,6 +5,8 @@ use std::rc::Rc;
 
 use mortise_source::Symbol;
 
+use crate::path::Path;
+
 #[derive(Clone, Debug)]
 pub enum Shape {
     Any,
@@ -20,8 +22,8 @@ pub enum Head {
     Lazy,
     /// A constructor or a polymorphic tag, by its index among its kin.
     Member(Rc<Family>, usize),
-    /// A constructor of an extensible type, by a name that identifies it, with its arity.
-    Extension(Symbol, usize),
+    /// A constructor of an extensible type, with its arity.
+    Extension(Path, usize),
     Array(usize),
     Char(u8),
     /// With the suffix of its literals.
@@ -52,6 +54,7 @@ pub enum FamilyKind {
 pub enum Key<'a> {
     Product,
     Name(Symbol),
+    Path(&'a Path),
     Number(i64),
     Text(&'a [u8]),
 }
@@ -71,7 +74,7 @@ impl Head {
         match self {
             Head::Tuple(_) | Head::Record(_) | Head::Lazy | Head::Unnamed => Key::Product,
             Head::Member(family, index) => Key::Name(family.members[*index].0),
-            Head::Extension(name, _) => Key::Name(*name),
+            Head::Extension(path, _) => Key::Path(path),
             Head::Array(length) => Key::Number(*length as i64),
             Head::Char(code) => Key::Number(i64::from(*code)),
             Head::Integer(number, _) => Key::Number(*number),
@@ -158,7 +161,7 @@ impl fmt::Display for Shape {
                 let tick = if family.kind == FamilyKind::Constructors { "" } else { "`" };
                 write_applied(f, &format!("{tick}{}", family.members[*index].0), parts)
             }
-            Head::Extension(name, _) => write_applied(f, name, parts),
+            Head::Extension(path, _) => write_applied(f, &path.name(), parts),
             Head::Array(_) => write!(f, "[|{}|]", joined(parts, "; ")),
             Head::Char(code) => write!(f, "'{}'", code.escape_ascii()),
             Head::Integer(number, suffix) => write!(f, "{number}{suffix}"),

@@ -37,10 +37,10 @@ impl Components {
         let mut prefix = Subst::default();
         let module: Option<Rc<Path>> = module.cloned().map(Rc::new);
         for (at, item) in items.iter().enumerate() {
-            let ident = item.ident();
+            let (ident, Some(namespace)) = (item.ident(), item.namespace()) else { continue };
             prefix.idents.extend(module.clone().map(|path| (ident, Path::Dot(path, ident.name))));
             let mut add = |key, part| index.entry(key).or_default().push((at, part));
-            add((item.namespace(), ident.name), None);
+            add((namespace, ident.name), None);
             match item.as_type().map(|decl| &decl.kind) {
                 Some(TypeKind::Record(fields)) => (0..)
                     .zip(fields)
@@ -70,6 +70,11 @@ impl Components {
     /// The path of the item of that name.
     pub fn path(&self, namespace: Namespace, name: Symbol) -> Option<Path> {
         self.item_position(namespace, name).map(|at| self.path_at(at))
+    }
+
+    /// The path of the item that has the name and sort of `item`.
+    pub fn counterpart(&self, item: &SignatureItem) -> Option<Path> {
+        self.path(item.namespace()?, item.ident().name)
     }
 
     pub fn names(&self, namespace: Namespace) -> impl Iterator<Item = Symbol> {
@@ -128,7 +133,7 @@ impl Checker {
 
     pub fn value_decl(&mut self, path: &Path) -> Option<Rc<ValueDecl>> {
         match (path, self.member(Namespace::Value, path)) {
-            (Path::Ident(ident), _) => self.declarations.values.get(ident).cloned(),
+            (Path::Ident(ident), _) => self.variable_decl(*ident),
             (_, Some(SignatureItem::Value(_, decl))) => Some(decl),
             _ => None,
         }

@@ -20,20 +20,38 @@ pub(super) enum Origin {
     Local,
 }
 
+/// What becomes of a type or module that is defined a second time.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Redefinition {
+    #[default]
+    IsAnError,
+    /// At the top level, where everything that was defined stays valid.
+    Hides,
+}
+
 #[derive(Default)]
 pub(super) struct Exports {
+    redefinition: Redefinition,
     items: Vec<Option<SignatureItem>>,
     latest: Map<(Namespace, Symbol), (usize, Origin)>,
     hidden: Subst,
 }
 
 impl Exports {
+    pub fn new(redefinition: Redefinition) -> Exports {
+        Exports { redefinition, ..Exports::default() }
+    }
+
     pub fn add(&mut self, item: SignatureItem, origin: Origin, span: Span) -> Result<()> {
+        let Some(namespace) = item.namespace().filter(|_| self.redefinition == Redefinition::IsAnError) else {
+            self.items.push(Some(item));
+            return Ok(());
+        };
         if origin == Origin::Local {
             self.hide(&item);
             return Ok(());
         }
-        let key = (item.namespace(), item.ident().name);
+        let key = (namespace, item.ident().name);
         if let Some((at, earlier_origin)) = self.latest.insert(key, (self.items.len(), origin))
             && let Some(earlier) = self.items[at].take()
         {

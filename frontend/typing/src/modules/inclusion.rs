@@ -9,6 +9,7 @@ use super::components::Components;
 use super::{Subst, type_error};
 use crate::checker::Checker;
 use crate::decl::{FunctorType, ModuleType, ModuleTypeDecl, SignatureItem, ValueDecl};
+use crate::declare::is_row_name;
 use crate::path::Path;
 use crate::typed_module::{ModuleExpr, ModuleExprKind};
 
@@ -146,11 +147,15 @@ impl Checker {
         let mut subst = Subst::default();
         let mut pairs: Vec<(Path, &SignatureItem)> = Vec::new();
         for item in required {
-            let Some(path) = components.path(item.namespace(), item.ident().name) else {
-                return Err(missing(components, item));
-            };
-            subst.idents.insert(item.ident(), path.clone());
-            pairs.push((path, item));
+            let is_implied = item.namespace().is_none() || is_row_name(item.ident().name);
+            match components.counterpart(item) {
+                Some(path) => {
+                    subst.idents.insert(item.ident(), path.clone());
+                    pairs.extend((!is_implied).then_some((path, item)));
+                }
+                None if is_implied => {}
+                None => return Err(missing(components, item)),
+            }
         }
         for (path, item) in pairs {
             let item = self.copy_with(&subst, |copier| copier.item(item));
@@ -180,6 +185,7 @@ impl Checker {
             }),
             SignatureItem::ModuleType(_, wanted) => (self.module_type_decl(path))
                 .map(|own| (own.span, self.module_type_matches(path, wanted))),
+            SignatureItem::Axiom(..) => return Ok(()),
         };
         let (span, outcome) = compared.unwrap_or((Span::NONE, Err(Shortfall::new("is missing"))));
         outcome.map_err(|shortfall| shortfall.within(required, span))
@@ -205,7 +211,7 @@ impl Checker {
             return Ok(());
         }
         self.types.backtrack(snapshot);
-        let (own, wanted) = (self.show(own.ty), self.show(wanted.ty));
+        let [own, wanted] = self.show_all([own.ty, wanted.ty]);
         Err(Shortfall::new(format!("has type `{own}`, but `{wanted}` is required")))
     }
 
@@ -224,7 +230,7 @@ impl Checker {
 }
 
 fn missing(components: &Components, item: &SignatureItem) -> Shortfall {
-    let names = components.names(item.namespace()).map(Symbol::as_str);
+    let names = item.namespace().into_iter().flat_map(|it| components.names(it)).map(Symbol::as_str);
     let problem = match nearest_name(&item.ident().name, names) {
         Some(near) => format!("is missing (there is `{near}`)"),
         None => "is missing".to_owned(),

@@ -8,6 +8,7 @@
 mod components;
 mod exports;
 mod inclusion;
+mod library;
 mod module_expr;
 mod package;
 mod recursive;
@@ -23,31 +24,28 @@ use std::rc::Rc;
 
 use mortise_source::{Diagnostic, ErrorKind, Map, Set, Span, Symbol};
 
-pub(crate) use inclusion::Shortfall;
+pub(crate) use inclusion::{Inclusion, Shortfall};
 pub(crate) use subst::Subst;
-pub use unit::{LibraryLoader, UnitSource};
+pub use unit::UnitSource;
 
 use crate::checker::Checker;
-use crate::decl::{ModuleDecl, ModuleType, SignatureItem, Stage};
+use crate::decl::{ModuleDecl, ModuleType, SignatureItem};
 use crate::env::Namespace;
 use crate::path::{Ident, Path};
 use components::Components;
+use exports::Redefinition;
 
 /// What the checker knows of modules, besides their declarations.
 #[derive(Default)]
 pub(crate) struct Modules {
+    pub file: unit::File,
     units: unit::Units,
+    library: library::Library,
     /// By the module's path, without aliases.
     components: Map<Path, Rc<Components>>,
     normal_paths: Map<Path, Path>,
     /// Functor parameters and recursive modules, of which there can be no alias.
     unaliasable: Set<Ident>,
-    /// The level at which a unit is imported by naming it: -1 inside `module ~M = ..`.
-    import_stage: Stage,
-    /// Recursive signatures are being read for their shapes alone.
-    approximating: bool,
-    /// The signatures of recursive modules are being translated, so some are incomplete.
-    in_recursive_signatures: bool,
 }
 
 /// Where a module expression stands.
@@ -56,15 +54,17 @@ struct Place {
     /// The path by which a recursive definition refers to this very module.
     anchor: Option<Path>,
     in_applicative_functor: bool,
+    /// It is a whole unit of the library, whose `let`s are checked on demand.
+    defers: bool,
 }
 
 impl Place {
     fn member(&self, name: Symbol) -> Place {
-        Place { anchor: self.anchor.as_ref().map(|anchor| anchor.dot(name)), ..*self }
+        Place { anchor: self.anchor.as_ref().map(|anchor| anchor.dot(name)), defers: false, ..*self }
     }
 
     fn unanchored(&self) -> Place {
-        Place { anchor: None, ..*self }
+        Place { anchor: None, defers: false, ..*self }
     }
 }
 
@@ -98,9 +98,13 @@ impl Checker {
     /// Replaces the declaration of a recursive module by a better one.
     fn redeclare_module(&mut self, ident: Ident, decl: Rc<ModuleDecl>) {
         self.declarations.modules.insert(ident, decl);
-        let is_current = |path: &Path| !path.mentions(&|other| other.stamp >= ident.stamp);
-        self.modules.components.retain(|path, _| is_current(path));
-        self.modules.normal_paths.retain(|path, _| is_current(path));
+        self.forget_paths(|path| path.mentions(&|other| other.stamp >= ident.stamp));
+    }
+
+    /// Drops what was worked out about paths whose meaning has changed.
+    fn forget_paths(&mut self, is_stale: impl Fn(&Path) -> bool) {
+        self.modules.components.retain(|path, _| !is_stale(path));
+        self.modules.normal_paths.retain(|path, _| !is_stale(path));
         self.clear_expansions();
     }
 
@@ -113,6 +117,7 @@ impl Checker {
             SignatureItem::Extension(ident, decl) => drop(tables.extensions.insert(ident, decl)),
             SignatureItem::Module(ident, decl) => drop(tables.modules.insert(ident, decl)),
             SignatureItem::ModuleType(ident, decl) => drop(tables.module_types.insert(ident, decl)),
+            SignatureItem::Axiom(..) => {}
         }
     }
 
@@ -122,7 +127,7 @@ impl Checker {
             SignatureItem::Type(ident, decl) => self.bind_type(*ident, decl.clone()),
             _ => {
                 self.declare_item(item);
-                self.bind_name(item.namespace(), item.ident());
+                item.namespace().inspect(|&namespace| self.bind_name(namespace, item.ident()));
             }
         }
     }

@@ -20,7 +20,7 @@ impl ModuleExpr {
             ModuleExprKind::Apply(functor, Some(argument)) => {
                 Some(Path::Apply(Rc::new(functor.path()?), Rc::new(argument.path()?)))
             }
-            ModuleExprKind::Constraint(inner) | ModuleExprKind::Claim(inner, _) => inner.path(),
+            ModuleExprKind::Constraint(inner) => inner.path(),
             _ => None,
         }
     }
@@ -176,7 +176,7 @@ impl Checker {
     fn has_own_types(&mut self, ty: &ModuleType) -> bool {
         match self.expand_module_type(ty) {
             ModuleType::Named(_) => true,
-            ModuleType::Alias(_) => false,
+            ModuleType::Alias(_) | ModuleType::Mixin(_) => false,
             ModuleType::Functor(functor) => self.has_own_types(&functor.result),
             ModuleType::Signature(signature) => {
                 let signature: Signature = self.declare_copy_if_nested(&signature);
@@ -196,7 +196,7 @@ impl Checker {
         match &module.kind {
             ModuleExprKind::Path(_) | ModuleExprKind::Functor(..) | ModuleExprKind::Placeholder => true,
             ModuleExprKind::Structure(body) => body.items.iter().all(|item| self.item_is_value(item)),
-            ModuleExprKind::Constraint(inner) | ModuleExprKind::Claim(inner, _) => {
+            ModuleExprKind::Constraint(inner) => {
                 self.module_is_value(inner)
             }
             ModuleExprKind::Unpack(expr) => self.is_value(expr),

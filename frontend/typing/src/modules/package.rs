@@ -59,7 +59,7 @@ impl Checker {
 
     /// Checks that each constraint is on a type that the signature leaves open.
     pub fn check_package(&mut self, package: &Package, span: Span) -> Result<()> {
-        if package.constraints.is_empty() || self.modules.in_recursive_signatures {
+        if package.constraints.is_empty() || self.modules.file.signatures_incomplete {
             return Ok(());
         }
         self.deeper(|checker| {

@@ -12,10 +12,13 @@ use mortise_syntax::ast;
 use super::strengthen::Submodules;
 use super::{Place, Subst, name_or_blank, type_error};
 use crate::Result;
+use crate::builtin::Builtin;
 use crate::checker::Checker;
 use crate::decl::{ModuleDecl, ModuleType, SignatureItem, TypeDecl};
+use crate::env::Namespace;
 use crate::path::{Ident, Path};
 use crate::typed_module::{ItemKind, ModuleExpr, ModuleExprKind};
+use crate::types::Desc;
 
 /// A chain of definitions through more modules than this is not followed to its end.
 const MAX_UNROLLING: usize = 12;
@@ -44,16 +47,16 @@ impl Checker {
         let idents: Vec<Ident> = headers.iter().map(|it| self.fresh_ident(it.name)).collect();
         for &ident in &idents {
             self.modules.unaliasable.insert(ident);
-            self.bind_name(crate::env::Namespace::Module, ident);
+            self.bind_name(Namespace::Module, ident);
         }
-        let outer = (self.modules.approximating, self.modules.in_recursive_signatures);
-        (self.modules.approximating, self.modules.in_recursive_signatures) = (true, true);
-        let mut decls = self.translate_headers(headers, &idents);
-        self.modules.approximating = outer.0;
-        for _ in 0..if outer.0 { 0 } else { 2 } {
+        let file = &self.modules.file;
+        let outer = (file.approximating, file.signatures_incomplete);
+        let mut decls = Ok(Vec::new());
+        for (approximating, incomplete) in [(true, true), (outer.0, true), outer] {
+            let file = &mut self.modules.file;
+            (file.approximating, file.signatures_incomplete) = (approximating, incomplete);
             decls = decls.and_then(|_| self.translate_headers(headers, &idents));
         }
-        self.modules.in_recursive_signatures = outer.1;
         Ok(idents.into_iter().zip(decls?).collect())
     }
 
@@ -186,10 +189,11 @@ impl Checker {
         declared: &[(Ident, Rc<ModuleDecl>)],
         bodies: &[ModuleExpr],
     ) -> Result<()> {
+        let idents: Vec<Ident> = declared.iter().map(|(ident, _)| *ident).collect();
         let mut waiting: Vec<(Ident, Vec<Ident>, Span)> = Vec::new();
         for ((ident, _), body) in declared.iter().zip(bodies) {
             if !self.is_safe_module(&Path::Ident(*ident)) {
-                waiting.push((*ident, self.modules_used_by(body), body.span));
+                waiting.push((*ident, self.mentioned_by(body, &idents), body.span));
             }
         }
         let is_ready = |waiting: &[(Ident, Vec<Ident>, Span)], needs: &[Ident]| {
@@ -213,10 +217,10 @@ impl Checker {
                 SignatureItem::Value(_, decl) => {
                     let ty = self.expand_head(decl.ty);
                     match self.types.desc(ty) {
-                        crate::types::Desc::Constr(path, _) => {
-                            crate::builtin::Builtin::of_path(path) == Some(crate::builtin::Builtin::Lazy)
+                        Desc::Constr(path, _) => {
+                            Builtin::of_path(path) == Some(Builtin::Lazy)
                         }
-                        other => matches!(other, crate::types::Desc::Arrow(_)),
+                        other => matches!(other, Desc::Arrow(_)),
                     }
                 }
                 SignatureItem::Module(ident, decl) => {

@@ -37,7 +37,7 @@ impl Checker {
         match name {
             LongIdent::Name(name) => match self.lookup(Namespace::Module, *name) {
                 Some(entry) => Ok(self.with_own_stage(entry)),
-                None => self.import(*name, self.modules.import_stage, span),
+                None => self.import(*name, self.modules.file.import_stage, span),
             },
             LongIdent::Shifted(name) => self.lookup_shifted(*name, span),
             LongIdent::Dot(module, name) => {
@@ -94,7 +94,7 @@ impl Checker {
             let message = format!("`{functor}` is generative, so it cannot be applied in a path");
             return Err(type_error(span, message));
         };
-        if !self.modules.approximating {
+        if !self.modules.file.signatures_incomplete {
             self.path_includes(&argument_path, parameter).map_err(|shortfall| {
                 shortfall.at(span, &format!("`{argument}` is not an argument for `{functor}`"))
             })?;
@@ -134,6 +134,7 @@ impl ModuleType {
             ModuleType::Functor(_) => "is a functor",
             ModuleType::Named(_) => "has an abstract module type",
             ModuleType::Alias(_) => "is an alias",
+            ModuleType::Mixin(_) => "is a mixin",
         }
     }
 }

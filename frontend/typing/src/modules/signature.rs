@@ -11,7 +11,7 @@ use super::{Place, name_or_blank, type_error};
 use crate::Result;
 use crate::checker::Checker;
 use crate::decl::{
-    FunctorType, ModuleDecl, ModuleType, ModuleTypeDecl, Signature, SignatureItem, Stage,
+    AxiomDecl, FunctorType, ModuleDecl, ModuleType, ModuleTypeDecl, Signature, SignatureItem, Stage, TypeDecl,
     ValueDecl, doc_of,
 };
 use crate::env::{Entry, Namespace};
@@ -30,7 +30,7 @@ impl Checker {
                 let result = checker.module_type(result)?;
                 Ok(ModuleType::Functor(Rc::new(FunctorType { param, result })))
             }),
-            ModuleTypeKind::With(base, _) if self.modules.approximating => self.module_type(base),
+            ModuleTypeKind::With(base, _) if self.modules.file.approximating => self.module_type(base),
             ModuleTypeKind::With(base, constraints) => {
                 let base_type = self.module_type(base)?;
                 let mut signature = self.expect_signature(&base_type, base.span)?;
@@ -93,6 +93,13 @@ impl Checker {
 
     /// Leaves the items in scope.
     pub(super) fn signature(&mut self, items: &[ast::SignatureItem]) -> Result<Signature> {
+        let outer = std::mem::replace(&mut self.modules.file.in_signature, true);
+        let signature = self.signature_items(items);
+        self.modules.file.in_signature = outer;
+        signature
+    }
+
+    fn signature_items(&mut self, items: &[ast::SignatureItem]) -> Result<Signature> {
         let mut exports = Exports::default();
         for item in items {
             let origin = match item.kind {
@@ -112,10 +119,10 @@ impl Checker {
     fn signature_item(&mut self, item: &ast::SignatureItem) -> Result<Vec<SignatureItem>> {
         use SignatureItemKind as Kind;
         let declared: Vec<SignatureItem> = match &item.kind {
-            Kind::Type(group) if self.modules.approximating => {
+            Kind::Type(group) if self.modules.file.approximating => {
                 self.approximate_types(&group.declarations)
             }
-            Kind::TypeSubstitution(all) if self.modules.approximating => self.approximate_types(all),
+            Kind::TypeSubstitution(all) if self.modules.file.approximating => self.approximate_types(all),
             Kind::Type(group) => return Ok(type_items(&self.type_group(group)?)),
             Kind::TypeSubstitution(all) => return Ok(type_items(&self.type_substitutions(all)?)),
             Kind::Module(decl) => self.module_specification(decl)?.into_iter().collect(),
@@ -138,7 +145,7 @@ impl Checker {
                 self.declare_copy(&signature).to_vec()
             }
             Kind::Attribute(_) => Vec::new(),
-            _ if self.modules.approximating => Vec::new(),
+            _ if self.modules.file.approximating => Vec::new(),
             Kind::Value(decl) => vec![self.value_specification(decl, 0, item.span)?],
             Kind::Macro(decl) => vec![self.value_specification(decl, -1, item.span)?],
             Kind::External(external) => {
@@ -149,10 +156,16 @@ impl Checker {
                 self.type_extension(extension)?.iter().map(|it| it.specification()).collect()
             }
             Kind::Exception(constructor) => vec![self.exception(constructor)?.specification()],
-            Kind::Axioms(_) | Kind::Mixin(_) => return Err(super::unit::not_yet(item.span)),
+            Kind::Axioms(all) => all.iter().map(|it| self.axiom_specification(it)).collect::<Result<_>>()?,
+            Kind::Mixin(_) => return Err(super::unit::not_yet(item.span)),
         };
         declared.iter().for_each(|item| self.bind_item(item));
         Ok(declared)
+    }
+
+    fn axiom_specification(&mut self, syntax: &ast::Axiom) -> Result<SignatureItem> {
+        let decl = AxiomDecl { axiom: Rc::new(self.axiom(syntax)?), paths: Vec::new() };
+        Ok(SignatureItem::Axiom(self.fresh_ident(name_or_blank(syntax.name)), Rc::new(decl)))
     }
 
     fn value_declaration(&mut self, decl: &ast::ValueDeclaration, span: Span) -> Result<ValueDecl> {
@@ -218,6 +231,6 @@ impl Checker {
     }
 }
 
-pub(super) fn type_items(group: &[(Ident, Rc<crate::decl::TypeDecl>)]) -> Vec<SignatureItem> {
+pub(super) fn type_items(group: &[(Ident, Rc<TypeDecl>)]) -> Vec<SignatureItem> {
     group.iter().map(|(ident, decl)| SignatureItem::Type(*ident, decl.clone())).collect()
 }

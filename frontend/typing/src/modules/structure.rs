@@ -6,26 +6,36 @@ use std::rc::Rc;
 use mortise_source::{Diagnostic, Span};
 use mortise_syntax::ast;
 
-use super::exports::{Exports, Origin};
+use super::exports::{Exports, Origin, Redefinition};
 use super::signature::type_items;
 use super::{Place, name_or_blank};
 use crate::Result;
 use crate::checker::Checker;
 use crate::decl::{ModuleDecl, ModuleType, SignatureItem, doc_of};
-use crate::path::Path;
+use crate::path::{Ident, Path};
 use crate::typed_module::{Item, ItemKind, ModuleExpr, Structure};
 
 /// How many faulty definitions of one structure are reported.
 const MAX_ERRORS: usize = 20;
 
 impl Checker {
+    pub(super) fn structure(&mut self, items: &[ast::Item], place: &Place) -> Result<Structure> {
+        self.structure_of(items, place, Redefinition::IsAnError)
+    }
+
     /// Leaves the items in scope. Checking goes on after a faulty value, which other items can
     /// do without; the last error is returned, and the earlier ones are recorded.
-    pub(super) fn structure(&mut self, items: &[ast::Item], place: &Place) -> Result<Structure> {
-        let mut exports = Exports::default();
+    pub(super) fn structure_of(&mut self, items: &[ast::Item], place: &Place, redefinition: Redefinition) -> Result<Structure> {
+        let mut exports = Exports::new(redefinition);
         let mut typed: Vec<Item> = Vec::with_capacity(items.len());
         let mut errors: Vec<Diagnostic> = Vec::new();
-        for item in items {
+        for (position, item) in items.iter().enumerate() {
+            if let (ast::ItemKind::Let(group), true) = (&item.kind, place.defers)
+                && let Some(kind) = self.defer(group, position)
+            {
+                typed.push(Item { kind, span: item.span });
+                continue;
+            }
             let outcome = self.item(&item.kind, item.span, place).and_then(|kinds| {
                 kinds.into_iter().try_for_each(|kind| {
                     self.export(&kind, item.span, place, &mut exports)?;
@@ -106,12 +116,12 @@ impl Checker {
 
     fn declared_by(&self, item: &ItemKind) -> Vec<SignatureItem> {
         let tables = &self.declarations;
-        let module = |ident: &crate::path::Ident| {
+        let module = |ident: &Ident| {
             let decl = tables.modules.get(ident).filter(|_| ident.name != "_")?;
             Some(SignatureItem::Module(*ident, decl.clone()))
         };
         match item {
-            ItemKind::Expr(_) | ItemKind::Axioms(_) => Vec::new(),
+            ItemKind::Expr(_) | ItemKind::Axioms(_) | ItemKind::Deferred(_) => Vec::new(),
             ItemKind::Let(group) | ItemKind::Macro(group) => (group.bindings.iter())
                 .flat_map(|binding| binding.pattern.binders())
                 .filter_map(|it| Some(SignatureItem::Value(it.ident, tables.values.get(&it.ident)?.clone())))
@@ -129,16 +139,16 @@ impl Checker {
     fn module_binding(&mut self, binding: &ast::ModuleBinding, place: &Place) -> Result<ItemKind> {
         let name = name_or_blank(binding.name);
         let ident = self.scoped_ident(name);
-        let outer = (self.stage, self.modules.import_stage);
+        let outer = (self.stage, self.modules.file.import_stage);
         if binding.shifted {
-            (self.stage, self.modules.import_stage) = (outer.0 - 1, -1);
+            (self.stage, self.modules.file.import_stage) = (outer.0 - 1, -1);
         }
         let checked = match &binding.value.kind {
             // Another name for a module keeps its level.
             ast::ModuleExprKind::Path(path) if !binding.shifted => self.named_module(path),
             _ => self.module_expr(&binding.value, &place.member(name)).map(|it| (it, self.stage)),
         };
-        (self.stage, self.modules.import_stage) = outer;
+        (self.stage, self.modules.file.import_stage) = outer;
         let (module, level) = checked?;
         let ty = match &module.ty {
             ModuleType::Alias(path) if self.is_aliasable(path) => module.ty.clone(),
@@ -159,7 +169,8 @@ impl Checker {
     fn include(&mut self, syntax: &ast::ModuleExpr, exported: bool, place: &Place) -> Result<ItemKind> {
         let module: ModuleExpr = self.module_expr(syntax, &place.unanchored())?;
         let signature = self.expect_signature(&module.ty, syntax.span)?;
-        let bound = self.declare_copy(&signature);
+        let members: Vec<SignatureItem> = signature.iter().filter(|it| it.namespace().is_some()).cloned().collect();
+        let bound = self.declare_copy(&members);
         bound.iter().for_each(|item| self.bind_item(item));
         Ok(ItemKind::Include { module, bound, exported })
     }

@@ -9,7 +9,7 @@ use mortise_source::{Map, Set};
 
 use crate::checker::Checker;
 use crate::decl::{
-    ConstructorArgs, ConstructorDecl, ExtensionDecl, FieldDecl, FunctorType, ModuleDecl,
+    AxiomDecl, MixinType, ConstructorArgs, ConstructorDecl, ExtensionDecl, FieldDecl, FunctorType, ModuleDecl,
     ModuleType, ModuleTypeDecl, Signature, SignatureItem, TypeDecl, TypeKind, ValueDecl,
 };
 use crate::path::{Ident, Path};
@@ -48,16 +48,21 @@ pub(crate) struct Copier<'a> {
 impl Checker {
     /// What `copy` builds may be cached, so backtracking leaves it alone.
     pub(crate) fn copy_with<T>(&mut self, subst: &Subst, copy: impl FnOnce(&mut Copier) -> T) -> T {
-        let trail = self.types.pause_trail();
-        let result = copy(&mut Copier {
-            checker: self,
+        self.untracked(|checker| copy(&mut Copier {
+            checker,
             subst,
             renamed: Map::default(),
             copies: Map::default(),
             expanding: Vec::new(),
             exact: false,
             stuck: None,
-        });
+        }))
+    }
+
+    /// Runs `work` out of the reach of the snapshots that are open.
+    pub(super) fn untracked<T>(&mut self, work: impl FnOnce(&mut Checker) -> T) -> T {
+        let trail = self.types.pause_trail();
+        let result = work(self);
         self.types.resume_trail(trail);
         result
     }
@@ -292,7 +297,16 @@ impl Copier<'_> {
                 });
                 SignatureItem::ModuleType(ident, Rc::new(ModuleTypeDecl { ty, span: decl.span }))
             }
+            SignatureItem::Axiom(_, decl) => SignatureItem::Axiom(ident, self.axiom(decl).into()),
         }
+    }
+
+    /// The body is not copied: this substitution is composed with those that it has had.
+    fn axiom(&self, decl: &AxiomDecl) -> AxiomDecl {
+        let replaced = self.renamed.keys().chain(self.subst.idents.keys());
+        let mut paths: Map<Ident, Path> = replaced.map(|&it| (it, self.path(&Path::Ident(it)))).collect();
+        paths.extend(decl.paths.iter().map(|(ident, path)| (*ident, self.module_path(path))));
+        AxiomDecl { axiom: decl.axiom.clone(), paths: paths.into_iter().collect() }
     }
 
     pub fn signature(&mut self, signature: &[SignatureItem]) -> Signature {
@@ -318,6 +332,10 @@ impl Copier<'_> {
             }
             ModuleType::Alias(path) => ModuleType::Alias(self.module_path(path)),
             ModuleType::Signature(signature) => ModuleType::Signature(self.signature(signature)),
+            ModuleType::Mixin(mixin) => {
+                let signature = self.signature(&mixin.signature);
+                ModuleType::Mixin(Rc::new(MixinType { signature, imports: mixin.imports.clone() }))
+            }
             ModuleType::Functor(functor) => {
                 let param = functor.param.as_ref().map(|(ident, ty)| {
                     let ty = self.exactly(|copier| copier.module_type(ty));
@@ -349,9 +367,17 @@ impl Checker {
     /// The manifest of `decl` at `args`, still generic.
     pub(crate) fn apply_generic(&mut self, decl: &TypeDecl, args: &[Type]) -> Option<Type> {
         let manifest = decl.manifest?;
+        let bound = self.matched_parameters(&decl.params, args);
+        Some(self.copy_with(&Subst::default(), |copier| {
+            bound.into_iter().for_each(|(param, arg)| copier.replace(param, arg));
+            copier.ty(manifest)
+        }))
+    }
+
+    /// Pairs each parameter with its argument, and the parts of a constrained one with theirs.
+    pub(crate) fn matched_parameters(&mut self, params: &[Type], args: &[Type]) -> Vec<(Type, Type)> {
         let mut bound: Vec<(Type, Type)> = Vec::new();
-        let mut pending: Vec<(Type, Type)> = decl.params.iter().copied().zip(args.to_vec()).collect();
-        // A constrained parameter binds its variables to the matching parts of the argument.
+        let mut pending: Vec<(Type, Type)> = params.iter().copied().zip(args.to_vec()).collect();
         while let Some((param, arg)) = pending.pop() {
             if bound.iter().any(|&(seen, _)| self.types.same(seen, param)) {
                 continue;
@@ -362,9 +388,6 @@ impl Checker {
                 pending.extend(self.types.parts(param).into_iter().zip(self.types.parts(arg)));
             }
         }
-        Some(self.copy_with(&Subst::default(), |copier| {
-            bound.into_iter().for_each(|(param, arg)| copier.replace(param, arg));
-            copier.ty(manifest)
-        }))
+        bound
     }
 }

@@ -8,13 +8,15 @@ use std::rc::Rc;
 use mortise_source::{Diagnostic, ErrorKind, Symbol};
 use mortise_syntax::ast::{self, LongIdent, WithKind};
 
+use super::signature::type_items;
 use super::strengthen::Submodules;
 use super::{Subst, type_error};
 use crate::Result;
 use crate::checker::Checker;
 use crate::decl::{ModuleDecl, ModuleType, ModuleTypeDecl, Signature, SignatureItem};
+use crate::declare::row_name;
 use crate::env::Namespace;
-use crate::path::Path;
+use crate::path::{Ident, Path};
 
 /// A signature with one member changed.
 struct Constrained {
@@ -82,7 +84,7 @@ impl Checker {
         let is_wanted = |item: &SignatureItem| item.is(namespace, names[0]);
         let Some(at) = items.iter().position(is_wanted) else {
             let message = format!("the signature has no member `{}` of this sort", constraint.path);
-            let others = items.iter().filter(|item| item.namespace() == namespace);
+            let others = items.iter().filter(|item| item.namespace() == Some(namespace));
             return Err(Diagnostic::error(ErrorKind::Name, constraint.path.span, message)
                 .suggest(&names[0], others.map(|item| item.ident().name.as_str())));
         };
@@ -100,11 +102,18 @@ impl Checker {
             let path = names[1..].iter().fold(Path::Ident(ident), |path, name| path.dot(*name));
             return Ok(Constrained { items, paths: [inner.paths, vec![path]].concat(), ..inner });
         }
-        let replacement = self.refine(&items[at], constraint)?;
+        let mut rows: Vec<SignatureItem> = Vec::new();
+        let replacement = self.refine(&items[at], constraint, &mut rows)?;
         if constraint.destructive {
             items.remove(at);
         } else {
             items[at] = replacement.clone();
+        }
+        if namespace == Namespace::Type {
+            items.splice(at..at, rows.iter().cloned());
+            let is_new = |item: &SignatureItem| rows.iter().any(|row| row.ident() == item.ident());
+            let row = row_name(names[0]);
+            items.retain(|item| !item.is(namespace, row) || is_new(item));
         }
         Ok(Constrained { items, paths: vec![Path::Ident(replacement.ident())], replacement })
     }
@@ -113,7 +122,7 @@ impl Checker {
     fn reject_other_views(
         &self,
         items: &[SignatureItem],
-        module: crate::path::Ident,
+        module: Ident,
         constraint: &ast::WithConstraint,
     ) -> Result<()> {
         for item in items {
@@ -128,13 +137,14 @@ impl Checker {
         Ok(())
     }
 
-    /// The declaration that `constraint` gives in place of `old`.
-    fn refine(&mut self, old: &SignatureItem, constraint: &ast::WithConstraint) -> Result<SignatureItem> {
+    /// The declaration that `constraint` gives in place of `old`. It can add to `rows`.
+    fn refine(&mut self, old: &SignatureItem, constraint: &ast::WithConstraint, rows: &mut Vec<SignatureItem>) -> Result<SignatureItem> {
         let ident = old.ident();
         let own_path = Path::Ident(ident);
         let (new, checked_path) = match (&constraint.kind, old) {
             (WithKind::Type(syntax), SignatureItem::Type(_, old)) => {
-                let decl = self.constrained_decl(ident, syntax, old, constraint.destructive)?;
+                let (needed, decl) = self.constrained_decl(ident, syntax, old)?;
+                *rows = type_items(&needed);
                 (SignatureItem::Type(ident, decl), own_path)
             }
             (WithKind::Module(target), SignatureItem::Module(_, old)) => {
@@ -153,6 +163,9 @@ impl Checker {
             _ => return Ok(old.clone()),
         };
         self.declare_item(&new);
+        if self.modules.file.signatures_incomplete {
+            return Ok(new);
+        }
         self.member_includes(&checked_path, old).map_err(|shortfall| {
             shortfall.at(constraint.span, "this constraint contradicts the signature")
         })?;
