@@ -26,3 +26,7 @@ let find_map ~f x = Array.find_map f x
 let sort ~cmp x = Array.sort cmp x
 let stable_sort ~cmp x = Array.stable_sort cmp x
 let fast_sort ~cmp x = Array.fast_sort cmp x
+let find_index ~f x = Array.find_index f x
+let find_mapi ~f x = Array.find_mapi f x
+let map_inplace ~f x = Array.map_inplace f x
+let mapi_inplace ~f x = Array.mapi_inplace f x

@@ -46,3 +46,7 @@ val to_seqi : 'a array -> (int * 'a) Seq.t
 val of_seq : 'a Seq.t -> 'a array
 val unsafe_get : 'a array -> int -> 'a
 val unsafe_set : 'a array -> int -> 'a -> unit
+val map_inplace : f:('a -> 'a) -> 'a array -> unit [@@since "5.1"]
+val mapi_inplace : f:(int -> 'a -> 'a) -> 'a array -> unit [@@since "5.1"]
+val find_index : f:('a -> bool) -> 'a array -> int option [@@since "5.1"]
+val find_mapi : f:(int -> 'a -> 'b option) -> 'a array -> 'b option [@@since "5.1"]

@@ -91,3 +91,5 @@ val unsafe_set : bytes -> int -> char -> unit
 val unsafe_blit : src:bytes -> src_pos:int -> dst:bytes -> dst_pos:int -> len:int -> unit
 val unsafe_blit_string : src:string -> src_pos:int -> dst:bytes -> dst_pos:int -> len:int -> unit
 val unsafe_fill : bytes -> pos:int -> len:int -> char -> unit
+val get_utf_8_uchar : t -> int -> Uchar.utf_decode [@@since "4.14"]
+val is_valid_utf_8 : t -> bool [@@since "4.14"]

@@ -155,3 +155,29 @@ module Array = struct
   let to_seq a = Array.to_seq a.items
   let to_seqi a = Array.to_seqi a.items
 end
+
+module ArrayLabels = struct
+  include Array
+
+  let init count ~f = init count f
+  let sub a ~pos ~len = sub a pos len
+  let fill a ~pos ~len x = fill a pos len x
+  let blit ~src ~src_pos ~dst ~dst_pos ~len = blit src src_pos dst dst_pos len
+  let iter ~f a = iter f a
+  let iteri ~f a = iteri f a
+  let map ~f a = map f a
+  let mapi ~f a = mapi f a
+  let for_all ~f a = for_all f a
+  let exists ~f a = exists f a
+  let map_to_array ~f a = map_to_array f a
+  let map_from_array ~f a = map_from_array f a
+  let iter2 ~f a b = iter2 f a b
+  let map2 ~f a b = map2 f a b
+  let fold_left ~f ~init a = fold_left f init a
+  let fold_right ~f a ~init = fold_right f a init
+  let mem x ~set = mem x set
+  let mem_ieee x ~set = mem_ieee x set
+  let sort ~cmp a = sort cmp a
+  let stable_sort ~cmp a = stable_sort cmp a
+  let fast_sort ~cmp a = fast_sort cmp a
+end

@@ -648,3 +648,46 @@ let set_formatter_stag_functions x = pp_set_formatter_stag_functions std_formatt
 let get_formatter_stag_functions () = pp_get_formatter_stag_functions std_formatter ()
 let open_tag x = pp_open_tag std_formatter x
 let close_tag () = pp_close_tag std_formatter ()
+
+(* Deprecated interfaces *)
+
+type formatter_tag_functions = {
+  mark_open_tag : tag -> string;
+  mark_close_tag : tag -> string;
+  print_open_tag : tag -> unit;
+  print_close_tag : tag -> unit;
+}
+
+let pp_set_formatter_tag_functions ppf functions =
+  let mark f = function String_tag name -> f name | _ -> "" and print f = function String_tag name -> f name | _ -> () in
+  ppf.tag_functions <-
+    {
+      mark_open_stag = mark functions.mark_open_tag;
+      mark_close_stag = mark functions.mark_close_tag;
+      print_open_stag = print functions.print_open_tag;
+      print_close_stag = print functions.print_close_tag;
+    }
+
+let pp_get_formatter_tag_functions ppf () =
+  let functions = ppf.tag_functions in
+  {
+    mark_open_tag = (fun name -> functions.mark_open_stag (String_tag name));
+    mark_close_tag = (fun name -> functions.mark_close_stag (String_tag name));
+    print_open_tag = (fun name -> functions.print_open_stag (String_tag name));
+    print_close_tag = (fun name -> functions.print_close_stag (String_tag name));
+  }
+
+let pp_set_all_formatter_output_functions ppf ~out ~flush ~newline ~spaces =
+  pp_set_formatter_out_functions ppf
+    { (pp_get_formatter_out_functions ppf ()) with out_string = out; out_flush = flush; out_newline = newline; out_spaces = spaces }
+
+let pp_get_all_formatter_output_functions ppf () =
+  let out = pp_get_formatter_out_functions ppf () in
+  (out.out_string, out.out_flush, out.out_newline, out.out_spaces)
+
+let set_formatter_tag_functions x = pp_set_formatter_tag_functions std_formatter x
+let get_formatter_tag_functions () = pp_get_formatter_tag_functions std_formatter ()
+let get_all_formatter_output_functions () = pp_get_all_formatter_output_functions std_formatter ()
+
+let set_all_formatter_output_functions ~out ~flush ~newline ~spaces =
+  pp_set_all_formatter_output_functions std_formatter ~out ~flush ~newline ~spaces

@@ -176,10 +176,6 @@ val ksprintf : (string -> 'a) -> ('b, unit, string, 'a) format4 -> 'b
 val kasprintf : (string -> 'a) -> ('b, formatter, unit, 'a) format4 -> 'b
 val bprintf : Buffer.t -> ('a, formatter, unit) format -> 'a
 val kprintf : (string -> 'a) -> ('b, unit, string, 'a) format4 -> 'b
-val pp_open_tag : formatter -> tag -> unit
-val open_tag : tag -> unit
-val pp_close_tag : formatter -> unit -> unit
-val close_tag : unit -> unit
 
 val pp_print_iter :
   ?pp_sep:(formatter -> unit -> unit) -> (('a -> unit) -> 'b -> unit) -> (formatter -> 'a -> unit)
@@ -188,3 +184,30 @@ val pp_print_array :
   ?pp_sep:(formatter -> unit -> unit) -> (formatter -> 'a -> unit) -> formatter -> 'a array -> unit
   [@@since "5.1"]
 val pp_print_nothing : formatter -> unit -> unit [@@since "5.2"]
+
+(** {1 Deprecated} *)
+
+val pp_open_tag : formatter -> tag -> unit
+val open_tag : tag -> unit
+val pp_close_tag : formatter -> unit -> unit
+val close_tag : unit -> unit
+type formatter_tag_functions = {
+  mark_open_tag : tag -> string;
+  mark_close_tag : tag -> string;
+  print_open_tag : tag -> unit;
+  print_close_tag : tag -> unit;
+}
+val pp_set_formatter_tag_functions : formatter -> formatter_tag_functions -> unit
+val set_formatter_tag_functions : formatter_tag_functions -> unit
+val pp_get_formatter_tag_functions : formatter -> unit -> formatter_tag_functions
+val get_formatter_tag_functions : unit -> formatter_tag_functions
+val pp_set_all_formatter_output_functions :
+  formatter -> out:(string -> int -> int -> unit) -> flush:(unit -> unit) -> newline:(unit -> unit) ->
+  spaces:(int -> unit) -> unit
+val set_all_formatter_output_functions :
+  out:(string -> int -> int -> unit) -> flush:(unit -> unit) -> newline:(unit -> unit) ->
+  spaces:(int -> unit) -> unit
+val pp_get_all_formatter_output_functions :
+  formatter -> unit -> (string -> int -> int -> unit) * (unit -> unit) * (unit -> unit) * (int -> unit)
+val get_all_formatter_output_functions :
+  unit -> (string -> int -> int -> unit) * (unit -> unit) * (unit -> unit) * (int -> unit)

@@ -63,3 +63,11 @@ val sort_uniq : cmp:('a -> 'a -> int) -> 'a list -> 'a list
 val merge : cmp:('a -> 'a -> int) -> 'a list -> 'a list -> 'a list
 val to_seq : 'a list -> 'a Seq.t
 val of_seq : 'a Seq.t -> 'a list
+val is_empty : 'a list -> bool [@@since "5.1"]
+val singleton : 'a -> 'a list [@@since "5.4"]
+val find_index : f:('a -> bool) -> 'a list -> int option [@@since "5.1"]
+val find_mapi : f:(int -> 'a -> 'b option) -> 'a list -> 'b option [@@since "5.1"]
+val take : int -> 'a list -> 'a list [@@since "5.3"]
+val drop : int -> 'a list -> 'a list [@@since "5.3"]
+val take_while : f:('a -> bool) -> 'a list -> 'a list [@@since "5.3"]
+val drop_while : f:('a -> bool) -> 'a list -> 'a list [@@since "5.3"]

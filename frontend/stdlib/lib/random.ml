@@ -101,5 +101,10 @@ let full_init seed = set_state (State.make seed)
 let init seed = full_init [| seed |]
 let self_init () = set_state (State.make_self_init ())
 
-let int_in_range ~min ~max =
-  if min > max then invalid_arg "Random.int_in_range" else min + full_int (max - min + 1)
+let rec int_in_range ~min ~max =
+  if min > max then invalid_arg "Random.int_in_range"
+  else if max - min + 1 > 0 then min + full_int (max - min + 1)
+  else
+    (* The range holds at least half of all integers. *)
+    let n = (bits () lsl 60) lor (bits () lsl 30) lor bits () in
+    if min <= n && n <= max then n else int_in_range ~min ~max

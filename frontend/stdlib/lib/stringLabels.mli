@@ -71,3 +71,7 @@ val unsafe_get : string -> int -> char
 val unsafe_set : bytes -> int -> char -> unit
 val unsafe_blit : src:string -> src_pos:int -> dst:bytes -> dst_pos:int -> len:int -> unit
 val unsafe_fill : bytes -> pos:int -> len:int -> char -> unit
+val get_utf_8_uchar : t -> int -> Uchar.utf_decode [@@since "4.14"]
+val is_valid_utf_8 : t -> bool [@@since "4.14"]
+val seeded_hash : int -> t -> int [@@since "5.0"]
+val hash : t -> int [@@since "5.0"]

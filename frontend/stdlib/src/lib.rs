@@ -86,6 +86,7 @@ pub const UNITS: &[Unit] = units! {
     Char "char.ml",
     Complex "complex.ml",
     Digest "digest.ml",
+    Dynarray "dynarray.ml",
     Either "either.ml",
     Expr "expr.mor",
     Filename "filename.ml",
