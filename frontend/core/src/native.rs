@@ -140,6 +140,8 @@ macro_rules! for_each_native {
             ChannelLength channel_length "int -> int" World "";
             Flush flush "int -> unit" World "";
             FlushAll flush_all "unit -> unit" Writes "flush_all";
+            PrintChar print_char "char -> unit" World "print_char";
+            PrintString print_string "string -> unit" World "print_string";
             OutputChar output_char "int -> char -> unit" World "";
             OutputString output_string "int -> string -> unit" World "";
             OutputSubstring output_substring "int -> string -> int -> int -> unit" World "";

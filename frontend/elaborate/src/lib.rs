@@ -1,1 +1,5 @@
 //! Instantiates modules, runs splices and checks linearity for Mortise.
+
+mod link;
+
+pub use link::link_cells;

@@ -205,6 +205,14 @@ pub fn output_string(number: Int, text: &Str) -> std::result::Result<(), Fault> 
     output_slice(number, text.as_bytes())
 }
 
+pub fn print_char(char: u8) -> std::result::Result<(), Fault> {
+    output_char(int(1), char)
+}
+
+pub fn print_string(text: &Str) -> std::result::Result<(), Fault> {
+    output_string(int(1), text)
+}
+
 pub fn output_substring(
     number: Int,
     text: &Str,
