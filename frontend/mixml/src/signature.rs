@@ -51,7 +51,10 @@ pub enum Component {
     Value(ValueType),
     /// An import holds the variable that a link may define.
     Type(Type),
-    Coercions { data: Type, content: Type },
+    Coercions {
+        data: Type,
+        content: Type,
+    },
     Unit(UnitSignature),
 }
 
@@ -116,7 +119,10 @@ impl Signature {
 
     /// The signature of `[type ..]`.
     pub fn of_type(polarity: Polarity, ty: Type, origin: Span) -> Signature {
-        Signature::from_iter([(TYPE_LABEL.into(), Signature::leaf(polarity, Component::Type(ty), origin))])
+        Signature::from_iter([(
+            TYPE_LABEL.into(),
+            Signature::leaf(polarity, Component::Type(ty), origin),
+        )])
     }
 
     pub fn imports(&self) -> usize {
@@ -174,11 +180,16 @@ impl Signature {
     }
 
     /// The leaf that `wanted` accepts and that comes first in the text, with its labels.
-    pub fn first_leaf(&self, wanted: impl Fn(&[Symbol], &Leaf) -> bool) -> Option<(Vec<Symbol>, Leaf)> {
+    pub fn first_leaf(
+        &self,
+        wanted: impl Fn(&[Symbol], &Leaf) -> bool,
+    ) -> Option<(Vec<Symbol>, Leaf)> {
         let mut first: Option<(Vec<Symbol>, Leaf)> = None;
         self.for_each_leaf(|labels, leaf| {
             let place = |leaf: &Leaf| (leaf.site.start, leaf.origin.start);
-            if wanted(labels, leaf) && first.as_ref().is_none_or(|(_, best)| place(leaf) < place(best)) {
+            if wanted(labels, leaf)
+                && first.as_ref().is_none_or(|(_, best)| place(leaf) < place(best))
+            {
                 first = Some((labels.to_vec(), leaf.clone()));
             }
         });
@@ -189,7 +200,11 @@ impl Signature {
         self.rebuild(&mut Vec::new(), &mut change)
     }
 
-    fn rebuild(&self, labels: &mut Vec<Symbol>, change: &mut dyn FnMut(&[Symbol], &Leaf) -> Leaf) -> Signature {
+    fn rebuild(
+        &self,
+        labels: &mut Vec<Symbol>,
+        change: &mut dyn FnMut(&[Symbol], &Leaf) -> Leaf,
+    ) -> Signature {
         if let Signature::Leaf(leaf) = self {
             return Signature::Leaf(Rc::new(change(labels, leaf)));
         }

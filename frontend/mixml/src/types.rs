@@ -210,10 +210,16 @@ impl Types {
     }
 
     /// Replaces each index that `ty` leaves open; `replace` also learns how deep it stands.
-    fn replace_bound(&mut self, ty: Type, replace: &dyn Fn(&mut Types, usize, usize) -> Type) -> Type {
+    fn replace_bound(
+        &mut self,
+        ty: Type,
+        replace: &dyn Fn(&mut Types, usize, usize) -> Type,
+    ) -> Type {
         self.rewrite(ty, 0, &mut Map::default(), &|types, part, depth| match types.entry(part) {
             entry if entry.open_binders <= depth => Rewrite::Done(part),
-            &Entry { former: Former::Bound(index), .. } => Rewrite::Done(replace(types, index - depth, depth)),
+            &Entry { former: Former::Bound(index), .. } => {
+                Rewrite::Done(replace(types, index - depth, depth))
+            }
             _ => Rewrite::Inside(part),
         })
     }
@@ -232,7 +238,11 @@ impl Types {
                 let Some(definition) = types[head].definition else { break };
                 part = types.apply(definition, &types.view(part).1);
             }
-            if types.mentions_since(part, oldest) { Rewrite::Inside(part) } else { Rewrite::Done(part) }
+            if types.mentions_since(part, oldest) {
+                Rewrite::Inside(part)
+            } else {
+                Rewrite::Done(part)
+            }
         });
         self.make(former, &[body])
     }
@@ -252,7 +262,8 @@ impl Types {
             Rewrite::Inside(outline) => self.view(outline),
         };
         let inner = depth + former.binders();
-        let parts: Vec<Type> = parts.iter().map(|&part| self.rewrite(part, inner, done, rule)).collect();
+        let parts: Vec<Type> =
+            parts.iter().map(|&part| self.rewrite(part, inner, done, rule)).collect();
         let result = self.make(former, &parts);
         done.insert((ty, depth), result);
         result
@@ -267,7 +278,8 @@ impl Types {
                 continue;
             }
             let (left, right) = (self.expose(left), self.expose(right));
-            let ((left_former, left_parts), (right_former, right_parts)) = (self.view(left), self.view(right));
+            let ((left_former, left_parts), (right_former, right_parts)) =
+                (self.view(left), self.view(right));
             if left_former == right_former && left_parts.len() == right_parts.len() {
                 pending.extend(left_parts.iter().copied().zip(right_parts.iter().copied()));
             } else if let Former::Function(arity) = left_former {
@@ -282,14 +294,20 @@ impl Types {
     }
 
     fn eta_expand(&mut self, function: Type, arity: Arity) -> Type {
-        let parameters: Vec<Type> = (0..arity).rev().map(|index| self.make(Former::Bound(index), &[])).collect();
+        let parameters: Vec<Type> =
+            (0..arity).rev().map(|index| self.make(Former::Bound(index), &[])).collect();
         let body = self.apply(function, &parameters);
         self.make(Former::Function(arity), &[body])
     }
 
     /// The first variable that `wanted` accepts among those made since `oldest` that `ty`
     /// mentions, directly or through their definitions.
-    pub fn find_variable(&self, ty: Type, oldest: Variable, wanted: impl Fn(Variable) -> bool) -> Option<Variable> {
+    pub fn find_variable(
+        &self,
+        ty: Type,
+        oldest: Variable,
+        wanted: impl Fn(Variable) -> bool,
+    ) -> Option<Variable> {
         let mut seen = Set::default();
         let mut pending = vec![ty];
         while let Some(part) = pending.pop() {
@@ -308,7 +326,8 @@ impl Types {
 
     /// A variable whose definition leads back to it, if one can be reached from `roots`.
     pub fn find_cycle(&self, roots: impl IntoIterator<Item = Variable>) -> Option<Variable> {
-        let mut search = CycleSearch { types: self, open: Set::default(), finished: Set::default() };
+        let mut search =
+            CycleSearch { types: self, open: Set::default(), finished: Set::default() };
         roots.into_iter().find_map(|root| search.variable(root))
     }
 }

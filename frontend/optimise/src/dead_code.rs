@@ -43,7 +43,9 @@ impl Sweep<'_> {
     fn keep(&mut self, stmt: &mut Stmt) -> bool {
         let is_needed = match stmt {
             Stmt::Let(pattern, value) => self.is_pattern_needed(pattern) || self.acts(value),
-            Stmt::LetRec(bindings) => bindings.iter().any(|(var, value)| self.is_used(*var) || self.acts(value)),
+            Stmt::LetRec(bindings) => {
+                bindings.iter().any(|(var, value)| self.is_used(*var) || self.acts(value))
+            }
             Stmt::Do(value) => self.acts(value),
             Stmt::Extension(_) | Stmt::Declare(..) | Stmt::Define(..) => true,
         };
@@ -57,7 +59,9 @@ impl Sweep<'_> {
     fn is_pattern_needed(&self, pattern: &Pattern) -> bool {
         let mut binds_used = false;
         pattern.for_each_binder(&mut |var| binds_used |= self.is_used(var));
-        binds_used || refines_types(self.tables, pattern) || pattern_purity(self.tables, pattern) == Purity::Acts
+        binds_used
+            || refines_types(self.tables, pattern)
+            || pattern_purity(self.tables, pattern) == Purity::Acts
     }
 
     fn is_used(&self, var: VarId) -> bool {

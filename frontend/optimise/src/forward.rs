@@ -16,21 +16,26 @@ pub fn forward_temporaries(program: &mut Program) {
     let census = Census::of(program);
     let Program { tables, body, .. } = program;
     for stmt in body {
-        stmt.for_each_expr_mut(|expr| expr.rewrite(&mut |node| forward_in_block(tables, &census, node)));
+        stmt.for_each_expr_mut(|expr| {
+            expr.rewrite(&mut |node| forward_in_block(tables, &census, node))
+        });
     }
 }
 
 fn forward_in_block(tables: &Tables, census: &Census, block: &mut Expr) {
     let ExprKind::Block(stmts, result) = &mut block.kind else { return };
     let is_temporary = |&var: &VarId| {
-        tables[var].origin == Origin::Generated && tables[var].scheme.params.is_empty() && census.is_used_once(var)
+        tables[var].origin == Origin::Generated
+            && tables[var].scheme.params.is_empty()
+            && census.is_used_once(var)
     };
     let mut later: Vec<Stmt> = Vec::with_capacity(stmts.len());
     let mut next_to_run = None;
     while let Some(mut stmt) = stmts.pop() {
         if let Stmt::Let(pattern, value) = &mut stmt
             && let Some(var) = pattern.as_var().filter(is_temporary)
-            && let Some(next) = next_to_run.map_or(Some(&mut **result), |index| running_part(tables, &mut later[index]))
+            && let Some(next) = next_to_run
+                .map_or(Some(&mut **result), |index| running_part(tables, &mut later[index]))
             && (Search { tables, var, value, distance: 0 }).visit(next) == Outcome::Moved
         {
             continue;
@@ -77,22 +82,32 @@ impl Search<'_> {
         }
         let inside = match &mut expr.kind {
             ExprKind::Var(var, _) if *var == self.var => return self.move_to(expr),
-            ExprKind::Var(..) | ExprKind::Literal(_) | ExprKind::Lambda(..) => return Outcome::Passed,
+            ExprKind::Var(..) | ExprKind::Literal(_) | ExprKind::Lambda(..) => {
+                return Outcome::Passed;
+            }
             ExprKind::Prim(_, parts)
             | ExprKind::Tuple(parts)
             | ExprKind::Construct(_, parts)
             | ExprKind::Record(parts)
             | ExprKind::Array(parts) => self.visit_all(parts.iter_mut().rev()),
-            ExprKind::Apply(callee, args) => self.visit_all([&mut **callee].into_iter().chain(args.iter_mut().rev())),
-            ExprKind::List(items, tail) => self.visit_all(tail.as_deref_mut().into_iter().chain(items.iter_mut().rev())),
+            ExprKind::Apply(callee, args) => {
+                self.visit_all([&mut **callee].into_iter().chain(args.iter_mut().rev()))
+            }
+            ExprKind::List(items, tail) => {
+                self.visit_all(tail.as_deref_mut().into_iter().chain(items.iter_mut().rev()))
+            }
             ExprKind::Field(record, _) => self.visit(record),
             ExprKind::SetField(record, _, value) => self.visit_all([&mut **value, &mut **record]),
-            ExprKind::If(first, ..) | ExprKind::Match(first, _) => return self.visit_only([&mut **first]),
+            ExprKind::If(first, ..) | ExprKind::Match(first, _) => {
+                return self.visit_only([&mut **first]);
+            }
             ExprKind::For(range) => return self.visit_only([&mut range.first, &mut range.last]),
             _ => Outcome::Blocked,
         };
         match inside {
-            Outcome::Passed if !self.commutes_with(own_purity(self.tables, expr)) => Outcome::Blocked,
+            Outcome::Passed if !self.commutes_with(own_purity(self.tables, expr)) => {
+                Outcome::Blocked
+            }
             outcome => outcome,
         }
     }
@@ -111,7 +126,8 @@ impl Search<'_> {
         match other {
             Purity::Pure => true,
             Purity::Reads => {
-                size_within(self.value, MAX_DISTANCE).is_some() && purity(self.tables, self.value) < Purity::Acts
+                size_within(self.value, MAX_DISTANCE).is_some()
+                    && purity(self.tables, self.value) < Purity::Acts
             }
             Purity::Acts => self.value.is_lambda() || self.value.is_atom(),
         }

@@ -19,7 +19,8 @@ impl CheckedCell {
     pub fn new(tables: &mut Tables, cell: VarId, failure: Expr) -> (CheckedCell, Stmt) {
         let span = tables[cell].span;
         let option = Type::option(erased(tables, cell).ty);
-        let slot = tables.temporary(&format!("{}_cell", tables[cell].name), Type::reference(option.clone()));
+        let slot = tables
+            .temporary(&format!("{}_cell", tables[cell].name), Type::reference(option.clone()));
         tables[slot].path = tables[cell].path.clone();
         let empty = Expr::new(ExprKind::Construct(builtin::NONE, Vec::new()), option.clone(), span);
         let fresh = Expr::new(ExprKind::Record(vec![empty]), Type::reference(option), span);
@@ -32,7 +33,11 @@ impl CheckedCell {
         let (option, span) = (Type::option(value.ty.clone()), value.span);
         let full = Expr::new(ExprKind::Construct(builtin::SOME, vec![value]), option, span);
         let slot = Expr::var(tables, self.slot, span);
-        Stmt::Do(Expr::new(ExprKind::SetField(Box::new(slot), 0, Box::new(full)), Type::unit(), span))
+        Stmt::Do(Expr::new(
+            ExprKind::SetField(Box::new(slot), 0, Box::new(full)),
+            Type::unit(),
+            span,
+        ))
     }
 
     /// Reads the cell at `type_args`, which give it the type `ty`.
@@ -40,15 +45,23 @@ impl CheckedCell {
         let stored = erased(tables, self.cell).ty;
         let option = Type::option(stored.clone());
         let value = tables.temporary(&tables[self.cell].name.clone(), stored);
-        let full = Pattern::construct(builtin::SOME, vec![Pattern::var(tables, value)], option.clone());
+        let full =
+            Pattern::construct(builtin::SOME, vec![Pattern::var(tables, value)], option.clone());
         let empty = Pattern::construct(builtin::NONE, Vec::new(), option.clone());
         let types = substitution(&tables[self.cell].scheme.params, type_args);
         let mut failure = Refresher { types, ..Refresher::new(tables) }.copy(&self.failure);
         if matches!(failure.kind, ExprKind::Prim(Prim::Raise, _)) {
             failure.ty = ty.clone();
         }
-        let cases = vec![Case::new(full, cast(Expr::var(tables, value, span), ty)), Case::new(empty, cast(failure, ty))];
-        let contents = Expr::new(ExprKind::Field(Box::new(Expr::var(tables, self.slot, span)), 0), option, span);
+        let cases = vec![
+            Case::new(full, cast(Expr::var(tables, value, span), ty)),
+            Case::new(empty, cast(failure, ty)),
+        ];
+        let contents = Expr::new(
+            ExprKind::Field(Box::new(Expr::var(tables, self.slot, span)), 0),
+            option,
+            span,
+        );
         Expr::new(ExprKind::Match(Box::new(contents), cases), ty.clone(), span)
     }
 }
@@ -60,5 +73,9 @@ fn erased(tables: &Tables, cell: VarId) -> Expr {
 
 fn cast(value: Expr, ty: &Type) -> Expr {
     let span = value.span;
-    if value.ty == *ty { value } else { Expr::new(ExprKind::Cast(Box::new(value)), ty.clone(), span) }
+    if value.ty == *ty {
+        value
+    } else {
+        Expr::new(ExprKind::Cast(Box::new(value)), ty.clone(), span)
+    }
 }

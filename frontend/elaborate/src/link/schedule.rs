@@ -61,7 +61,9 @@ impl<'a> Scheduler<'a> {
         for (index, stmt) in stmts.iter().enumerate() {
             match stmt {
                 Stmt::Declare(cell, _) => _ = defined_at.insert(*cell, NEVER),
-                Stmt::Define(cell, _) => _ = defined_at.entry(*cell).and_modify(|time| *time = index),
+                Stmt::Define(cell, _) => {
+                    _ = defined_at.entry(*cell).and_modify(|time| *time = index)
+                }
                 _ => {}
             }
         }
@@ -122,7 +124,8 @@ impl<'a> Scheduler<'a> {
         let mut mentions = Vec::new();
         stmt.for_each_expr(|expr| {
             scope::for_each_use(self.tables, expr, &mut |var| {
-                if (self.is_undefined(var) || self.bound_by.contains_key(&var)) && seen.insert(var) {
+                if (self.is_undefined(var) || self.bound_by.contains_key(&var)) && seen.insert(var)
+                {
                     mentions.push(var);
                 }
             });
@@ -164,7 +167,9 @@ impl<'a> Scheduler<'a> {
 
     /// Returns the lowest place on the stack that the definitions of `vars` lead back to.
     fn release_mentioned(&mut self, vars: &[VarId]) -> usize {
-        let places = vars.iter().filter_map(|var| self.bound_by.get(var).copied().map(|index| self.release(index)));
+        let places = vars
+            .iter()
+            .filter_map(|var| self.bound_by.get(var).copied().map(|index| self.release(index)));
         places.min().unwrap_or(NEVER)
     }
 
@@ -173,7 +178,8 @@ impl<'a> Scheduler<'a> {
         if let Some(&place) = self.stack_place.get(&index) {
             return place;
         }
-        let Some(mentions) = self.waiting.get(&index).map(|waiting| waiting.mentions.clone()) else {
+        let Some(mentions) = self.waiting.get(&index).map(|waiting| waiting.mentions.clone())
+        else {
             return NEVER;
         };
         let place = self.stack.len();
@@ -185,7 +191,8 @@ impl<'a> Scheduler<'a> {
         }
         let mut component = self.stack.split_off(place);
         component.sort_unstable();
-        let stmts: Vec<Stmt> = component.into_iter().filter_map(|member| self.take(member)).collect();
+        let stmts: Vec<Stmt> =
+            component.into_iter().filter_map(|member| self.take(member)).collect();
         let stmts = if lowest == place { recursive_group(self.tables, stmts) } else { stmts };
         self.output.extend(stmts);
         NEVER
@@ -200,7 +207,8 @@ impl<'a> Scheduler<'a> {
 
     /// Makes `stmt` check its reads of the cells that are still undefined.
     fn with_checks(&mut self, mut stmt: Stmt, mentions: &[VarId]) -> Stmt {
-        let early: Vec<VarId> = mentions.iter().copied().filter(|&var| self.is_undefined(var)).collect();
+        let early: Vec<VarId> =
+            mentions.iter().copied().filter(|&var| self.is_undefined(var)).collect();
         if early.is_empty() {
             return stmt;
         }
@@ -213,7 +221,9 @@ impl<'a> Scheduler<'a> {
         }
         let early: Map<VarId, &CheckedCell> =
             early.into_iter().filter_map(|cell| Some((cell, self.checked.get(&cell)?))).collect();
-        stmt.for_each_expr_mut(|expr| expr.rewrite(&mut |node| check_node(self.tables, &early, node)));
+        stmt.for_each_expr_mut(|expr| {
+            expr.rewrite(&mut |node| check_node(self.tables, &early, node))
+        });
         stmt
     }
 }
@@ -247,7 +257,9 @@ fn recursive_group(tables: &Tables, stmts: Vec<Stmt>) -> Vec<Stmt> {
     let mut after = Vec::new();
     for stmt in stmts {
         match stmt {
-            Stmt::Let(pattern, value) if value.is_lambda() => functions.extend(pattern.as_var().map(|var| (var, value))),
+            Stmt::Let(pattern, value) if value.is_lambda() => {
+                functions.extend(pattern.as_var().map(|var| (var, value)))
+            }
             Stmt::Let(pattern, mut value) => {
                 resolve_alias(tables, &aliases, &mut value);
                 aliases.extend(pattern.as_var().map(|var| (var, value.clone())));

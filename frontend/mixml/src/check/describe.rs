@@ -76,7 +76,9 @@ impl Writer<'_> {
                 self.text.push_str(&format!("{keyword} [{}] -> ", names.join(", ")));
                 self.ty(parts[0], depth + binders, Place::Alone);
             }
-            Former::Bound(index) => self.text.push_str(&bound_name(depth.saturating_sub(index + 1))),
+            Former::Bound(index) => {
+                self.text.push_str(&bound_name(depth.saturating_sub(index + 1)))
+            }
             Former::Variable(variable) => {
                 self.text.push_str(&self.types[variable].name);
                 if !parts.is_empty() {

@@ -9,7 +9,9 @@ use super::types::require_arguments;
 use super::{Checker, type_error};
 use crate::Fallible;
 use crate::signature::{COERCIONS_LABEL, Component, Polarity, Signature, ValueType};
-use crate::syntax::ast::{self, Binder, Coercion, Declaration, Direction, Expr, ExprKind, Operator};
+use crate::syntax::ast::{
+    self, Binder, Coercion, Declaration, Direction, Expr, ExprKind, Operator,
+};
 use crate::types::{Former, Parts, Type};
 
 impl<'a> Checker<'a> {
@@ -21,7 +23,8 @@ impl<'a> Checker<'a> {
             ExprKind::String(_) => self.found.types.make(Former::String, &[]),
             ExprKind::Binary(operator, left, right) => self.binary(*operator, left, right)?,
             ExprKind::Tuple(parts) => {
-                let parts: Vec<Type> = parts.iter().map(|part| self.expr(part)).collect::<Fallible<_>>()?;
+                let parts: Vec<Type> =
+                    parts.iter().map(|part| self.expr(part)).collect::<Fallible<_>>()?;
                 self.found.types.make(Former::Tuple, &parts)
             }
             ExprKind::Select(tuple, index) => {
@@ -42,7 +45,9 @@ impl<'a> Checker<'a> {
                 arrow[1]
             }
             ExprKind::TypeFunction(binders, body) => self.type_function(binders, body)?,
-            ExprKind::Instantiate(function, arguments) => self.instantiation(function, arguments, span)?,
+            ExprKind::Instantiate(function, arguments) => {
+                self.instantiation(function, arguments, span)?
+            }
             ExprKind::Coerce(coercion) => self.coercion(coercion, span)?,
             ExprKind::Let(bindings, body) => self.let_in(bindings, body, span)?,
             ExprKind::Print(value) => self.expr(value).map(|_| self.found.types.unit())?,
@@ -58,7 +63,12 @@ impl<'a> Checker<'a> {
         }
         let (found, expected) = (self.describe(found), self.describe(expected));
         let message = format!("this expression has type `{found}`, but `{expected}` is expected");
-        Err(explain_namesakes(Diagnostic::error(ErrorKind::Type, expr.span, message), &found, &expected).into())
+        Err(explain_namesakes(
+            Diagnostic::error(ErrorKind::Type, expr.span, message),
+            &found,
+            &expected,
+        )
+        .into())
     }
 
     fn exposed(&mut self, expr: &'a Expr) -> Fallible<Type> {
@@ -95,7 +105,10 @@ impl<'a> Checker<'a> {
         let scope = self.open_scope();
         let signature = self.all_passes(|checker| checker.complete_module(module))?;
         let Some(Component::Value(ty)) = signature.component() else {
-            return type_error(module.span, format!("expected a value, found {}", signature.noun()));
+            return type_error(
+                module.span,
+                format!("expected a value, found {}", signature.noun()),
+            );
         };
         let ty = self.value_type(ty);
         self.close_scope(scope, ty, module.span)
@@ -106,24 +119,46 @@ impl<'a> Checker<'a> {
         let operand = self.found.types.make(former, &[]);
         self.expect(left, operand)?;
         self.expect(right, operand)?;
-        Ok(if matches!(operator, Operator::Equal | Operator::Less) { self.found.types.bool() } else { operand })
+        Ok(if matches!(operator, Operator::Equal | Operator::Less) {
+            self.found.types.bool()
+        } else {
+            operand
+        })
     }
 
-    fn inject(&mut self, content: &'a Expr, tag: usize, written: &'a ast::Type, span: Span) -> Fallible<Type> {
+    fn inject(
+        &mut self,
+        content: &'a Expr,
+        tag: usize,
+        written: &'a ast::Type,
+        span: Span,
+    ) -> Fallible<Type> {
         let variant = self.annotation(written)?;
         let variant = self.found.types.expose(variant);
         let (Former::Variant, alternatives) = self.found.types.view(variant) else {
-            return type_error(written.span, format!("expected a variant type, found `{}`", self.describe(variant)));
+            return type_error(
+                written.span,
+                format!("expected a variant type, found `{}`", self.describe(variant)),
+            );
         };
         self.expect(content, numbered(&alternatives, tag, "alternative", span)?)?;
         Ok(variant)
     }
 
-    fn case(&mut self, subject: &'a Expr, arms: &'a [(Binder, Expr)], span: Span) -> Fallible<Type> {
+    fn case(
+        &mut self,
+        subject: &'a Expr,
+        arms: &'a [(Binder, Expr)],
+        span: Span,
+    ) -> Fallible<Type> {
         let alternatives = self.parts_of(subject, Former::Variant, "a variant, such as `bool`")?;
         if alternatives.len() != arms.len() {
-            let (alternatives, arms) = (count(alternatives.len(), "alternative"), count(arms.len(), "arm"));
-            return type_error(span, format!("the variant has {alternatives}, but there are {arms}"));
+            let (alternatives, arms) =
+                (count(alternatives.len(), "alternative"), count(arms.len(), "arm"));
+            return type_error(
+                span,
+                format!("the variant has {alternatives}, but there are {arms}"),
+            );
         }
         // In the order of the text, which `if` reverses, so that a mismatch is placed in the later arm.
         let mut arms: Vec<_> = arms.iter().zip(alternatives.iter()).collect();
@@ -150,10 +185,18 @@ impl<'a> Checker<'a> {
     }
 
     fn type_arguments(&mut self, written: &'a [ast::Type]) -> Fallible<Vec<Type>> {
-        written.iter().map(|argument| self.annotation(argument).inspect(|&ty| self.record(argument.id, ty))).collect()
+        written
+            .iter()
+            .map(|argument| self.annotation(argument).inspect(|&ty| self.record(argument.id, ty)))
+            .collect()
     }
 
-    fn instantiation(&mut self, function: &'a Expr, arguments: &'a [ast::Type], span: Span) -> Fallible<Type> {
+    fn instantiation(
+        &mut self,
+        function: &'a Expr,
+        arguments: &'a [ast::Type],
+        span: Span,
+    ) -> Fallible<Type> {
         let ty = self.exposed(function)?;
         let (Former::Forall(wanted), _) = self.found.types.view(ty) else {
             return Err(self.wrong_shape(function.span, ty, "a polymorphic value").into());
@@ -171,25 +214,37 @@ impl<'a> Checker<'a> {
         let Some(&Component::Coercions { data, content }) = coercions else {
             let message = format!("expected a data type, found {}", signature.noun());
             let note = "`module u = t` keeps the coercions of `t`; `type u = t` and sealing by `type t` lose them";
-            return Err(Diagnostic::error(ErrorKind::Type, coercion.data.span, message).note(note).into());
+            return Err(Diagnostic::error(ErrorKind::Type, coercion.data.span, message)
+                .note(note)
+                .into());
         };
         require_arguments(self.found.types.arity(data), coercion.arguments.len(), span)?;
         let arguments = self.type_arguments(&coercion.arguments)?;
-        let [data, content] = [data, content].map(|function| self.found.types.apply(function, &arguments));
+        let [data, content] =
+            [data, content].map(|function| self.found.types.apply(function, &arguments));
         self.close_scope(scope, data, coercion.data.span)?;
         self.record(coercion.data.id, data);
-        let (from, to) = if coercion.direction == Direction::In { (content, data) } else { (data, content) };
+        let (from, to) =
+            if coercion.direction == Direction::In { (content, data) } else { (data, content) };
         self.expect(&coercion.operand, from)?;
         Ok(to)
     }
 
-    fn let_in(&mut self, bindings: &'a [Declaration], body: &'a Expr, span: Span) -> Fallible<Type> {
+    fn let_in(
+        &mut self,
+        bindings: &'a [Declaration],
+        body: &'a Expr,
+        span: Span,
+    ) -> Fallible<Type> {
         let scope = self.open_scope();
         for binding in bindings {
             let signature = self.all_passes(|checker| {
                 checker.labelled(binding, |checker| checker.module(&binding.module))
             })?;
-            super::merge::require_complete(&signature, "each declaration of a `let` in an expression stands alone")?;
+            super::merge::require_complete(
+                &signature,
+                "each declaration of a `let` in an expression stands alone",
+            )?;
             self.bindings.insert(binding.binder.id, signature);
         }
         let ty = self.expr(body)?;
@@ -203,7 +258,10 @@ fn numbered(parts: &[Type], number: usize, noun: &str, span: Span) -> Fallible<T
         Some(&part) => Ok(part),
         None => {
             let available = count(parts.len(), noun);
-            type_error(span, format!("there is no {noun} {number}: the type has {available}, counted from 1"))
+            type_error(
+                span,
+                format!("there is no {noun} {number}: the type has {available}, counted from 1"),
+            )
         }
     }
 }

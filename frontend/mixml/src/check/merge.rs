@@ -50,7 +50,10 @@ pub(super) fn require_complete(signature: &Signature, reason: &str) -> Fallible<
     let Some((labels, leaf)) = first.flatten() else { return Ok(()) };
     let message = format!("{} is imported but never defined", component_name(&labels));
     let label = format!("imported here as {}", leaf.component.noun());
-    Err(Diagnostic::error(ErrorKind::Link, leaf.site, message).label(leaf.origin, label).note(reason).into())
+    Err(Diagnostic::error(ErrorKind::Link, leaf.site, message)
+        .label(leaf.origin, label)
+        .note(reason)
+        .into())
 }
 
 impl Checker<'_> {
@@ -68,7 +71,8 @@ impl Checker<'_> {
             }
             (Signature::Leaf(left), Signature::Leaf(right)) => {
                 let span = if contains(right_span, right.site) { right.site } else { right_span };
-                self.merge_leaves(Meeting { left, right, labels: labels.clone(), span }).map(Signature::Leaf)
+                self.merge_leaves(Meeting { left, right, labels: labels.clone(), span })
+                    .map(Signature::Leaf)
             }
             (Signature::Structure(empty), other) | (other, Signature::Structure(empty))
                 if empty.fields().len() == 0 =>
@@ -77,7 +81,8 @@ impl Checker<'_> {
             }
             (left, right) => {
                 let (name, left, right) = (component_name(labels), left.noun(), right.noun());
-                let message = format!("{name} is {left} on one side of the link and {right} on the other");
+                let message =
+                    format!("{name} is {left} on one side of the link and {right} on the other");
                 Err(Diagnostic::error(ErrorKind::Link, right_span, message).into())
             }
         }
@@ -111,7 +116,8 @@ impl Checker<'_> {
         let (left, right) = (meeting.left.clone(), meeting.right.clone());
         let (left_noun, right_noun) = (left.component.noun(), right.component.noun());
         if left_noun != right_noun {
-            let problem = format!("is {left_noun} on one side of the link and {right_noun} on the other");
+            let problem =
+                format!("is {left_noun} on one side of the link and {right_noun} on the other");
             return Err(meeting.error(&problem, left_noun, right_noun).into());
         }
         let (weaker, stronger) = match (left.polarity, right.polarity) {
@@ -121,7 +127,9 @@ impl Checker<'_> {
             (Polarity::Import, _) | (Polarity::Transparent, Polarity::Export) => (left, right),
             _ => (right, left),
         };
-        if let (&Component::Type(import), &Component::Type(other)) = (&weaker.component, &stronger.component) {
+        if let (&Component::Type(import), &Component::Type(other)) =
+            (&weaker.component, &stronger.component)
+        {
             self.require_equal_kinds(&meeting)?;
             if weaker.polarity == Polarity::Import {
                 self.define(import, other, meeting.span)?;
@@ -134,15 +142,20 @@ impl Checker<'_> {
 
     fn require_equal_kinds(&self, meeting: &Meeting) -> Fallible<()> {
         let [left, right] = [&meeting.left, &meeting.right].map(|leaf| match leaf.component {
-            Component::Type(ty) | Component::Coercions { data: ty, .. } => self.found.types.arity(ty),
+            Component::Type(ty) | Component::Coercions { data: ty, .. } => {
+                self.found.types.arity(ty)
+            }
             _ => 0,
         });
         if left == right {
             return Ok(());
         }
         let [left, right] = [left, right].map(super::describe::kind);
-        let problem = format!("has kind `{left}` on one side of the link and `{right}` on the other");
-        Err(meeting.error(&problem, &format!("of kind `{left}`"), &format!("of kind `{right}`")).into())
+        let problem =
+            format!("has kind `{left}` on one side of the link and `{right}` on the other");
+        Err(meeting
+            .error(&problem, &format!("of kind `{left}`"), &format!("of kind `{right}`"))
+            .into())
     }
 
     fn define(&mut self, import: Type, definition: Type, span: Span) -> Fallible<()> {
@@ -164,10 +177,13 @@ impl Checker<'_> {
                 (self.value_type(left), self.value_type(right), "has type")
             }
             (Component::Type(left), Component::Type(right)) => (*left, *right, "is"),
-            (Component::Coercions { content: left, .. }, Component::Coercions { content: right, .. }) => {
-                (*left, *right, "holds")
+            (
+                Component::Coercions { content: left, .. },
+                Component::Coercions { content: right, .. },
+            ) => (*left, *right, "holds"),
+            (Component::Unit(left), Component::Unit(right)) => {
+                return self.check_units_agree(meeting, left, right);
             }
-            (Component::Unit(left), Component::Unit(right)) => return self.check_units_agree(meeting, left, right),
             _ => return Ok(()),
         };
         if self.found.types.are_equal(left, right) {
@@ -175,7 +191,11 @@ impl Checker<'_> {
         }
         let [left, right] = [left, right].map(|ty| self.describe(ty));
         let problem = format!("{verb} `{left}` on one side of the link and `{right}` on the other");
-        let error = meeting.error(&problem, &format!("here it {verb} `{left}`"), &format!("here it {verb} `{right}`"));
+        let error = meeting.error(
+            &problem,
+            &format!("here it {verb} `{left}`"),
+            &format!("here it {verb} `{right}`"),
+        );
         Err(super::describe::explain_namesakes(error, &left, &right).into())
     }
 }

@@ -67,7 +67,11 @@ enum Task<'a> {
     ValueImport(NodeId, &'a ast::Type),
     Agreement(merge::Meeting),
     /// Links `body` with what shows of it, whose imports it must fill.
-    Sealed { outside: Signature, body: &'a ast::Module, span: Span },
+    Sealed {
+        outside: Signature,
+        body: &'a ast::Module,
+        span: Span,
+    },
 }
 
 struct Checker<'a> {
@@ -103,7 +107,9 @@ impl Checker<'_> {
             self.unit = unit;
             match task {
                 Task::Value(node, value) => self.expr(value).map(|ty| self.record(node, ty))?,
-                Task::ValueImport(node, written) => self.annotation(written).map(|ty| self.record(node, ty))?,
+                Task::ValueImport(node, written) => {
+                    self.annotation(written).map(|ty| self.record(node, ty))?
+                }
                 Task::Agreement(meeting) => self.check_agreement(&meeting)?,
                 Task::Sealed { outside, body, span } => self.check_sealed(outside, body, span)?,
             }
@@ -123,14 +129,25 @@ impl Checker<'_> {
 
     fn new_variable(&mut self, name: Symbol, arity: Arity) -> Variable {
         let (unit, birth) = (self.unit, self.tick());
-        self.found.types.new_variable(VariableInfo { name, arity, unit, birth, definition: None, hidden: None })
+        self.found.types.new_variable(VariableInfo {
+            name,
+            arity,
+            unit,
+            birth,
+            definition: None,
+            hidden: None,
+        })
     }
 
     fn cycle_error(&self, variable: Variable) -> Diagnostic {
         let span = self.linked_at.get(&variable).copied().unwrap_or(Span::NONE);
         let name = self.found.types[variable].name;
-        Diagnostic::error(ErrorKind::Link, span, format!("linking defines the type `{name}` in terms of itself"))
-            .help("a recursive type must go through `data`")
+        Diagnostic::error(
+            ErrorKind::Link,
+            span,
+            format!("linking defines the type `{name}` in terms of itself"),
+        )
+        .help("a recursive type must go through `data`")
     }
 }
 

@@ -5,14 +5,17 @@ use mortise_source::{Diagnostic, ErrorKind, Map, Span, Symbol};
 use super::merge::require_complete;
 use super::{Checker, Task, type_error};
 use crate::Fallible;
-use crate::signature::{COERCIONS_LABEL, Component, Polarity, Signature, TYPE_LABEL, ValueType, dotted};
+use crate::signature::{
+    COERCIONS_LABEL, Component, Polarity, Signature, TYPE_LABEL, ValueType, dotted,
+};
 use crate::syntax::ast::{self, Declaration, Link, Module, ModuleKind, Path};
 use crate::types::Hidden;
 
 impl<'a> Checker<'a> {
     pub(super) fn module(&mut self, module: &'a Module) -> Fallible<Signature> {
         let span = module.span;
-        let value = |polarity| Signature::leaf(polarity, Component::Value(ValueType::Of(module.id)), span);
+        let value =
+            |polarity| Signature::leaf(polarity, Component::Value(ValueType::Of(module.id)), span);
         let visible = match &module.kind {
             ModuleKind::Structure(declarations) => return self.structure(declarations),
             ModuleKind::Value(expr) => {
@@ -23,15 +26,25 @@ impl<'a> Checker<'a> {
                 self.defer(Task::ValueImport(module.id, written));
                 return Ok(value(Polarity::Import));
             }
-            ModuleKind::Type(written) => return Ok(Signature::of_type(Polarity::Transparent, self.ty(written)?, span)),
+            ModuleKind::Type(written) => {
+                return Ok(Signature::of_type(Polarity::Transparent, self.ty(written)?, span));
+            }
             ModuleKind::TypeImport(arity) => {
                 let variable = self.new_variable(self.label, *arity);
-                return Ok(Signature::of_type(Polarity::Import, self.found.types.variable(variable), span));
+                return Ok(Signature::of_type(
+                    Polarity::Import,
+                    self.found.types.variable(variable),
+                    span,
+                ));
             }
             ModuleKind::Data(content) => return self.data(Polarity::Export, content, span),
             ModuleKind::DataImport(content) => return self.data(Polarity::Import, content, span),
             ModuleKind::Unit(body) => {
-                return Ok(Signature::leaf(Polarity::Export, Component::Unit(self.unit_body(body)?), span));
+                return Ok(Signature::leaf(
+                    Polarity::Export,
+                    Component::Unit(self.unit_body(body)?),
+                    span,
+                ));
             }
             ModuleKind::UnitImport(written) => {
                 let unit = self.unit_signature(written)?;
@@ -72,7 +85,10 @@ impl<'a> Checker<'a> {
             return self.resolve(path, module.span).cloned();
         }
         let signature = self.module(module)?;
-        require_complete(&signature, "a module inside an expression or a type cannot have imports")?;
+        require_complete(
+            &signature,
+            "a module inside an expression or a type cannot have imports",
+        )?;
         Ok(signature)
     }
 
@@ -96,7 +112,11 @@ impl<'a> Checker<'a> {
         Ok(left)
     }
 
-    pub(super) fn labelled<T>(&mut self, declaration: &Declaration, inside: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn labelled<T>(
+        &mut self,
+        declaration: &Declaration,
+        inside: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let outer = std::mem::replace(&mut self.label, declaration.binder.name);
         let result = inside(self);
         self.label = outer;
@@ -107,7 +127,8 @@ impl<'a> Checker<'a> {
     fn structure(&mut self, declarations: &'a [Declaration]) -> Fallible<Signature> {
         let mut fields = Vec::with_capacity(declarations.len());
         for declaration in declarations {
-            let field = self.labelled(declaration, |checker| checker.module(&declaration.module))?;
+            let field =
+                self.labelled(declaration, |checker| checker.module(&declaration.module))?;
             if declaration.is_field {
                 self.bindings.insert(declaration.binder.id, field.clone());
                 fields.push((declaration, field));
@@ -125,15 +146,24 @@ impl<'a> Checker<'a> {
         Ok(merged.into_iter().map(|(label, (field, _))| (label, field)).collect())
     }
 
-    fn data(&mut self, polarity: Polarity, content: &'a ast::Type, span: Span) -> Fallible<Signature> {
+    fn data(
+        &mut self,
+        polarity: Polarity,
+        content: &'a ast::Type,
+        span: Span,
+    ) -> Fallible<Signature> {
         let content = self.ty(content)?;
         let variable = self.new_variable(self.label, self.found.types.arity(content));
         if polarity == Polarity::Export {
             self.found.types[variable].hidden = Some(Hidden::DataContent(content));
         }
         let data = self.found.types.variable(variable);
-        let components = [(TYPE_LABEL, Component::Type(data)), (COERCIONS_LABEL, Component::Coercions { data, content })];
-        let field = |(label, component)| (Symbol::new(label), Signature::leaf(polarity, component, span));
+        let components = [
+            (TYPE_LABEL, Component::Type(data)),
+            (COERCIONS_LABEL, Component::Coercions { data, content }),
+        ];
+        let field =
+            |(label, component)| (Symbol::new(label), Signature::leaf(polarity, component, span));
         Ok(components.into_iter().map(field).collect())
     }
 
@@ -145,7 +175,10 @@ impl<'a> Checker<'a> {
         if field.imports() < whole.imports() {
             let others = whole.fields().filter(|&(other, _)| other != label);
             let others: Signature = others.map(|(other, field)| (other, field.clone())).collect();
-            require_complete(&others, "a projection, a `let` or an application hides it, so no later link can")?;
+            require_complete(
+                &others,
+                "a projection, a `let` or an application hides it, so no later link can",
+            )?;
         }
         Ok(field.clone())
     }
@@ -153,7 +186,10 @@ impl<'a> Checker<'a> {
     fn new_instance(&mut self, module: &Module, operand: &'a Module) -> Fallible<Signature> {
         let signature = self.module(operand)?;
         let Some(Component::Unit(unit)) = signature.component() else {
-            return type_error(operand.span, format!("expected a unit, found {}", signature.noun()));
+            return type_error(
+                operand.span,
+                format!("expected a unit, found {}", signature.noun()),
+            );
         };
         require_complete(&signature, "only a unit that is defined can be instantiated")?;
         let (instance, visible) = self.instantiate(unit, module.span);
@@ -163,7 +199,12 @@ impl<'a> Checker<'a> {
 
     /// The imports of `outside` are the sealed types. They are defined only while `body` is
     /// checked, and then for every type that mentions them: that is the cure for double vision.
-    pub(super) fn check_sealed(&mut self, outside: Signature, body: &'a Module, span: Span) -> Fallible<()> {
+    pub(super) fn check_sealed(
+        &mut self,
+        outside: Signature,
+        body: &'a Module,
+        span: Span,
+    ) -> Fallible<()> {
         let mut sealed = Vec::new();
         outside.for_each_leaf(|_, leaf| {
             if let (Polarity::Import, Component::Type(ty)) = (leaf.polarity, &leaf.component) {
@@ -173,10 +214,12 @@ impl<'a> Checker<'a> {
         self.all_passes(|checker| {
             let inside = checker.module(body)?;
             let linked = checker.merge(outside, inside, body.span, &mut Vec::new())?;
-            require_complete(&linked, "sealing closes a module, so no later link can define it").map_err(|mut error| {
-                error.span = if super::merge::contains(span, error.span) { error.span } else { span };
-                error
-            })
+            require_complete(&linked, "sealing closes a module, so no later link can define it")
+                .map_err(|mut error| {
+                    error.span =
+                        if super::merge::contains(span, error.span) { error.span } else { span };
+                    error
+                })
         })?;
         for variable in sealed {
             let info = &mut self.found.types[variable];
@@ -186,7 +229,12 @@ impl<'a> Checker<'a> {
     }
 }
 
-pub(super) fn missing_field(signature: &Signature, owner: &str, label: Symbol, span: Span) -> Diagnostic {
+pub(super) fn missing_field(
+    signature: &Signature,
+    owner: &str,
+    label: Symbol,
+    span: Span,
+) -> Diagnostic {
     Diagnostic::error(ErrorKind::Name, span, format!("{owner} has no field `{label}`"))
         .suggest(&label, signature.fields().map(|(known, _)| known.as_str()))
 }

@@ -25,10 +25,18 @@ impl<'a> Checker<'a> {
             TypeKind::String => (Former::String, Vec::new()),
             TypeKind::Tuple(parts) => (Former::Tuple, self.proper_types(parts)?),
             TypeKind::Variant(alternatives) => (Former::Variant, self.proper_types(alternatives)?),
-            TypeKind::Arrow(domain, range) => (Former::Arrow, vec![self.proper_type(domain)?, self.proper_type(range)?]),
-            TypeKind::Function(binders, body) if binders.is_empty() => return self.proper_type(body),
-            TypeKind::Function(binders, body) => return self.binding_type(Former::Function(binders.len()), binders, body),
-            TypeKind::Forall(binders, body) => return self.binding_type(Former::Forall(binders.len()), binders, body),
+            TypeKind::Arrow(domain, range) => {
+                (Former::Arrow, vec![self.proper_type(domain)?, self.proper_type(range)?])
+            }
+            TypeKind::Function(binders, body) if binders.is_empty() => {
+                return self.proper_type(body);
+            }
+            TypeKind::Function(binders, body) => {
+                return self.binding_type(Former::Function(binders.len()), binders, body);
+            }
+            TypeKind::Forall(binders, body) => {
+                return self.binding_type(Former::Forall(binders.len()), binders, body);
+            }
             TypeKind::Apply(function, arguments) => {
                 let function = self.ty(function)?;
                 require_arguments(self.found.types.arity(function), arguments.len(), written.span)?;
@@ -54,7 +62,12 @@ impl<'a> Checker<'a> {
         self.all_passes(|checker| checker.proper_type(written))
     }
 
-    fn binding_type(&mut self, former: Former, binders: &[Binder], body: &'a ast::Type) -> Fallible<Type> {
+    fn binding_type(
+        &mut self,
+        former: Former,
+        binders: &[Binder],
+        body: &'a ast::Type,
+    ) -> Fallible<Type> {
         let variables = self.bind_type_variables(binders, body.span);
         let body = self.proper_type(body)?;
         Ok(self.found.types.close(former, &variables, body))
@@ -90,8 +103,13 @@ impl<'a> Checker<'a> {
             types[variable].birth > scope.start && types[variable].definition.is_none()
         });
         let Some(local) = local else { return Ok(ty) };
-        let message = format!("the abstract type `{}` would escape the module that creates it", types[local].name);
-        Err(Diagnostic::error(ErrorKind::Type, span, message).help("declare that module further out").into())
+        let message = format!(
+            "the abstract type `{}` would escape the module that creates it",
+            types[local].name
+        );
+        Err(Diagnostic::error(ErrorKind::Type, span, message)
+            .help("declare that module further out")
+            .into())
     }
 }
 

@@ -8,7 +8,9 @@ use super::merge::{Meeting, require_complete};
 use super::modules::missing_field;
 use super::{Checked, Checker, type_error};
 use crate::Fallible;
-use crate::signature::{Component, InstanceId, Leaf, Polarity, Signature, UnitSignature, ValueType, dotted};
+use crate::signature::{
+    Component, InstanceId, Leaf, Polarity, Signature, UnitSignature, ValueType, dotted,
+};
 use crate::syntax::ast::{self, NodeId};
 use crate::types::{Substitution, Type, Types, Variable, VariableInfo};
 
@@ -50,7 +52,12 @@ impl Substitution for Renaming<'_> {
         if let Some(definition) = info.definition {
             return self.substitute(definition);
         }
-        let copy = types.new_variable(VariableInfo { unit: instance.home, birth: instance.birth, hidden: None, ..info });
+        let copy = types.new_variable(VariableInfo {
+            unit: instance.home,
+            birth: instance.birth,
+            hidden: None,
+            ..info
+        });
         instance.copies.push((variable, copy));
         types.variable(copy)
     }
@@ -76,26 +83,45 @@ impl<'a> Checker<'a> {
         Ok(unit)
     }
 
-    pub(super) fn unit_signature(&mut self, written: &'a ast::Signature) -> Fallible<UnitSignature> {
+    pub(super) fn unit_signature(
+        &mut self,
+        written: &'a ast::Signature,
+    ) -> Fallible<UnitSignature> {
         let unit = self.abstract_over(&written.body)?;
-        if let Some((labels, leaf)) = unit.body.first_leaf(|_, leaf| leaf.polarity == Polarity::Export) {
+        if let Some((labels, leaf)) =
+            unit.body.first_leaf(|_, leaf| leaf.polarity == Polarity::Export)
+        {
             let inside = super::merge::contains(written.body.span, leaf.site);
-            let what = if labels.is_empty() { leaf.component.noun().to_owned() } else { format!("`{}`", dotted(&labels)) };
+            let what = if labels.is_empty() {
+                leaf.component.noun().to_owned()
+            } else {
+                format!("`{}`", dotted(&labels))
+            };
             let message = format!("a signature holds only specifications, but this defines {what}");
             return type_error(if inside { leaf.site } else { written.body.span }, message);
         }
         for (labels, span) in &written.paths {
             labels.iter().try_fold(&unit.body, |signature, &label| {
-                signature.field(label).ok_or_else(|| Box::new(missing_field(signature, "the signature", label, *span)))
+                signature.field(label).ok_or_else(|| {
+                    Box::new(missing_field(signature, "the signature", label, *span))
+                })
             })?;
         }
         let listed: Set<&[Symbol]> = written.paths.iter().map(|(labels, _)| &labels[..]).collect();
-        let is_listed = |labels: &[Symbol]| (1..=labels.len()).any(|length| listed.contains(&labels[..length]));
-        Ok(UnitSignature { body: unit.body.flip(|labels, _| is_listed(labels) != written.lists_imports), ..unit })
+        let is_listed =
+            |labels: &[Symbol]| (1..=labels.len()).any(|length| listed.contains(&labels[..length]));
+        Ok(UnitSignature {
+            body: unit.body.flip(|labels, _| is_listed(labels) != written.lists_imports),
+            ..unit
+        })
     }
 
     /// The unit's signature with fresh imports and abstract types.
-    pub(super) fn instantiate(&mut self, unit: &UnitSignature, site: Span) -> (InstanceId, Signature) {
+    pub(super) fn instantiate(
+        &mut self,
+        unit: &UnitSignature,
+        site: Span,
+    ) -> (InstanceId, Signature) {
         let (instance, birth) = (InstanceId(self.found.instances.len()), self.tick());
         self.found.instances.push(Instance {
             unit: unit.unit,
@@ -107,7 +133,9 @@ impl<'a> Checker<'a> {
         });
         let signature = unit.body.map_leaves(|_, leaf| {
             let component = match &leaf.component {
-                Component::Value(ty) => Component::Value(ValueType::InInstance(Rc::new(ty.clone()), instance)),
+                Component::Value(ty) => {
+                    Component::Value(ValueType::InInstance(Rc::new(ty.clone()), instance))
+                }
                 Component::Type(ty) => Component::Type(self.found.rename(*ty, instance)),
                 Component::Coercions { data, content } => Component::Coercions {
                     data: self.found.rename(*data, instance),
@@ -135,13 +163,22 @@ impl<'a> Checker<'a> {
     }
 
     /// An export must fit the import that it meets, and each of two imports the other.
-    pub(super) fn check_units_agree(&mut self, meeting: &Meeting, left: &UnitSignature, right: &UnitSignature) -> Fallible<()> {
-        for (offered, wanted, wanted_leaf) in [(left, right, &meeting.right), (right, left, &meeting.left)] {
+    pub(super) fn check_units_agree(
+        &mut self,
+        meeting: &Meeting,
+        left: &UnitSignature,
+        right: &UnitSignature,
+    ) -> Fallible<()> {
+        for (offered, wanted, wanted_leaf) in
+            [(left, right, &meeting.right), (right, left, &meeting.left)]
+        {
             if wanted_leaf.polarity == Polarity::Import {
                 self.check_subtype(offered, wanted, meeting.span).map_err(|cause| {
-                    let problem = format!("is a unit that does not match its signature: {}", cause.message);
+                    let problem =
+                        format!("is a unit that does not match its signature: {}", cause.message);
                     let mut error = meeting.error(&problem, "one side", "the other side");
-                    error.labels = if cause.labels.is_empty() { error.labels } else { cause.labels };
+                    error.labels =
+                        if cause.labels.is_empty() { error.labels } else { cause.labels };
                     error
                 })?;
             }
@@ -149,7 +186,12 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    fn check_subtype(&mut self, offered: &UnitSignature, wanted: &UnitSignature, span: Span) -> Fallible<()> {
+    fn check_subtype(
+        &mut self,
+        offered: &UnitSignature,
+        wanted: &UnitSignature,
+        span: Span,
+    ) -> Fallible<()> {
         self.all_passes(|checker| {
             let (_, offered) = checker.instantiate(offered, span);
             let (_, wanted) = checker.instantiate(wanted, span);

@@ -52,21 +52,45 @@ pub(super) struct Read {
 
 impl<'a> Lowering<'a> {
     pub(super) fn new_cell(&mut self, place: PlaceId) -> CellId {
-        self.cells.push(Cell { place, definition: None, span: Span::NONE, region: 0, is_filled: false, var: None });
+        self.cells.push(Cell {
+            place,
+            definition: None,
+            span: Span::NONE,
+            region: 0,
+            is_filled: false,
+            var: None,
+        });
         CellId(self.cells.len() - 1)
     }
 
-    pub(super) fn define(&mut self, place: PlaceId, definition: Definition<'a>, span: Span) -> Step<'a> {
+    pub(super) fn define(
+        &mut self,
+        place: PlaceId,
+        definition: Definition<'a>,
+        span: Span,
+    ) -> Step<'a> {
         let (id, region) = (self.cell_at(place), self.declarations.len());
-        self.cells[id.0] = Cell { place, definition: Some(definition), span, region, is_filled: false, var: None };
+        self.cells[id.0] =
+            Cell { place, definition: Some(definition), span, region, is_filled: false, var: None };
         Step::Fill(id)
     }
 
-    pub(super) fn parameter(&mut self, binder: Binder, frame: FrameId, ty: core::Type, span: Span) -> VarId {
+    pub(super) fn parameter(
+        &mut self,
+        binder: Binder,
+        frame: FrameId,
+        ty: core::Type,
+        span: Span,
+    ) -> VarId {
         let place = self.new_place(Some((None, binder.name)));
         self.bind(frame, binder, place);
         let (id, var) = (self.cell_at(place), self.named_var(place, Scheme::mono(ty), false, span));
-        self.cells[id.0] = Cell { definition: Some(Definition::Parameter), is_filled: true, var: Some(var), ..self.cells[id.0] };
+        self.cells[id.0] = Cell {
+            definition: Some(Definition::Parameter),
+            is_filled: true,
+            var: Some(var),
+            ..self.cells[id.0]
+        };
         var
     }
 
@@ -88,7 +112,12 @@ impl<'a> Lowering<'a> {
     }
 
     /// Runs `module` into `place`.
-    pub(super) fn region(&mut self, module: &'a Module, frame: FrameId, place: PlaceId) -> Fallible<Vec<Stmt>> {
+    pub(super) fn region(
+        &mut self,
+        module: &'a Module,
+        frame: FrameId,
+        place: PlaceId,
+    ) -> Fallible<Vec<Stmt>> {
         let mut steps = Vec::new();
         self.lay_out(module, frame, place, &mut steps)?;
         self.declarations.push(Vec::new());
@@ -98,7 +127,9 @@ impl<'a> Lowering<'a> {
                 Step::Fill(cell) => stmts.extend(self.fill(cell)?),
                 Step::Run(effect, frame) => push_effect(&mut stmts, self.expr(effect, frame)?),
                 Step::Await(cell, span) => stmts.extend(self.read(cell, span).checks),
-                Step::BlackHole(span) => stmts.push(Stmt::Do(self.black_hole(core::Type::unit(), span))),
+                Step::BlackHole(span) => {
+                    stmts.push(Stmt::Do(self.black_hole(core::Type::unit(), span)))
+                }
             }
         }
         Ok(self.declarations.pop().into_iter().flatten().chain(stmts).collect())
@@ -107,18 +138,26 @@ impl<'a> Lowering<'a> {
     fn fill(&mut self, id: CellId) -> Fallible<Option<Stmt>> {
         let Cell { definition, var, span, .. } = self.cells[id.0];
         let filled = match definition {
-            Some(Definition::Value(value, frame)) => Some((self.cell_var(id), self.expr(value, frame)?)),
+            Some(Definition::Value(value, frame)) => {
+                Some((self.cell_var(id), self.expr(value, frame)?))
+            }
             _ => var.map(|var| (var, core::Expr::unit(span))),
         };
         self.cells[id.0].is_filled = true;
         // Keeps reads through a long chain of aliases short.
         if let Some(Definition::Forward(next)) = definition
-            && let Cell { definition: further @ Some(Definition::Forward(_)), is_filled: true, .. } = self.cells[next.0]
+            && let Cell {
+                definition: further @ Some(Definition::Forward(_)), is_filled: true, ..
+            } = self.cells[next.0]
         {
             self.cells[id.0].definition = further;
         }
         Ok(filled.map(|(var, value)| {
-            if self.unfilled.remove(&var) { Stmt::Define(var, value) } else { Stmt::bind(&self.tables, var, value) }
+            if self.unfilled.remove(&var) {
+                Stmt::Define(var, value)
+            } else {
+                Stmt::bind(&self.tables, var, value)
+            }
         }))
     }
 
@@ -150,9 +189,13 @@ impl<'a> Lowering<'a> {
         let mut read = Read { checks: Vec::new(), var: None, arity: 0 };
         for id in self.forwards(cell) {
             match self.cells[id.0].definition {
-                Some(Definition::Value(value, _)) => (read.var, read.arity) = (Some(self.mention(id)), arity(value)),
+                Some(Definition::Value(value, _)) => {
+                    (read.var, read.arity) = (Some(self.mention(id)), arity(value))
+                }
                 Some(Definition::Parameter) => read.var = Some(self.mention(id)),
-                Some(Definition::Unit(..) | Definition::Forward(_)) if !self.cells[id.0].is_filled => {
+                Some(Definition::Unit(..) | Definition::Forward(_))
+                    if !self.cells[id.0].is_filled =>
+                {
                     let witness = self.mention(id);
                     read.checks.push(Stmt::Do(core::Expr::var(&self.tables, witness, span)));
                 }
@@ -169,7 +212,10 @@ impl<'a> Lowering<'a> {
             None => ("".into(), 0, 0),
         };
         let number = |value: u32| core::Expr::literal(Literal::Int(value.into()), span);
-        let place = core::Expr::tuple(vec![core::Expr::string(&*file, span), number(line), number(column)], span);
+        let place = core::Expr::tuple(
+            vec![core::Expr::string(&*file, span), number(line), number(column)],
+            span,
+        );
         core::Expr::raise(builtin::UNDEFINED_RECURSIVE_MODULE, vec![place], ty, span)
     }
 }
@@ -178,7 +224,9 @@ impl<'a> Lowering<'a> {
 pub(super) fn push_effect(stmts: &mut Vec<Stmt>, effect: core::Expr) {
     match effect.kind {
         core::ExprKind::Literal(_) => {}
-        core::ExprKind::Block(inner, last) if inner.iter().all(|stmt| matches!(stmt, Stmt::Do(_))) => {
+        core::ExprKind::Block(inner, last)
+            if inner.iter().all(|stmt| matches!(stmt, Stmt::Do(_))) =>
+        {
             stmts.extend(inner);
             push_effect(stmts, *last);
         }

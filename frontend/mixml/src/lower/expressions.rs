@@ -8,7 +8,9 @@ use super::cells::push_effect;
 use super::types::coerce;
 use super::{FrameId, Lowering};
 use crate::Fallible;
-use crate::syntax::ast::{self, Binder, Coercion, Declaration, Direction, Expr, ExprKind, ModuleKind, Operator};
+use crate::syntax::ast::{
+    self, Binder, Coercion, Declaration, Direction, Expr, ExprKind, ModuleKind, Operator,
+};
 
 /// Larger expressions are assumed to act, so that asking at every level stays linear.
 const INERT_SIZE: usize = 32;
@@ -35,10 +37,13 @@ impl<'a> Lowering<'a> {
             ExprKind::String(bytes) => core::Expr::string(bytes, span),
             ExprKind::Binary(Operator::Equal | Operator::Less, ..) => {
                 let truth = self.comparison(expr, frame)?;
-                let [no, yes] = [0, 1].map(|index| self.construct(&ty, index, core::Expr::unit(span)));
+                let [no, yes] =
+                    [0, 1].map(|index| self.construct(&ty, index, core::Expr::unit(span)));
                 truth.map_or(no.clone(), |truth| super::print::choose(truth, yes, no))
             }
-            ExprKind::Binary(operator, left, right) => self.binary(*operator, [left, right], frame, span)?,
+            ExprKind::Binary(operator, left, right) => {
+                self.binary(*operator, [left, right], frame, span)?
+            }
             ExprKind::Tuple(parts) => {
                 let (before, parts) = self.operands(parts, frame)?;
                 core::Expr::block(before, core::Expr::tuple(parts, span))
@@ -55,7 +60,8 @@ impl<'a> Lowering<'a> {
             ExprKind::Coerce(coercion) => self.coercion(coercion, &ty, frame)?,
             ExprKind::Let(bindings, body) => self.let_in(bindings, body, frame)?,
             ExprKind::Print(operand) => {
-                let (value, ground) = (self.expr(operand, frame)?, self.ground_type_of(operand.id, frame));
+                let (value, ground) =
+                    (self.expr(operand, frame)?, self.ground_type_of(operand.id, frame));
                 self.print(value, ground)
             }
             _ => self.call(expr, &[], frame).map(|call| self.finish_call(call))?,
@@ -71,8 +77,16 @@ impl<'a> Lowering<'a> {
             match &part.kind {
                 core::ExprKind::Lambda(..) => {}
                 core::ExprKind::Var(var, _) if self.unfilled.contains(var) => return false,
-                core::ExprKind::Block(stmts, _) if stmts.iter().any(|stmt| matches!(stmt, Stmt::Declare(..))) => return false,
-                _ if core::effects::own_purity(&self.tables, part) == core::effects::Purity::Acts => return false,
+                core::ExprKind::Block(stmts, _)
+                    if stmts.iter().any(|stmt| matches!(stmt, Stmt::Declare(..))) =>
+                {
+                    return false;
+                }
+                _ if core::effects::own_purity(&self.tables, part)
+                    == core::effects::Purity::Acts =>
+                {
+                    return false;
+                }
                 _ => part.for_each_child(|child| pending.push(child)),
             }
         }
@@ -88,26 +102,42 @@ impl<'a> Lowering<'a> {
 
     /// Names those of `values` that act, but for the last, in order.
     fn sequence(&mut self, values: &mut [core::Expr], before: &mut Vec<Stmt>) {
-        let acting: Vec<&mut core::Expr> = values.iter_mut().filter(|value| !self.is_inert(value)).collect();
+        let acting: Vec<&mut core::Expr> =
+            values.iter_mut().filter(|value| !self.is_inert(value)).collect();
         let early = acting.len().saturating_sub(1);
         acting.into_iter().take(early).for_each(|value| self.name_value(value, before));
     }
 
-    fn operands(&mut self, operands: impl IntoIterator<Item = &'a Expr>, frame: FrameId) -> Fallible<(Vec<Stmt>, Vec<core::Expr>)> {
-        let mut values: Vec<core::Expr> = operands.into_iter().map(|operand| self.expr(operand, frame)).collect::<Fallible<_>>()?;
+    fn operands(
+        &mut self,
+        operands: impl IntoIterator<Item = &'a Expr>,
+        frame: FrameId,
+    ) -> Fallible<(Vec<Stmt>, Vec<core::Expr>)> {
+        let mut values: Vec<core::Expr> = operands
+            .into_iter()
+            .map(|operand| self.expr(operand, frame))
+            .collect::<Fallible<_>>()?;
         let mut before = Vec::new();
         self.sequence(&mut values, &mut before);
         Ok((before, values))
     }
 
     /// A comparison gives Core's `bool`.
-    fn binary(&mut self, operator: Operator, operands: [&'a Expr; 2], frame: FrameId, span: Span) -> Fallible<core::Expr> {
+    fn binary(
+        &mut self,
+        operator: Operator,
+        operands: [&'a Expr; 2],
+        frame: FrameId,
+        span: Span,
+    ) -> Fallible<core::Expr> {
         let (prim, operand, result) = match operator {
             Operator::Add => (Prim::IntAdd, core::Type::int(), core::Type::int()),
             Operator::Subtract => (Prim::IntSub, core::Type::int(), core::Type::int()),
             Operator::Equal => (Prim::Equal, core::Type::int(), core::Type::bool()),
             Operator::Less => (Prim::Less, core::Type::int(), core::Type::bool()),
-            Operator::Concatenate => (Prim::Native(Native::StringConcat), core::Type::string(), core::Type::string()),
+            Operator::Concatenate => {
+                (Prim::Native(Native::StringConcat), core::Type::string(), core::Type::string())
+            }
         };
         let (before, values) = self.operands(operands, frame)?;
         let values = values.into_iter().map(|value| coerce(value, &operand)).collect();
@@ -123,7 +153,13 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn case(&mut self, subject: &'a Expr, arms: &'a [(Binder, Expr)], ty: &core::Type, frame: FrameId) -> Fallible<core::Expr> {
+    fn case(
+        &mut self,
+        subject: &'a Expr,
+        arms: &'a [(Binder, Expr)],
+        ty: &core::Type,
+        frame: FrameId,
+    ) -> Fallible<core::Expr> {
         let span = subject.span;
         let (value, is_comparison) = match self.comparison(subject, frame)? {
             Some(truth) => (truth, true),
@@ -133,16 +169,30 @@ impl<'a> Lowering<'a> {
         for (index, (binder, body)) in arms.iter().enumerate() {
             let content = self.core_type_of(binder.id, frame);
             let var = self.parameter(*binder, frame, content.clone(), body.span);
-            let pattern = if content == core::Type::unit() { Pattern::wild(content) } else { Pattern::var(&self.tables, var) };
-            cases.push(Case::new(self.alternative(&value.ty, index, pattern), coerce(self.expr(body, frame)?, ty)));
+            let pattern = if content == core::Type::unit() {
+                Pattern::wild(content)
+            } else {
+                Pattern::var(&self.tables, var)
+            };
+            cases.push(Case::new(
+                self.alternative(&value.ty, index, pattern),
+                coerce(self.expr(body, frame)?, ty),
+            ));
         }
         Ok(match &mut cases[..] {
-            [no, yes] if is_comparison => super::print::choose(value, yes.body.take(), no.body.take()),
+            [no, yes] if is_comparison => {
+                super::print::choose(value, yes.body.take(), no.body.take())
+            }
             _ => core::Expr::new(core::ExprKind::Match(Box::new(value), cases), ty.clone(), span),
         })
     }
 
-    fn coercion(&mut self, coercion: &'a Coercion, ty: &core::Type, frame: FrameId) -> Fallible<core::Expr> {
+    fn coercion(
+        &mut self,
+        coercion: &'a Coercion,
+        ty: &core::Type,
+        frame: FrameId,
+    ) -> Fallible<core::Expr> {
         let operand = self.expr(&coercion.operand, frame)?;
         let data = self.core_type_of(coercion.data.id, frame);
         Ok(match coercion.direction {
@@ -151,7 +201,12 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    fn let_in(&mut self, bindings: &'a [Declaration], body: &'a Expr, frame: FrameId) -> Fallible<core::Expr> {
+    fn let_in(
+        &mut self,
+        bindings: &'a [Declaration],
+        body: &'a Expr,
+        frame: FrameId,
+    ) -> Fallible<core::Expr> {
         let mut stmts = Vec::new();
         for binding in bindings {
             if let (false, ModuleKind::Value(effect)) = (binding.is_field, &binding.module.kind) {
@@ -168,8 +223,11 @@ impl<'a> Lowering<'a> {
 
     /// A block. `let x = e in x` becomes `e`, so that `(f x : t)` is still a tail call.
     fn returning(&self, mut stmts: Vec<Stmt>, result: core::Expr) -> core::Expr {
-        let is_result = |var: VarId| result.as_var() == Some(var) && self.tables[var].scheme.params.is_empty();
-        match stmts.pop_if(|last| matches!(last, Stmt::Let(pattern, _) if pattern.as_var().is_some_and(is_result))) {
+        let is_result =
+            |var: VarId| result.as_var() == Some(var) && self.tables[var].scheme.params.is_empty();
+        match stmts.pop_if(
+            |last| matches!(last, Stmt::Let(pattern, _) if pattern.as_var().is_some_and(is_result)),
+        ) {
             Some(Stmt::Let(_, value)) => core::Expr::block(stmts, value),
             _ => core::Expr::block(stmts, result),
         }
@@ -197,19 +255,27 @@ impl<'a> Lowering<'a> {
     }
 
     /// Starts a call of `expr`, to which `type_arguments` are about to be applied.
-    fn call(&mut self, expr: &'a Expr, type_arguments: &'a [ast::Type], frame: FrameId) -> Fallible<Call> {
+    fn call(
+        &mut self,
+        expr: &'a Expr,
+        type_arguments: &'a [ast::Type],
+        frame: FrameId,
+    ) -> Fallible<Call> {
         let (function, mut call, args) = match &expr.kind {
             ExprKind::Of(module) => return self.value_in(expr, module, type_arguments, frame),
             ExprKind::Apply(function, argument) => {
                 (function, self.call(function, &[], frame)?, vec![self.expr(argument, frame)?])
             }
-            ExprKind::Instantiate(function, arguments) => {
-                (function, self.call(function, arguments, frame)?, self.descriptions(arguments, frame, expr.span))
-            }
+            ExprKind::Instantiate(function, arguments) => (
+                function,
+                self.call(function, arguments, frame)?,
+                self.descriptions(arguments, frame, expr.span),
+            ),
             _ => return Ok(Call::of(self.expr(expr, frame)?)),
         };
         let shows_arrows = call.callee.ty.applied(call.args.len() + args.len()).is_some();
-        let can_join = call.args.is_empty() || call.waits_for > 0 || args.iter().all(|arg| self.is_inert(arg));
+        let can_join =
+            call.args.is_empty() || call.waits_for > 0 || args.iter().all(|arg| self.is_inert(arg));
         if !shows_arrows || !can_join {
             let ty = self.core_type_of(function.id, frame);
             call = Call::of(coerce(self.finish_call(call), &ty));
@@ -238,7 +304,13 @@ impl<'a> Lowering<'a> {
         self.returning(before, core::Expr::apply(callee, args))
     }
 
-    fn value_in(&mut self, expr: &Expr, module: &'a ast::Module, type_arguments: &[ast::Type], frame: FrameId) -> Fallible<Call> {
+    fn value_in(
+        &mut self,
+        expr: &Expr,
+        module: &'a ast::Module,
+        type_arguments: &[ast::Type],
+        frame: FrameId,
+    ) -> Fallible<Call> {
         let (place, mut before) = match &module.kind {
             ModuleKind::Path(path) => (self.find(path, frame), Vec::new()),
             _ => {
@@ -250,13 +322,19 @@ impl<'a> Lowering<'a> {
         let read = self.read(cell, expr.span);
         before.extend(read.checks);
         let callee = match read.var {
-            Some(var) if self.tables[var].scheme == core::Scheme::mono(core::Type::unit()) && !self.unfilled.contains(&var) => {
+            Some(var)
+                if self.tables[var].scheme == core::Scheme::mono(core::Type::unit())
+                    && !self.unfilled.contains(&var) =>
+            {
                 core::Expr::unit(expr.span)
             }
             Some(var) => {
-                let given = |index| type_arguments.get(index).map(|argument: &ast::Type| argument.id);
+                let given =
+                    |index| type_arguments.get(index).map(|argument: &ast::Type| argument.id);
                 let count = self.tables[var].scheme.params.len();
-                let types = (0..count).map(|index| given(index).map_or_else(core::Type::any, |id| self.core_type_of(id, frame)));
+                let types = (0..count).map(|index| {
+                    given(index).map_or_else(core::Type::any, |id| self.core_type_of(id, frame))
+                });
                 let types = types.collect();
                 core::Expr::instance(&self.tables, var, types, expr.span)
             }

@@ -24,11 +24,16 @@ use crate::check::Checked;
 use crate::syntax::ast::{self, NodeId};
 use crate::types::{Type, Variable};
 
-pub fn lower(sources: &SourceMap, program: &ast::Program, mut checked: Checked) -> Fallible<Program> {
+pub fn lower(
+    sources: &SourceMap,
+    program: &ast::Program,
+    mut checked: Checked,
+) -> Fallible<Program> {
     if !checked.is_runnable {
         return Ok(Program::default());
     }
-    let (core, lacks_descriptions) = Lowering::new(sources, &mut checked, false).program(&program.body)?;
+    let (core, lacks_descriptions) =
+        Lowering::new(sources, &mut checked, false).program(&program.body)?;
     if !lacks_descriptions {
         return Ok(core);
     }
@@ -71,7 +76,11 @@ struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    fn new(sources: &'a SourceMap, checked: &'a mut Checked, passes_descriptions: bool) -> Lowering<'a> {
+    fn new(
+        sources: &'a SourceMap,
+        checked: &'a mut Checked,
+        passes_descriptions: bool,
+    ) -> Lowering<'a> {
         Lowering {
             sources,
             types: types::Translation::new(checked.types.next_variable()),
@@ -94,11 +103,22 @@ impl<'a> Lowering<'a> {
         let frame = self.new_frame(body.id, None, None);
         let place = self.new_place(None);
         let main = self.region(body, frame, place)?;
-        let body = self.scalars.definitions.into_iter().chain(self.printers.definitions).chain(main).collect();
+        let body = self
+            .scalars
+            .definitions
+            .into_iter()
+            .chain(self.printers.definitions)
+            .chain(main)
+            .collect();
         Ok((Program { tables: self.tables, body, exports: Vec::new() }, self.lacks_descriptions))
     }
 
-    fn new_frame(&mut self, unit: NodeId, parent: Option<FrameId>, caller: Option<FrameId>) -> FrameId {
+    fn new_frame(
+        &mut self,
+        unit: NodeId,
+        parent: Option<FrameId>,
+        caller: Option<FrameId>,
+    ) -> FrameId {
         self.frames.push(Frame {
             unit,
             parent,

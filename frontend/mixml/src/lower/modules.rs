@@ -64,12 +64,19 @@ impl<'a> Lowering<'a> {
 
     /// A type variable has no place, so it gets an empty one.
     pub(super) fn find(&mut self, path: &Path, frame: FrameId) -> PlaceId {
-        let root = self.enclosing(frame).find_map(|(_, frame)| frame.places.get(&path.root.id).copied());
+        let root =
+            self.enclosing(frame).find_map(|(_, frame)| frame.places.get(&path.root.id).copied());
         let root = root.unwrap_or_else(|| self.new_place(None));
         self.descend(root, &path.labels)
     }
 
-    pub(super) fn lay_out(&mut self, module: &'a Module, frame: FrameId, place: PlaceId, steps: &mut Vec<Step<'a>>) -> Fallible<()> {
+    pub(super) fn lay_out(
+        &mut self,
+        module: &'a Module,
+        frame: FrameId,
+        place: PlaceId,
+        steps: &mut Vec<Step<'a>>,
+    ) -> Fallible<()> {
         match &module.kind {
             ModuleKind::Path(path) => {
                 let source = self.find(path, frame);
@@ -81,7 +88,9 @@ impl<'a> Lowering<'a> {
             }
             ModuleKind::Structure(declarations) => {
                 for declaration in declarations {
-                    if let (false, ModuleKind::Value(effect)) = (declaration.is_field, &declaration.module.kind) {
+                    if let (false, ModuleKind::Value(effect)) =
+                        (declaration.is_field, &declaration.module.kind)
+                    {
                         steps.push(Step::Run(effect, frame));
                     } else {
                         let field = self.field(place, declaration.binder.name);
@@ -90,8 +99,12 @@ impl<'a> Lowering<'a> {
                     }
                 }
             }
-            ModuleKind::Value(value) => steps.push(self.define(place, Definition::Value(value, frame), module.span)),
-            ModuleKind::Unit(body) => steps.push(self.define(place, Definition::Unit(body, frame), module.span)),
+            ModuleKind::Value(value) => {
+                steps.push(self.define(place, Definition::Value(value, frame), module.span))
+            }
+            ModuleKind::Unit(body) => {
+                steps.push(self.define(place, Definition::Unit(body, frame), module.span))
+            }
             ModuleKind::New(operand) => self.instantiate(module, operand, frame, place, steps)?,
             ModuleKind::Project(structure, label) => {
                 let whole = self.new_place(self[place].name);
@@ -142,7 +155,14 @@ impl<'a> Lowering<'a> {
     }
 
     /// Layout follows the order of the run, so a unit that is unknown here is a black hole then.
-    fn instantiate(&mut self, site: &Module, operand: &'a Module, caller: FrameId, place: PlaceId, steps: &mut Vec<Step<'a>>) -> Fallible<()> {
+    fn instantiate(
+        &mut self,
+        site: &Module,
+        operand: &'a Module,
+        caller: FrameId,
+        place: PlaceId,
+        steps: &mut Vec<Step<'a>>,
+    ) -> Fallible<()> {
         let holder = match &operand.kind {
             ModuleKind::Path(path) => self.find(path, caller),
             _ => {
@@ -166,20 +186,33 @@ impl<'a> Lowering<'a> {
 
     fn check_limits(&self, frame: FrameId, span: Span) -> Fallible<()> {
         if self.places.len() + self.frames.len() > MAX_PLACES {
-            return Err(Diagnostic::error(ErrorKind::Limit, span, "the program instantiates too many units").into());
+            return Err(Diagnostic::error(
+                ErrorKind::Limit,
+                span,
+                "the program instantiates too many units",
+            )
+            .into());
         }
         // Looking only now and then keeps a long chain of distinct units linear.
         if !self.frames[frame.0].depth.is_power_of_two() {
             return Ok(());
         }
         let mut entries = Map::default();
-        let callers = std::iter::successors(Some(&self.frames[frame.0]), |frame| Some(&self.frames[frame.caller?.0]));
+        let callers = std::iter::successors(Some(&self.frames[frame.0]), |frame| {
+            Some(&self.frames[frame.caller?.0])
+        });
         for caller in callers {
             let count = entries.entry((caller.unit, caller.parent)).or_insert(0);
             *count += 1;
             if *count > MAX_REENTRIES {
-                let error = Diagnostic::error(ErrorKind::Unsupported, span, "this unit instantiates itself");
-                return Err(error.note("units are expanded at compile time, and this expansion would not end").into());
+                let error = Diagnostic::error(
+                    ErrorKind::Unsupported,
+                    span,
+                    "this unit instantiates itself",
+                );
+                return Err(error
+                    .note("units are expanded at compile time, and this expansion would not end")
+                    .into());
             }
         }
         Ok(())
@@ -189,9 +222,11 @@ impl<'a> Lowering<'a> {
     fn connect_types(&mut self, site: &Module, caller: FrameId, frame: FrameId) {
         let checked = &*self.checked;
         let unit = self.frames[frame.0].unit;
-        let (Some(seen), Some(actual), Some(instance)) =
-            (checked.visible.get(&site.id), checked.units.get(&unit), checked.instance_at.get(&site.id))
-        else {
+        let (Some(seen), Some(actual), Some(instance)) = (
+            checked.visible.get(&site.id),
+            checked.units.get(&unit),
+            checked.instance_at.get(&site.id),
+        ) else {
             return;
         };
         let mut connect = |from: (&Signature, FrameId), polarity, to: (&Signature, FrameId)| {
@@ -199,7 +234,8 @@ impl<'a> Lowering<'a> {
                 if let Component::Type(own) = leaf.component
                     && leaf.polarity == polarity
                     && let Some(variable) = checked.types.as_variable(own)
-                    && let Some(&Component::Type(other)) = to.0.at(labels).and_then(Signature::component)
+                    && let Some(&Component::Type(other)) =
+                        to.0.at(labels).and_then(Signature::component)
                 {
                     self.frames[from.1.0].meanings.insert(variable, (other, to.1));
                 }

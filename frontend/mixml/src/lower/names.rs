@@ -11,14 +11,30 @@ const MAX_PATH: usize = 8;
 
 impl Lowering<'_> {
     /// The variable for what is defined at `place`.
-    pub(super) fn named_var(&mut self, place: PlaceId, scheme: Scheme, is_global: bool, span: Span) -> VarId {
+    pub(super) fn named_var(
+        &mut self,
+        place: PlaceId,
+        scheme: Scheme,
+        is_global: bool,
+        span: Span,
+    ) -> VarId {
         let names = std::iter::successors(self[place].name, |&(holder, _)| self[holder?].name);
         let mut labels = names.map(|(_, label)| label);
         let name = labels.next().map_or(Symbol::new("it"), |label| lowercase(&label));
-        let mut path: Vec<Symbol> = labels.take(if is_global { MAX_PATH } else { 0 }).map(|label| capitalised(&label)).collect();
+        let mut path: Vec<Symbol> = labels
+            .take(if is_global { MAX_PATH } else { 0 })
+            .map(|label| capitalised(&label))
+            .collect();
         path.reverse();
         let path = ModulePath::from(path);
-        self.tables.add_var(VarInfo { name, path, scheme, span, origin: Origin::User, tail_mod_cons: false })
+        self.tables.add_var(VarInfo {
+            name,
+            path,
+            scheme,
+            span,
+            origin: Origin::User,
+            tail_mod_cons: false,
+        })
     }
 }
 

@@ -35,7 +35,8 @@ struct Printer {
 }
 
 pub(super) fn description_type(described: core::Type) -> core::Type {
-    let write = core::Type::function([core::Type::bool(), described].into_iter(), core::Type::unit());
+    let write =
+        core::Type::function([core::Type::bool(), described].into_iter(), core::Type::unit());
     core::Type::tuple(vec![core::Type::bool(), write])
 }
 
@@ -46,10 +47,20 @@ fn truth(value: bool) -> Expr {
 /// An `if`, decided now if the condition is a literal.
 pub(super) fn choose(condition: Expr, yes: Expr, no: Expr) -> Expr {
     match condition.kind {
-        core::ExprKind::Literal(Literal::Bool(holds)) => if holds { yes } else { no },
+        core::ExprKind::Literal(Literal::Bool(holds)) => {
+            if holds {
+                yes
+            } else {
+                no
+            }
+        }
         _ => {
             let (ty, span) = (yes.ty.clone(), condition.span);
-            Expr::new(core::ExprKind::If(Box::new(condition), Box::new(yes), Box::new(no)), ty, span)
+            Expr::new(
+                core::ExprKind::If(Box::new(condition), Box::new(yes), Box::new(no)),
+                ty,
+                span,
+            )
         }
     }
 }
@@ -62,7 +73,9 @@ impl Lowering<'_> {
     pub(super) fn print(&mut self, mut value: Expr, ground: Type) -> Expr {
         let mut before = Vec::new();
         let (former, _) = self.checked.types.view(ground);
-        if !matches!(former, Former::Int | Former::String) && !value.is_atom() || !self.can_copy(&value) {
+        if !matches!(former, Former::Int | Former::String) && !value.is_atom()
+            || !self.can_copy(&value)
+        {
             self.name_value(&mut value, &mut before);
         }
         let writing = self.write(value, ground, truth(false));
@@ -73,13 +86,21 @@ impl Lowering<'_> {
         value.as_var().is_none_or(|var| !self.unfilled.contains(&var))
     }
 
-    pub(super) fn description_parameters(&mut self, binders: &[Binder], frame: FrameId) -> Vec<VarId> {
+    pub(super) fn description_parameters(
+        &mut self,
+        binders: &[Binder],
+        frame: FrameId,
+    ) -> Vec<VarId> {
         let mut params = Vec::new();
         for &binder in binders {
             let described = self.core_type_of(binder.id, frame);
             let name = format!("type_{}", names::lowercase(&binder.name));
-            let description = self.passes_descriptions.then(|| self.tables.temporary(&name, description_type(described)));
-            self.type_parameter(binder, frame).into_iter().for_each(|parameter| parameter.description = description);
+            let description = self
+                .passes_descriptions
+                .then(|| self.tables.temporary(&name, description_type(described)));
+            self.type_parameter(binder, frame)
+                .into_iter()
+                .for_each(|parameter| parameter.description = description);
             params.extend(description);
         }
         if params.is_empty() {
@@ -89,7 +110,12 @@ impl Lowering<'_> {
     }
 
     /// The arguments that stand for `[types]`.
-    pub(super) fn descriptions(&mut self, types: &[ast::Type], frame: FrameId, span: Span) -> Vec<Expr> {
+    pub(super) fn descriptions(
+        &mut self,
+        types: &[ast::Type],
+        frame: FrameId,
+        span: Span,
+    ) -> Vec<Expr> {
         if !self.passes_descriptions || types.is_empty() {
             return vec![Expr::unit(span)];
         }
@@ -106,9 +132,15 @@ impl Lowering<'_> {
             return passed;
         }
         let ty = self.core_type(ground);
-        let (quoted, value) = (self.tables.temporary("quoted", core::Type::bool()), self.tables.temporary("value", ty));
+        let (quoted, value) = (
+            self.tables.temporary("quoted", core::Type::bool()),
+            self.tables.temporary("value", ty),
+        );
         let body = self.write(self.mention_var(value), ground, self.mention_var(quoted));
-        Expr::tuple(vec![self.is_unit(ground), Expr::lambda(&self.tables, vec![quoted, value], body)], Span::NONE)
+        Expr::tuple(
+            vec![self.is_unit(ground), Expr::lambda(&self.tables, vec![quoted, value], body)],
+            Span::NONE,
+        )
     }
 
     fn mention_var(&self, var: VarId) -> Expr {
@@ -123,7 +155,9 @@ impl Lowering<'_> {
 
     fn is_unit(&mut self, mut ground: Type) -> Expr {
         for _ in 0..MAX_UNFOLDINGS {
-            let (Former::Variable(named), arguments) = self.checked.types.view(ground) else { break };
+            let (Former::Variable(named), arguments) = self.checked.types.view(ground) else {
+                break;
+            };
             match self.content(named, &arguments) {
                 Some(content) => ground = content,
                 None => break,
@@ -139,7 +173,11 @@ impl Lowering<'_> {
     fn write(&mut self, value: Expr, ground: Type, quoted: Expr) -> Expr {
         match self.checked.types.view(ground) {
             (Former::Int, _) => Expr::apply(self.scalars.int_writer(&mut self.tables), vec![value]),
-            (Former::String, _) if matches!(quoted.kind, core::ExprKind::Literal(Literal::Bool(false))) => output(value),
+            (Former::String, _)
+                if matches!(quoted.kind, core::ExprKind::Literal(Literal::Bool(false))) =>
+            {
+                output(value)
+            }
             (Former::String, _) => {
                 let writer = self.scalars.quoted_writer(&mut self.tables);
                 choose(quoted, Expr::apply(writer, vec![value.clone()]), output(value))
@@ -147,7 +185,9 @@ impl Lowering<'_> {
             (Former::Tuple, parts) if parts.is_empty() => text("()"),
             (Former::Tuple, parts) => self.write_tuple(value, &parts),
             (Former::Variant, alternatives) => self.write_variant(value, &alternatives),
-            (Former::Variable(named), arguments) => self.write_named(value, ground, named, &arguments, quoted),
+            (Former::Variable(named), arguments) => {
+                self.write_named(value, ground, named, &arguments, quoted)
+            }
             _ => text("<fn>"),
         }
     }
@@ -160,8 +200,12 @@ impl Lowering<'_> {
     }
 
     fn write_tuple(&mut self, value: Expr, parts: &[Type]) -> Expr {
-        let (patterns, writings): (Vec<Pattern>, Vec<Expr>) = parts.iter().map(|&part| self.write_part(part)).unzip();
-        let mut stmts = vec![Stmt::Let(Pattern::new(PatternKind::Tuple(patterns), value.ty.clone(), value.span), value)];
+        let (patterns, writings): (Vec<Pattern>, Vec<Expr>) =
+            parts.iter().map(|&part| self.write_part(part)).unzip();
+        let mut stmts = vec![Stmt::Let(
+            Pattern::new(PatternKind::Tuple(patterns), value.ty.clone(), value.span),
+            value,
+        )];
         for (index, writing) in writings.into_iter().enumerate() {
             stmts.push(Stmt::Do(text(if index == 0 { "(" } else { ", " })));
             push_effect(&mut stmts, writing);
@@ -174,18 +218,30 @@ impl Lowering<'_> {
         for (index, &alternative) in alternatives.iter().enumerate() {
             let tag = text(&format!("@{}", index + 1));
             let bare = match alternatives {
-                [_, _] => choose(self.is_unit(alternatives[1 - index]), text(["false", "true"][index]), tag.clone()),
+                [_, _] => choose(
+                    self.is_unit(alternatives[1 - index]),
+                    text(["false", "true"][index]),
+                    tag.clone(),
+                ),
                 _ => tag.clone(),
             };
             let (pattern, content) = self.write_part(alternative);
-            let body = choose(self.is_unit(alternative), bare, Expr::block(vec![Stmt::Do(content)], tag));
+            let body =
+                choose(self.is_unit(alternative), bare, Expr::block(vec![Stmt::Do(content)], tag));
             cases.push(Case::new(self.alternative(&value.ty, index, pattern), body));
         }
         let span = value.span;
         Expr::new(core::ExprKind::Match(Box::new(value), cases), core::Type::unit(), span)
     }
 
-    fn write_named(&mut self, value: Expr, ground: Type, named: Variable, arguments: &[Type], quoted: Expr) -> Expr {
+    fn write_named(
+        &mut self,
+        value: Expr,
+        ground: Type,
+        named: Variable,
+        arguments: &[Type],
+        quoted: Expr,
+    ) -> Expr {
         if let Some(description) = self.passed_description(ground) {
             return Expr::apply(self.select(description, 1), vec![quoted, value]);
         }
@@ -194,7 +250,8 @@ impl Lowering<'_> {
         }
         let function = self.printer(named);
         let types = arguments.iter().map(|&argument| self.core_type(argument)).collect();
-        let mut args: Vec<Expr> = arguments.iter().map(|&argument| self.describe(argument)).collect();
+        let mut args: Vec<Expr> =
+            arguments.iter().map(|&argument| self.describe(argument)).collect();
         args.extend([quoted, value]);
         Expr::apply(Expr::instance(&self.tables, function, types, Span::NONE), args)
     }
@@ -206,16 +263,25 @@ impl Lowering<'_> {
         let (type_params, arguments) = self.generic_arguments(named);
         let mut params = Vec::new();
         for (&core, &argument) in type_params.iter().zip(&arguments) {
-            let description = self.tables.temporary("description", description_type(core::Type::var(core)));
+            let description =
+                self.tables.temporary("description", description_type(core::Type::var(core)));
             let parameter = Parameter { core: Some(core), description: Some(description) };
-            self.types.parameters.extend(self.checked.types.as_variable(argument).map(|ground| (ground, parameter)));
+            self.types
+                .parameters
+                .extend(self.checked.types.as_variable(argument).map(|ground| (ground, parameter)));
             params.push(description);
         }
         let applied = self.checked.types.make(Former::Variable(named), &arguments);
         let ty = self.core_type(applied);
-        let (quoted, value) = (self.tables.temporary("quoted", core::Type::bool()), self.tables.temporary("value", ty));
+        let (quoted, value) = (
+            self.tables.temporary("quoted", core::Type::bool()),
+            self.tables.temporary("value", ty),
+        );
         params.extend([quoted, value]);
-        let ty = core::Type::function(params.iter().map(|&param| self.tables[param].scheme.ty.clone()), core::Type::unit());
+        let ty = core::Type::function(
+            params.iter().map(|&param| self.tables[param].scheme.ty.clone()),
+            core::Type::unit(),
+        );
         let name = format!("print_{}", names::lowercase(&self.checked.types[named].name));
         let function = self.tables.temporary(&name, ty.clone());
         self.tables[function].scheme = Scheme { params: type_params, ty };
@@ -229,15 +295,22 @@ impl Lowering<'_> {
     fn with_printers(&mut self, code: Expr) -> Expr {
         let (mut group, mut written, mut is_local) = (Vec::new(), Vec::new(), false);
         while let Some(printer) = self.printers.pending.pop() {
-            let (Some(generic), Some(ground)) = (self.content(printer.named, &[]), self.content(printer.named, &printer.arguments)) else {
+            let (Some(generic), Some(ground)) =
+                (self.content(printer.named, &[]), self.content(printer.named, &printer.arguments))
+            else {
                 continue;
             };
             let is_parameter = |variable| self.types.parameters.contains_key(&variable);
-            is_local |= self.checked.types.find_variable(generic, self.types.first_ground, is_parameter).is_some();
+            is_local |= self
+                .checked
+                .types
+                .find_variable(generic, self.types.first_ground, is_parameter)
+                .is_some();
             let (ty, mut before) = (self.core_type(ground), Vec::new());
             let mut content = coerce(self.unwrap_data(self.mention_var(printer.value), &ty), &ty);
             self.name_value(&mut content, &mut before);
-            let body = Expr::block(before, self.write(content, ground, self.mention_var(printer.quoted)));
+            let body =
+                Expr::block(before, self.write(content, ground, self.mention_var(printer.quoted)));
             group.push((printer.function, Expr::lambda(&self.tables, printer.params, body)));
             written.push(printer.named);
         }

@@ -8,7 +8,10 @@
 //! variables of a `fn [a]` that a name is bound to are parameters of that name's scheme. Knots
 //! and all other variables of a `forall` are `Any`, so uses go through [`coerce`].
 
-use mortise_core::{self as core, CtorId, CtorInfo, CtorKind, Origin, Scheme, TyVar, TypeDef, TypeId, TypeInfo, VarId};
+use mortise_core::{
+    self as core, CtorId, CtorInfo, CtorKind, Origin, Scheme, TyVar, TypeDef, TypeId, TypeInfo,
+    VarId,
+};
 use mortise_source::{Map, Span, Symbol};
 
 use super::{FrameId, Lowering, names};
@@ -99,7 +102,10 @@ impl Lowering<'_> {
 
     fn ground_variable(&mut self, variable: Variable, frame: FrameId) -> Type {
         let info = self.checked.types[variable].clone();
-        let owner = self.enclosing(frame).find(|(_, frame)| frame.unit == info.unit).map(|(owner, _)| owner);
+        let owner = self
+            .enclosing(frame)
+            .find(|(_, frame)| frame.unit == info.unit)
+            .map(|(owner, _)| owner);
         if let Some(owner) = owner.filter(|&owner| owner != frame) {
             let ty = self.checked.types.variable(variable);
             return self.ground(ty, owner);
@@ -118,7 +124,9 @@ impl Lowering<'_> {
             (Some((ty, source)), None) => {
                 self.types.open.insert((variable, frame), None);
                 let ty = self.ground(ty, source);
-                let Some(knot) = self.types.open.remove(&(variable, frame)).flatten() else { return ty };
+                let Some(knot) = self.types.open.remove(&(variable, frame)).flatten() else {
+                    return ty;
+                };
                 self.types.knots.insert(knot, ty);
                 knot
             }
@@ -158,7 +166,11 @@ impl Lowering<'_> {
         (0..arity).map(fresh).unzip()
     }
 
-    pub(super) fn type_parameter(&mut self, binder: Binder, frame: FrameId) -> Option<&mut Parameter> {
+    pub(super) fn type_parameter(
+        &mut self,
+        binder: Binder,
+        frame: FrameId,
+    ) -> Option<&mut Parameter> {
         let ground = self.ground_type_of(binder.id, frame);
         Some(self.types.parameters.entry(self.checked.types.as_variable(ground)?).or_default())
     }
@@ -171,11 +183,16 @@ impl Lowering<'_> {
         let mut params = Vec::new();
         for &binder in binders {
             let core = self.tables.add_type_var(Some(names::lowercase(&binder.name)));
-            self.type_parameter(binder, frame).into_iter().for_each(|parameter| parameter.core = Some(core));
+            self.type_parameter(binder, frame)
+                .into_iter()
+                .for_each(|parameter| parameter.core = Some(core));
             params.push(core);
         }
         let body = self.core_type_of(body.id, frame);
-        Scheme { ty: self.polymorphic_type(params.iter().copied().map(core::Type::var).collect(), body), params }
+        Scheme {
+            ty: self.polymorphic_type(params.iter().copied().map(core::Type::var).collect(), body),
+            params,
+        }
     }
 
     /// The type of the function that stands for a `fn [variables]`.
@@ -198,10 +215,15 @@ impl Lowering<'_> {
             Former::Tuple => core::Type::tuple(parts),
             Former::Variant => core::Type::data(self.variant(parts.len()), parts),
             Former::Arrow => core::Type::arrow(parts.remove(0), parts.remove(0)),
-            Former::Forall(count) => self.polymorphic_type(vec![core::Type::any(); count], parts.remove(0)),
-            Former::Variable(data) if self.types.contents.contains_key(&data) => core::Type::data(self.datatype(data), parts),
+            Former::Forall(count) => {
+                self.polymorphic_type(vec![core::Type::any(); count], parts.remove(0))
+            }
+            Former::Variable(data) if self.types.contents.contains_key(&data) => {
+                core::Type::data(self.datatype(data), parts)
+            }
             Former::Variable(other) => {
-                let parameter = self.types.parameters.get(&other).and_then(|parameter| parameter.core);
+                let parameter =
+                    self.types.parameters.get(&other).and_then(|parameter| parameter.core);
                 parameter.map_or_else(core::Type::any, core::Type::var)
             }
             Former::Bound(_) | Former::Function(_) => core::Type::any(),
@@ -212,14 +234,32 @@ impl Lowering<'_> {
 
     fn declare_type(&mut self, name: Symbol, params: Vec<TyVar>) -> TypeId {
         let (def, path) = (TypeDef::Variant(Vec::new()), core::ModulePath::default());
-        self.tables.add_type(TypeInfo { name, path, params, def, span: Span::NONE, origin: Origin::User })
+        self.tables.add_type(TypeInfo {
+            name,
+            path,
+            params,
+            def,
+            span: Span::NONE,
+            origin: Origin::User,
+        })
     }
 
     fn define_type(&mut self, owner: TypeId, ctors: Vec<(Symbol, core::Type)>) {
-        let result = core::Type::data(owner, self.tables[owner].params.iter().copied().map(core::Type::var).collect());
+        let result = core::Type::data(
+            owner,
+            self.tables[owner].params.iter().copied().map(core::Type::var).collect(),
+        );
         let define = |(tag, (name, arg))| {
             let (kind, result) = (CtorKind::Tagged(tag), result.clone());
-            self.tables.add_ctor(CtorInfo { name, owner, kind, own_vars: Vec::new(), args: vec![arg], result, doc: None })
+            self.tables.add_ctor(CtorInfo {
+                name,
+                owner,
+                kind,
+                own_vars: Vec::new(),
+                args: vec![arg],
+                result,
+                doc: None,
+            })
         };
         let ctors = (0..).zip(ctors).map(define).collect();
         self.tables[owner].def = TypeDef::Variant(ctors);
@@ -231,7 +271,9 @@ impl Lowering<'_> {
         }
         let params: Vec<TyVar> = (0..size).map(|_| self.tables.add_type_var(None)).collect();
         let id = self.declare_type(Symbol::new(&format!("variant{size}")), params.clone());
-        let ctors = (1..).zip(params).map(|(tag, param)| (Symbol::new(&format!("Tag{tag}of{size}")), core::Type::var(param)));
+        let ctors = (1..).zip(params).map(|(tag, param)| {
+            (Symbol::new(&format!("Tag{tag}of{size}")), core::Type::var(param))
+        });
         self.define_type(id, ctors.collect());
         self.types.variants.insert(size, id);
         id
@@ -245,7 +287,9 @@ impl Lowering<'_> {
         let (params, arguments) = self.generic_arguments(data);
         let id = self.declare_type(names::lowercase(&name), params.clone());
         self.types.datatypes.insert(data, id);
-        let content = self.content(data, &arguments).map_or_else(core::Type::any, |content| self.core_type(content));
+        let content = self
+            .content(data, &arguments)
+            .map_or_else(core::Type::any, |content| self.core_type(content));
         // A declaration cannot mention the variables of a `fn [a]` around it.
         let mut mentioned = Vec::new();
         content.collect_vars(&mut mentioned);
@@ -256,21 +300,47 @@ impl Lowering<'_> {
     }
 
     /// The constructor with this index of a variant or data type, and the type of its argument.
-    pub(super) fn constructor(&self, ty: &core::Type, index: usize) -> Option<(CtorId, core::Type)> {
+    pub(super) fn constructor(
+        &self,
+        ty: &core::Type,
+        index: usize,
+    ) -> Option<(CtorId, core::Type)> {
         let (id, args) = ty.as_data()?;
         let ctor = *self.tables[id].ctors().get(index)?;
-        Some((ctor, self.tables[ctor].args.first()?.substitute(&core::substitution(&self.tables[id].params, args))))
+        Some((
+            ctor,
+            self.tables[ctor]
+                .args
+                .first()?
+                .substitute(&core::substitution(&self.tables[id].params, args)),
+        ))
     }
 
     /// Wraps `content` in a constructor of `ty`; a type that has none is `Any`, and needs none.
-    pub(super) fn construct(&self, ty: &core::Type, index: usize, content: core::Expr) -> core::Expr {
-        let Some((ctor, argument)) = self.constructor(ty, index) else { return coerce(content, ty) };
+    pub(super) fn construct(
+        &self,
+        ty: &core::Type,
+        index: usize,
+        content: core::Expr,
+    ) -> core::Expr {
+        let Some((ctor, argument)) = self.constructor(ty, index) else {
+            return coerce(content, ty);
+        };
         let span = content.span;
-        core::Expr::new(core::ExprKind::Construct(ctor, vec![coerce(content, &argument)]), ty.clone(), span)
+        core::Expr::new(
+            core::ExprKind::Construct(ctor, vec![coerce(content, &argument)]),
+            ty.clone(),
+            span,
+        )
     }
 
     /// The pattern for an alternative of the variant type `ty`.
-    pub(super) fn alternative(&self, ty: &core::Type, index: usize, content: core::Pattern) -> core::Pattern {
+    pub(super) fn alternative(
+        &self,
+        ty: &core::Type,
+        index: usize,
+        content: core::Pattern,
+    ) -> core::Pattern {
         match self.constructor(ty, index) {
             Some((ctor, _)) => core::Pattern::construct(ctor, vec![content], ty.clone()),
             None => content,
@@ -279,19 +349,30 @@ impl Lowering<'_> {
 
     /// The content of a value of a data type, at type `ty`.
     pub(super) fn unwrap_data(&mut self, value: core::Expr, ty: &core::Type) -> core::Expr {
-        let Some((ctor, argument)) = self.constructor(&value.ty, 0) else { return coerce(value, ty) };
+        let Some((ctor, argument)) = self.constructor(&value.ty, 0) else {
+            return coerce(value, ty);
+        };
         let (content, span) = (self.tables.temporary("content", argument), value.span);
-        let pattern = core::Pattern::construct(ctor, vec![core::Pattern::var(&self.tables, content)], value.ty.clone());
-        core::Expr::block(vec![core::Stmt::Let(pattern, value)], coerce(core::Expr::var(&self.tables, content, span), ty))
+        let pattern = core::Pattern::construct(
+            ctor,
+            vec![core::Pattern::var(&self.tables, content)],
+            value.ty.clone(),
+        );
+        core::Expr::block(
+            vec![core::Stmt::Let(pattern, value)],
+            coerce(core::Expr::var(&self.tables, content, span), ty),
+        )
     }
 
     /// The component with this index of a tuple.
     pub(super) fn select(&mut self, tuple: core::Expr, index: usize) -> core::Expr {
         let core::TypeKind::Tuple(parts) = tuple.ty.kind() else { return tuple };
         let part = self.tables.temporary("part", parts[index].clone());
-        let mut patterns: Vec<core::Pattern> = parts.iter().cloned().map(core::Pattern::wild).collect();
+        let mut patterns: Vec<core::Pattern> =
+            parts.iter().cloned().map(core::Pattern::wild).collect();
         patterns[index] = core::Pattern::var(&self.tables, part);
-        let pattern = core::Pattern::new(core::PatternKind::Tuple(patterns), tuple.ty.clone(), tuple.span);
+        let pattern =
+            core::Pattern::new(core::PatternKind::Tuple(patterns), tuple.ty.clone(), tuple.span);
         let result = core::Expr::var(&self.tables, part, tuple.span);
         core::Expr::block(vec![core::Stmt::Let(pattern, tuple)], result)
     }

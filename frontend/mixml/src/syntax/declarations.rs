@@ -78,7 +78,8 @@ impl Parser {
 
     fn type_declaration(&mut self, head: &Head, is_data: bool) -> Fallible<Module> {
         let parameters = self.optional_type_parameters()?.unwrap_or_default();
-        let has_kind = self.peek_fixed() == ":" && (!is_data || *self.look_ahead(1) == Token::Fixed("#"));
+        let has_kind =
+            self.peek_fixed() == ":" && (!is_data || *self.look_ahead(1) == Token::Fixed("#"));
         let mut specification = None;
         if has_kind {
             self.advance();

@@ -21,7 +21,13 @@ pub struct Parameters {
 
 impl Parser {
     /// `left with right`, or `seals`.
-    pub fn anonymous_link(&mut self, start: Span, left: Module, right: Module, seals: bool) -> Module {
+    pub fn anonymous_link(
+        &mut self,
+        start: Span,
+        left: Module,
+        right: Module,
+        seals: bool,
+    ) -> Module {
         let binder = self.fresh_binder();
         self.node(start, ModuleKind::Link(Box::new(Link { binder, left, right, seals })))
     }
@@ -48,7 +54,12 @@ impl Parser {
     }
 
     /// `let declarations in body`, where `body` is a module.
-    pub fn module_let(&mut self, start: Span, mut declarations: Vec<Declaration>, body: Module) -> Module {
+    pub fn module_let(
+        &mut self,
+        start: Span,
+        mut declarations: Vec<Declaration>,
+        body: Module,
+    ) -> Module {
         let binder = self.fresh_binder();
         declarations.push(Declaration { binder, module: body, is_field: true });
         let structure = self.node(start, ModuleKind::Structure(declarations));
@@ -56,7 +67,13 @@ impl Parser {
     }
 
     /// `fn binder = parameter in body`, where mentions of the name already select [`ARGUMENT`].
-    pub fn functor(&mut self, start: Span, binder: Binder, parameter: Module, body: Module) -> Module {
+    pub fn functor(
+        &mut self,
+        start: Span,
+        binder: Binder,
+        parameter: Module,
+        body: Module,
+    ) -> Module {
         let left = self.under_labels(start, &[ARGUMENT.into()], parameter);
         let right = self.under_labels(start, &[RESULT.into()], body);
         let link = Link { binder, left, right, seals: false };

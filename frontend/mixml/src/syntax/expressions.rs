@@ -2,7 +2,9 @@
 
 use mortise_source::Span;
 
-use super::ast::{Binder, Coercion, Declaration, Direction, Expr, ExprKind, ModuleKind, Operator, Type};
+use super::ast::{
+    Binder, Coercion, Declaration, Direction, Expr, ExprKind, ModuleKind, Operator, Type,
+};
 use super::lexer::Token;
 use super::parser::Parser;
 use crate::Fallible;
@@ -201,7 +203,12 @@ impl Parser {
     fn coercion(&mut self, direction: Direction) -> Fallible<ExprKind> {
         let data = self.applied_module()?;
         let arguments = self.type_arguments()?;
-        Ok(ExprKind::Coerce(Box::new(Coercion { direction, data, arguments, operand: self.atom()? })))
+        Ok(ExprKind::Coerce(Box::new(Coercion {
+            direction,
+            data,
+            arguments,
+            operand: self.atom()?,
+        })))
     }
 
     fn at_atom(&self) -> bool {
@@ -217,7 +224,12 @@ impl Parser {
         }
         if !self.at_atom() {
             let error = self.unexpected("an expression");
-            return Err(if self.at_open_ended() { error.help("put it in parentheses") } else { error }.into());
+            return Err(if self.at_open_ended() {
+                error.help("put it in parentheses")
+            } else {
+                error
+            }
+            .into());
         }
         let token = self.peek().clone();
         self.advance();

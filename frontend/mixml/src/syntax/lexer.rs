@@ -8,7 +8,10 @@ use crate::Fallible;
 pub enum Token {
     Name(Symbol),
     /// `is_index` when written in plain decimal digits, as `#n` and `@n` need.
-    Int { value: i64, is_index: bool },
+    Int {
+        value: i64,
+        is_index: bool,
+    },
     String(Vec<u8>),
     /// A keyword or a fixed symbol.
     Fixed(&'static str),
@@ -16,10 +19,54 @@ pub enum Token {
 }
 
 const RESERVED: [&str; 48] = [
-    "bool", "case", "data", "do", "else", "export", "false", "fn", "forall", "if", "import", "in",
-    "int", "let", "link", "module", "new", "of", "out", "print", "seals", "string", "then", "true",
-    "type", "unit", "val", "with", "end", "fun", "open", "rec", "signature", "where", "!", "@",
-    "#", "+", "++", "-", "->", ":", ":>", "<", "=", "==", "=>", "|",
+    "bool",
+    "case",
+    "data",
+    "do",
+    "else",
+    "export",
+    "false",
+    "fn",
+    "forall",
+    "if",
+    "import",
+    "in",
+    "int",
+    "let",
+    "link",
+    "module",
+    "new",
+    "of",
+    "out",
+    "print",
+    "seals",
+    "string",
+    "then",
+    "true",
+    "type",
+    "unit",
+    "val",
+    "with",
+    "end",
+    "fun",
+    "open",
+    "rec",
+    "signature",
+    "where",
+    "!",
+    "@",
+    "#",
+    "+",
+    "++",
+    "-",
+    "->",
+    ":",
+    ":>",
+    "<",
+    "=",
+    "==",
+    "=>",
+    "|",
 ];
 const PUNCTUATION: [&str; 10] = ["(", ")", "[", "]", "{", "}", ",", ".", ";", "_"];
 const SYMBOLIC: &[u8] = b"!%&$#+-/:<=>?@\\~`|*^";
@@ -113,10 +160,12 @@ impl<'a> Lexer<'a> {
         match self.rest() {
             [b'0'..=b'9', ..] | [b'~', b'0'..=b'9', ..] => self.integer(),
             [b'"', ..] => self.string(),
-            [b'a'..=b'z' | b'A'..=b'Z' | b'\'', ..] => {
-                Ok(word(self.take_while(|byte| byte.is_ascii_alphanumeric() || b"_'".contains(&byte))))
+            [b'a'..=b'z' | b'A'..=b'Z' | b'\'', ..] => Ok(word(
+                self.take_while(|byte| byte.is_ascii_alphanumeric() || b"_'".contains(&byte)),
+            )),
+            _ if SYMBOLIC.contains(&first) => {
+                Ok(word(self.take_while(|byte| SYMBOLIC.contains(&byte))))
             }
-            _ if SYMBOLIC.contains(&first) => Ok(word(self.take_while(|byte| SYMBOLIC.contains(&byte)))),
             _ => {
                 self.position += 1;
                 match PUNCTUATION.into_iter().find(|mark| mark.as_bytes() == [first]) {

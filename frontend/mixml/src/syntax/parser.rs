@@ -21,9 +21,14 @@ pub fn parse(file: FileId, text: &[u8]) -> Fallible<Program> {
     });
     let mut parser = Parser { written_names: written_names.collect(), tokens, ..Parser::default() };
     let is_bare_module = !parser.at_declaration() && *parser.peek() != Token::End;
-    let body = if is_bare_module { parser.module()? } else { parser.structure_body(parser.here())? };
+    let body =
+        if is_bare_module { parser.module()? } else { parser.structure_body(parser.here())? };
     if *parser.peek() != Token::End {
-        return parser.expected(if is_bare_module { "the end of the file" } else { "a declaration" });
+        return parser.expected(if is_bare_module {
+            "the end of the file"
+        } else {
+            "a declaration"
+        });
     }
     match parser.first_unbound {
         Some(error) => Err(error.into()),
@@ -247,7 +252,8 @@ impl Parser {
 
     fn unbound(&mut self, name: Symbol, span: Span) -> Path {
         if self.first_unbound.is_none() {
-            let error = Diagnostic::error(ErrorKind::Name, span, format!("`{name}` is not defined"));
+            let error =
+                Diagnostic::error(ErrorKind::Name, span, format!("`{name}` is not defined"));
             let error = error.suggest(&name, self.scope.iter().map(|known| known.as_str()));
             self.first_unbound = Some(error);
         }

@@ -150,7 +150,9 @@ impl Printer<'_, '_> {
     }
 
     fn types(&mut self, brackets: (&str, &str), types: &[Type], separator: &str) -> fmt::Result {
-        self.between(brackets, types, |printer, types| printer.separated(types, separator, Self::ty))
+        self.between(brackets, types, |printer, types| {
+            printer.separated(types, separator, Self::ty)
+        })
     }
 
     fn ty(&mut self, ty: &Type) -> fmt::Result {
@@ -162,10 +164,18 @@ impl Printer<'_, '_> {
             TypeKind::Variant(alternatives) => self.types(("(", ")"), alternatives, " | "),
             TypeKind::Arrow(domain, range) => {
                 self.between(("", " -> "), &**domain, Self::type_atom)?;
-                if matches!(range.kind, TypeKind::Arrow(..)) { self.ty(range) } else { self.type_atom(range) }
+                if matches!(range.kind, TypeKind::Arrow(..)) {
+                    self.ty(range)
+                } else {
+                    self.type_atom(range)
+                }
             }
-            TypeKind::Forall(binders, body) => self.binders("forall", binders).and_then(|()| self.ty(body)),
-            TypeKind::Function(binders, body) => self.binders("fn", binders).and_then(|()| self.ty(body)),
+            TypeKind::Forall(binders, body) => {
+                self.binders("forall", binders).and_then(|()| self.ty(body))
+            }
+            TypeKind::Function(binders, body) => {
+                self.binders("fn", binders).and_then(|()| self.ty(body))
+            }
             TypeKind::Apply(function, arguments) => {
                 self.type_atom(function)?;
                 self.types(("[", "]"), arguments, ", ")
@@ -217,7 +227,9 @@ impl Printer<'_, '_> {
                 self.between(("", " "), &**function, Self::operand)?;
                 self.atom(argument)
             }
-            ExprKind::TypeFunction(binders, body) => self.binders("fn", binders).and_then(|()| self.expr(body)),
+            ExprKind::TypeFunction(binders, body) => {
+                self.binders("fn", binders).and_then(|()| self.expr(body))
+            }
             ExprKind::Instantiate(function, arguments) => {
                 self.operand(function)?;
                 self.types(("[", "]"), arguments, ", ")
@@ -242,16 +254,19 @@ impl Printer<'_, '_> {
     /// An expression that suffixes and operators can follow.
     fn operand(&mut self, expr: &Expr) -> fmt::Result {
         match expr.kind {
-            ExprKind::Apply(..) | ExprKind::Instantiate(..) | ExprKind::Select(..) | ExprKind::Inject(..) => {
-                self.expr(expr)
-            }
+            ExprKind::Apply(..)
+            | ExprKind::Instantiate(..)
+            | ExprKind::Select(..)
+            | ExprKind::Inject(..) => self.expr(expr),
             _ => self.atom(expr),
         }
     }
 
     fn atom(&mut self, expr: &Expr) -> fmt::Result {
         match expr.kind {
-            ExprKind::Of(_) | ExprKind::Int(_) | ExprKind::String(_) | ExprKind::Tuple(_) => self.expr(expr),
+            ExprKind::Of(_) | ExprKind::Int(_) | ExprKind::String(_) | ExprKind::Tuple(_) => {
+                self.expr(expr)
+            }
             _ => self.between(("(", ")"), expr, Self::expr),
         }
     }

@@ -106,6 +106,9 @@ impl Parser {
             parts.push(self.ty()?);
         }
         self.expect(")")?;
-        Ok(self.node(start, if is_variant { TypeKind::Variant(parts) } else { TypeKind::Tuple(parts) }))
+        Ok(self.node(
+            start,
+            if is_variant { TypeKind::Variant(parts) } else { TypeKind::Tuple(parts) },
+        ))
     }
 }

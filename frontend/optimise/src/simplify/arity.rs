@@ -40,11 +40,20 @@ impl Simplifier<'_> {
     }
 
     /// The function of type `ty` that takes `missing` more arguments, and then calls `callee`.
-    pub(super) fn complete_call(&mut self, callee: Expr, mut args: Vec<Expr>, missing: usize, ty: Type, span: Span) -> Expr {
+    pub(super) fn complete_call(
+        &mut self,
+        callee: Expr,
+        mut args: Vec<Expr>,
+        missing: usize,
+        ty: Type,
+        span: Span,
+    ) -> Expr {
         let mut before = Vec::new();
         self.name_all(&mut args, &mut before);
-        let types = std::iter::successors(ty.as_arrow(), |arrow| arrow.result.as_arrow()).take(missing);
-        let params: Vec<VarId> = types.map(|arrow| self.tables.temporary("x", arrow.param.clone())).collect();
+        let types =
+            std::iter::successors(ty.as_arrow(), |arrow| arrow.result.as_arrow()).take(missing);
+        let params: Vec<VarId> =
+            types.map(|arrow| self.tables.temporary("x", arrow.param.clone())).collect();
         args.extend(params.iter().map(|&param| Expr::var(self.tables, param, span)));
         let result = ty.applied(missing).cloned().unwrap_or_else(Type::any);
         let body = self.call(callee, args, result, span);

@@ -38,7 +38,9 @@ impl Simplifier<'_> {
     pub(super) fn stmt(&mut self, stmt: Stmt, out: &mut Vec<Stmt>) {
         match stmt {
             Stmt::Let(pattern, mut value) => match pattern.as_var() {
-                Some(var) if self.can_postpone(var, &value) => _ = self.facts.insert(var, Fact::Postponed(value)),
+                Some(var) if self.can_postpone(var, &value) => {
+                    _ = self.facts.insert(var, Fact::Postponed(value))
+                }
                 _ => {
                     self.expr(&mut value);
                     self.bind(pattern, value, out);
@@ -62,7 +64,8 @@ impl Simplifier<'_> {
         self.runs(Pass::Inline)
             && info.origin == Origin::Generated
             && info.scheme.params.is_empty()
-            && as_lambda(value).is_some_and(|(params, _)| self.census.is_called_once(var, params.len()))
+            && as_lambda(value)
+                .is_some_and(|(params, _)| self.census.is_called_once(var, params.len()))
     }
 
     /// Binds `pattern`, which cannot fail, to the simplified `value`.
@@ -136,7 +139,9 @@ impl Simplifier<'_> {
         let fact = match &value.kind {
             ExprKind::Lambda(..) => return self.learn_functions(&[(var, value)]),
             ExprKind::Format(text, _) => Fact::Format(text.clone()),
-            ExprKind::Literal(literal) if keeps_name || !is_immediate(literal) => Fact::Constant(literal.clone()),
+            ExprKind::Literal(literal) if keeps_name || !is_immediate(literal) => {
+                Fact::Constant(literal.clone())
+            }
             ExprKind::Var(..) | ExprKind::Literal(_) => Fact::Alias(value.clone()),
             ExprKind::Construct(_, args) if args.is_empty() => Fact::Alias(value.clone()),
             _ => return,
@@ -152,7 +157,9 @@ impl Simplifier<'_> {
         }
         bindings.iter_mut().for_each(|(_, value)| self.expr(value));
         if bindings.iter().all(|(_, value)| value.is_lambda()) {
-            self.learn_functions(&bindings.iter().map(|(var, value)| (*var, value)).collect::<Vec<_>>());
+            self.learn_functions(
+                &bindings.iter().map(|(var, value)| (*var, value)).collect::<Vec<_>>(),
+            );
         }
     }
 }

@@ -49,7 +49,9 @@ impl Simplifier<'_> {
 
     /// The function that `callee` is or waits for, if this call is its only use.
     fn take_lambda(&mut self, callee: &mut Expr, arguments: usize) -> Option<Expr> {
-        if self.runs(Pass::Inline) && as_lambda(callee).is_some_and(|(params, _)| params.len() <= arguments) {
+        if self.runs(Pass::Inline)
+            && as_lambda(callee).is_some_and(|(params, _)| params.len() <= arguments)
+        {
             return Some(callee.take());
         }
         match self.facts.get_mut(&callee.as_var()?)? {
@@ -88,15 +90,22 @@ impl Simplifier<'_> {
         }
         let Some(template) = &function.template else { return call.into_expr() };
         let ExprKind::Var(var, types) = &call.callee.kind else { return call.into_expr() };
-        if self.depth == MAX_DEPTH || !plainly_equal(&self.tables[*var].scheme.instantiate(types), &call.callee.ty) {
+        if self.depth == MAX_DEPTH
+            || !plainly_equal(&self.tables[*var].scheme.instantiate(types), &call.callee.ty)
+        {
             return call.into_expr();
         }
-        let is_known = |arg: &Expr| self.yields_known_function(arg) || self.format_text(arg).is_some();
+        let is_known =
+            |arg: &Expr| self.yields_known_function(arg) || self.format_text(arg).is_some();
         if function.wanted.iter().zip(&call.args).any(|(&wanted, arg)| wanted && is_known(arg)) {
             return self.call_with_known_arguments(function, template, call);
         }
         let limit = self.inlining_limit(template, self.tables[*var].origin);
-        if self.can_inline(template, limit) { self.inline(template, call) } else { call.into_expr() }
+        if self.can_inline(template, limit) {
+            self.inline(template, call)
+        } else {
+            call.into_expr()
+        }
     }
 
     fn inlining_limit(&self, template: &Template, origin: Origin) -> usize {
@@ -117,7 +126,10 @@ impl Simplifier<'_> {
 
     /// Pays for the copy, if there is to be one.
     pub(super) fn can_inline(&mut self, template: &Template, limit: usize) -> bool {
-        self.runs(Pass::Inline) && !template.is_recursive && template.size <= limit && self.budget.spend(template.size)
+        self.runs(Pass::Inline)
+            && !template.is_recursive
+            && template.size <= limit
+            && self.budget.spend(template.size)
     }
 
     pub(super) fn inline(&mut self, template: &Template, call: Call) -> Expr {
@@ -139,7 +151,9 @@ impl Simplifier<'_> {
 
     /// Runs the body of `lambda`, which is yet to be simplified, on enough simplified `args`.
     fn enter(&mut self, lambda: Expr, mut args: Vec<Expr>, ty: Type, span: Span) -> Expr {
-        let ExprKind::Lambda(params, mut body) = lambda.kind else { return self.call(lambda, args, ty, span) };
+        let ExprKind::Lambda(params, mut body) = lambda.kind else {
+            return self.call(lambda, args, ty, span);
+        };
         let mut before = Vec::new();
         let mut further = args.split_off(params.len());
         self.name_all(&mut further, &mut before);

@@ -22,7 +22,9 @@ impl Simplifier<'_> {
         }
         match (*prim, constant(1).cloned()) {
             // A divisor that is seen not to be zero cannot raise.
-            (Prim::IntDiv | Prim::IntMod, Some(divisor)) => args[1] = Expr::literal(divisor, args[1].span),
+            (Prim::IntDiv | Prim::IntMod, Some(divisor)) => {
+                args[1] = Expr::literal(divisor, args[1].span)
+            }
             (test, Some(Literal::Int(0))) if test.is_comparison() => {
                 if let ExprKind::Prim(Prim::Compare, operands) = &mut args[0].kind
                     && operands.iter().all(is_totally_ordered)
@@ -46,7 +48,9 @@ fn evaluate(prim: Prim, first: &Literal, second: Option<&Literal>) -> Option<Lit
         (Prim::Not, Bool(truth), _) => Some(Bool(!truth)),
         (Prim::IntNeg, Int(value), _) => Some(wrapped(-value)),
         (Prim::CharCode, Char(code), _) => Some(Int((*code).into())),
-        (_, Int(left), Some(Int(right))) => arithmetic(prim, *left, *right).map(wrapped).or_else(|| comparison(prim, left.cmp(right))),
+        (_, Int(left), Some(Int(right))) => arithmetic(prim, *left, *right)
+            .map(wrapped)
+            .or_else(|| comparison(prim, left.cmp(right))),
         (_, Char(left), Some(Char(right))) => comparison(prim, left.cmp(right)),
         (_, Bool(left), Some(Bool(right))) => comparison(prim, left.cmp(right)),
         _ => None,

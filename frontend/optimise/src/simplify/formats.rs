@@ -51,7 +51,8 @@ impl Printer {
     }
 
     fn format_position(self) -> usize {
-        usize::from(self.has_continuation) + usize::from(matches!(self.sink, Sink::Channel | Sink::Buffer))
+        usize::from(self.has_continuation)
+            + usize::from(matches!(self.sink, Sink::Channel | Sink::Buffer))
     }
 }
 
@@ -70,12 +71,16 @@ impl Simplifier<'_> {
         if !info.origin.is_library() || !self.runs(Pass::Formats) {
             return;
         }
-        let (module, name) = (info.path.last().map_or("Stdlib", |module| module.as_str()), info.name.as_str());
+        let (module, name) =
+            (info.path.last().map_or("Stdlib", |module| module.as_str()), info.name.as_str());
         self.library.insert((module, name), var);
         if let Some(printer) = Printer::named(name).filter(|_| module == "Printf") {
             let arity = printer.format_position() + 1;
             let wanted = (1..=arity).map(|position| position == arity).collect();
-            self.record(var, Function { arity, wanted, printer: Some(printer), ..Function::default() });
+            self.record(
+                var,
+                Function { arity, wanted, printer: Some(printer), ..Function::default() },
+            );
         }
     }
 
@@ -88,7 +93,8 @@ impl Simplifier<'_> {
 
     /// The pieces of the call's format and how many arguments they take, if all can be handled.
     fn pieces(&self, printer: Printer, call: &Call) -> Option<(Vec<Piece>, usize)> {
-        let pieces = format::parse(self.format_text(call.args.get(printer.format_position())?)?).ok()?;
+        let pieces =
+            format::parse(self.format_text(call.args.get(printer.format_position())?)?).ok()?;
         let count = pieces.iter().map(argument_count).sum::<Option<usize>>()?;
         call.callee.ty.applied(printer.format_position() + 1 + count)?;
         Some((pieces, count))
@@ -100,17 +106,21 @@ impl Simplifier<'_> {
     }
 
     pub(super) fn print_directly(&mut self, printer: Printer, mut call: Call) -> Expr {
-        let (Some((pieces, count)), Some(writers)) = (self.pieces(printer, &call), self.writers(printer.sink, call.span)) else {
+        let (Some((pieces, count)), Some(writers)) =
+            (self.pieces(printer, &call), self.writers(printer.sink, call.span))
+        else {
             return call.into_expr();
         };
         let (position, span) = (printer.format_position(), call.span);
-        let printed = call.callee.ty.applied(position + 1 + count).cloned().unwrap_or_else(Type::unit);
+        let printed =
+            call.callee.ty.applied(position + 1 + count).cloned().unwrap_or_else(Type::unit);
         let mut stmts = Vec::new();
         call.args.remove(position);
         self.name_all(&mut call.args, &mut stmts);
         let mut args = call.args.into_iter();
         let continuation = args.by_ref().take(printer.has_continuation.into()).next();
-        let target = writers.target.clone().or_else(|| args.next()).unwrap_or_else(|| Expr::unit(span));
+        let target =
+            writers.target.clone().or_else(|| args.next()).unwrap_or_else(|| Expr::unit(span));
         let actions = actions(pieces, &mut args, span);
         let (given, result) = match printer.sink {
             Sink::String => {
@@ -134,20 +144,32 @@ impl Simplifier<'_> {
     }
 
     fn writers(&self, sink: Sink, span: Span) -> Option<Writers> {
-        let value = |module, name| Some(Expr::var(self.tables, *self.library.get(&(module, name))?, span));
-        let channel = |target, write| Some(Writers { target, write, flush: Some(value("Stdlib", "flush")?) });
+        let value =
+            |module, name| Some(Expr::var(self.tables, *self.library.get(&(module, name))?, span));
+        let channel =
+            |target, write| Some(Writers { target, write, flush: Some(value("Stdlib", "flush")?) });
         match sink {
             Sink::Stdout => channel(Some(value("Stdlib", "stdout")?), None),
-            Sink::Stderr => channel(Some(value("Stdlib", "stderr")?), Some(value("Stdlib", "output_string")?)),
+            Sink::Stderr => {
+                channel(Some(value("Stdlib", "stderr")?), Some(value("Stdlib", "output_string")?))
+            }
             Sink::Channel => channel(None, Some(value("Stdlib", "output_string")?)),
-            Sink::Buffer => Some(Writers { target: None, write: Some(value("Buffer", "add_string")?), flush: None }),
-            Sink::String => Some(Writers { target: Some(Expr::unit(span)), write: None, flush: None }),
+            Sink::Buffer => Some(Writers {
+                target: None,
+                write: Some(value("Buffer", "add_string")?),
+                flush: None,
+            }),
+            Sink::String => {
+                Some(Writers { target: Some(Expr::unit(span)), write: None, flush: None })
+            }
         }
     }
 
     fn perform(&mut self, action: Action, writers: &Writers, target: &Expr) -> Option<Expr> {
         let (callee, argument) = match (action, &writers.write) {
-            (Action::Write(text), None) => return Some(native(Native::PrintString, vec![text], Type::unit())),
+            (Action::Write(text), None) => {
+                return Some(native(Native::PrintString, vec![text], Type::unit()));
+            }
             (Action::Write(text), Some(write)) => (write.clone(), Some(text)),
             (Action::Delegate(printer, argument), _) => (printer, argument),
             (Action::Flush, _) => (writers.flush.clone()?, None),
@@ -175,7 +197,10 @@ impl Simplifier<'_> {
         if parts.iter().all(Expr::is_atom) && parts.len() < 2 {
             parts.resize(2, Expr::string("", span));
         }
-        let joined = parts.into_iter().rev().reduce(|rest, part| native(Native::StringConcat, vec![part, rest], Type::string()));
+        let joined = parts
+            .into_iter()
+            .rev()
+            .reduce(|rest, part| native(Native::StringConcat, vec![part, rest], Type::string()));
         joined.unwrap_or_else(|| Expr::string("", span))
     }
 }
@@ -194,7 +219,11 @@ fn argument_count(piece: &Piece) -> Option<usize> {
         Piece::Text(_) | Piece::Layout(_) | Piece::Flush => Some(0),
         Piece::Thunk => Some(1),
         Piece::Custom => Some(2),
-        Piece::Value(Conversion { kind, stars, skipped: false, .. }) if *kind != ValueKind::CharSet => Some(stars + 1),
+        Piece::Value(Conversion { kind, stars, skipped: false, .. })
+            if *kind != ValueKind::CharSet =>
+        {
+            Some(stars + 1)
+        }
         _ => None,
     }
 }
@@ -211,10 +240,16 @@ fn actions(pieces: Vec<Piece>, args: &mut impl Iterator<Item = Expr>, span: Span
 }
 
 /// The text of one conversion, which takes its sizes and its value from `args`.
-fn shown(conversion: &Conversion, args: &mut impl Iterator<Item = Expr>, span: Span) -> Option<Expr> {
+fn shown(
+    conversion: &Conversion,
+    args: &mut impl Iterator<Item = Expr>,
+    span: Span,
+) -> Option<Expr> {
     let text = |function, args| native(function, args, Type::string());
     let sizes = args.by_ref().take(conversion.stars);
-    let spec = sizes.fold(Expr::string(&conversion.spec, span), |spec, size| text(Native::FormatStar, vec![spec, size]));
+    let spec = sizes.fold(Expr::string(&conversion.spec, span), |spec, size| {
+        text(Native::FormatStar, vec![spec, size])
+    });
     let mut value = args.next()?;
     let function = match conversion.kind {
         ValueKind::Int => Native::FormatInt,

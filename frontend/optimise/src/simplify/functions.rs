@@ -67,19 +67,30 @@ impl Simplifier<'_> {
     /// `group` is one function, or those of a `let rec`.
     pub(super) fn learn_functions(&mut self, group: &[(VarId, &Expr)]) {
         let mut room = MAX_GROUP_SIZE;
-        let measure = |(_, lambda): &(VarId, &Expr)| size_within(lambda, room).inspect(|size| room -= size);
+        let measure =
+            |(_, lambda): &(VarId, &Expr)| size_within(lambda, room).inspect(|size| room -= size);
         let Some(sizes) = group.iter().map(measure).collect::<Option<Vec<usize>>>() else {
             return group.iter().for_each(|(var, lambda)| self.learn_arity(*var, lambda));
         };
         let survey = self.survey(group);
         for (&(var, lambda), size) in group.iter().zip(sizes) {
-            let is_wanted = |param: &VarId| survey.uses[param].is_called && !survey.uses[param].varies;
+            let is_wanted =
+                |param: &VarId| survey.uses[param].is_called && !survey.uses[param].varies;
             let wanted: Vec<bool> = survey.params[&var].iter().map(is_wanted).collect();
-            let can_copy = !survey.needs_type_variables || self.tables[var].scheme.params.is_empty();
+            let can_copy =
+                !survey.needs_type_variables || self.tables[var].scheme.params.is_empty();
             let is_useful = wanted.contains(&true) || (!survey.is_recursive && size <= MODERATE);
             let Survey { is_recursive, compares_any_type, .. } = survey;
-            let template = (can_copy && is_useful).then(|| Template { lambda: lambda.clone(), size, is_recursive, compares_any_type });
-            self.record(var, Function { arity: wanted.len(), wanted, template, ..Function::default() });
+            let template = (can_copy && is_useful).then(|| Template {
+                lambda: lambda.clone(),
+                size,
+                is_recursive,
+                compares_any_type,
+            });
+            self.record(
+                var,
+                Function { arity: wanted.len(), wanted, template, ..Function::default() },
+            );
         }
     }
 
@@ -90,8 +101,12 @@ impl Simplifier<'_> {
             survey.params.insert(var, params);
             survey.uses.extend(params.iter().map(|&param| (param, ParameterUse::default())));
         }
-        group.iter().for_each(|(_, lambda)| lambda.walk(&mut |node| self.survey_node(node, &mut survey)));
-        while let Some(index) = survey.handovers.iter().position(|(_, to)| survey.uses[to].is_called) {
+        group
+            .iter()
+            .for_each(|(_, lambda)| lambda.walk(&mut |node| self.survey_node(node, &mut survey)));
+        while let Some(index) =
+            survey.handovers.iter().position(|(_, to)| survey.uses[to].is_called)
+        {
             let (from, _) = survey.handovers.swap_remove(index);
             survey.note_call(from);
         }
@@ -112,14 +127,18 @@ impl Simplifier<'_> {
                     survey.note_recursive_call(params, args);
                 } else if let Some(function) = self.known_function(callee) {
                     let wanted = function.wanted.iter().zip(args).filter(|(wanted, _)| **wanted);
-                    wanted.filter_map(|(_, arg)| arg.as_var()).for_each(|arg| survey.note_call(arg));
+                    wanted
+                        .filter_map(|(_, arg)| arg.as_var())
+                        .for_each(|arg| survey.note_call(arg));
                 }
             }
             ExprKind::Prim(prim, args) if prim.is_comparison() => {
                 survey.compares_any_type |= args.iter().any(|arg| is_variable(&arg.ty));
             }
             ExprKind::Cast(_) => survey.needs_type_variables = true,
-            _ => node.for_each_pattern(|pattern| survey.needs_type_variables |= refines_types(self.tables, pattern)),
+            _ => node.for_each_pattern(|pattern| {
+                survey.needs_type_variables |= refines_types(self.tables, pattern)
+            }),
         }
     }
 }

@@ -30,8 +30,11 @@ impl Simplifier<'_> {
     pub(super) fn selection(&mut self, expr: &mut Expr) {
         let ExprKind::Match(subject, cases) = &mut expr.kind else { return };
         self.expr(subject);
-        let first_possible = cases.iter().position(|case| self.verdict(&case.pattern, subject) != Verdict::Fails);
-        let is_certain = |&index: &usize| cases[index].guard.is_none() && self.surely_matches(&cases[index].pattern, subject);
+        let first_possible =
+            cases.iter().position(|case| self.verdict(&case.pattern, subject) != Verdict::Fails);
+        let is_certain = |&index: &usize| {
+            cases[index].guard.is_none() && self.surely_matches(&cases[index].pattern, subject)
+        };
         if let Some(index) = first_possible.filter(is_certain) {
             let Case { pattern, body, .. } = cases.swap_remove(index);
             let mut before = Vec::new();
@@ -46,23 +49,38 @@ impl Simplifier<'_> {
 
     /// Whether [`Self::take_apart`] applies.
     pub(super) fn surely_matches(&self, pattern: &Pattern, value: &Expr) -> bool {
-        self.runs(Pass::Fold) && self.verdict(pattern, value) == Verdict::Matches && only_names_parts(self.tables, pattern)
+        self.runs(Pass::Fold)
+            && self.verdict(pattern, value) == Verdict::Matches
+            && only_names_parts(self.tables, pattern)
     }
 
     fn verdict(&self, pattern: &Pattern, value: &Expr) -> Verdict {
         let all = |patterns: &[Pattern], values: &[Expr]| {
-            let verdicts = patterns.iter().zip(values).map(|(pattern, value)| self.verdict(pattern, value));
+            let verdicts =
+                patterns.iter().zip(values).map(|(pattern, value)| self.verdict(pattern, value));
             verdicts.min().unwrap_or(Verdict::Matches)
         };
         match (&pattern.kind, &value.kind) {
             (PatternKind::Wild | PatternKind::Literal(Literal::Unit), _) => Verdict::Matches,
             (PatternKind::Var(_), _) if plainly_equal(&pattern.ty, &value.ty) => Verdict::Matches,
             (PatternKind::Tuple(patterns), ExprKind::Tuple(values)) => all(patterns, values),
-            (PatternKind::Construct { ctor, args, .. }, ExprKind::Construct(built, values)) if ctor == built => all(args, values),
+            (PatternKind::Construct { ctor, args, .. }, ExprKind::Construct(built, values))
+                if ctor == built =>
+            {
+                all(args, values)
+            }
             // Two extension constructors may be names for one.
-            (PatternKind::Construct { ctor, .. }, ExprKind::Construct(..)) if self.tables[*ctor].identity().is_none() => Verdict::Fails,
+            (PatternKind::Construct { ctor, .. }, ExprKind::Construct(..))
+                if self.tables[*ctor].identity().is_none() =>
+            {
+                Verdict::Fails
+            }
             (PatternKind::Literal(wanted), ExprKind::Literal(found)) if is_immediate(wanted) => {
-                if wanted == found { Verdict::Matches } else { Verdict::Fails }
+                if wanted == found {
+                    Verdict::Matches
+                } else {
+                    Verdict::Fails
+                }
             }
             _ => Verdict::Unknown,
         }
@@ -70,10 +88,15 @@ impl Simplifier<'_> {
 
     /// Binds the parts of `pattern` to the parts of `value`, which is then never built.
     pub(super) fn take_apart(&mut self, pattern: Pattern, value: Expr, out: &mut Vec<Stmt>) {
-        if let PatternKind::Tuple(patterns) | PatternKind::Construct { args: patterns, .. } = pattern.kind
+        if let PatternKind::Tuple(patterns) | PatternKind::Construct { args: patterns, .. } =
+            pattern.kind
             && let ExprKind::Tuple(values) | ExprKind::Construct(_, values) = value.kind
         {
-            patterns.into_iter().zip(values).rev().for_each(|(pattern, value)| self.bind(pattern, value, out));
+            patterns
+                .into_iter()
+                .zip(values)
+                .rev()
+                .for_each(|(pattern, value)| self.bind(pattern, value, out));
         }
     }
 }

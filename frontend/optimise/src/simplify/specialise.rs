@@ -51,15 +51,24 @@ fn instance(expr: &Expr) -> Option<Instance> {
 
 impl Simplifier<'_> {
     /// Inlines or specialises `call`, which passes a known function or format where it matters.
-    pub(super) fn call_with_known_arguments(&mut self, function: &Rc<Function>, template: &Template, mut call: Call) -> Expr {
+    pub(super) fn call_with_known_arguments(
+        &mut self,
+        function: &Rc<Function>,
+        template: &Template,
+        mut call: Call,
+    ) -> Expr {
         let mut before = Vec::new();
         self.name_after_parameters(template, &mut call.args, &mut before);
-        let Some(purpose) = self.purpose(function, &call) else { return Expr::block(before, call.into_expr()) };
+        let Some(purpose) = self.purpose(function, &call) else {
+            return Expr::block(before, call.into_expr());
+        };
         let mut type_vars = Vec::new();
         let instances = || purpose.arguments.iter().flatten().chain([&purpose.function]);
         instances().flat_map(|(_, types)| types).for_each(|ty| ty.collect_vars(&mut type_vars));
         let youngest = instances().map(|(var, _)| self.birth(*var)).max().unwrap_or(0);
-        let has_all = |site: &Site| youngest <= site.opened && type_vars.iter().all(|var| site.type_vars.contains(var));
+        let has_all = |site: &Site| {
+            youngest <= site.opened && type_vars.iter().all(|var| site.type_vars.contains(var))
+        };
         let outer = self.sites.iter().position(has_all);
         self.sites.push(Site { opened: self.clock, type_vars, ..Site::default() });
         let result = if self.can_inline(template, MODERATE) {
@@ -72,7 +81,12 @@ impl Simplifier<'_> {
         Expr::block(before, result)
     }
 
-    fn name_after_parameters(&mut self, template: &Template, args: &mut [Expr], out: &mut Vec<Stmt>) {
+    fn name_after_parameters(
+        &mut self,
+        template: &Template,
+        args: &mut [Expr],
+        out: &mut Vec<Stmt>,
+    ) {
         let params = as_lambda(&template.lambda).map_or(&[][..], |(params, _)| params);
         for (index, arg) in args.iter_mut().enumerate().rev() {
             let hint = params.get(index).map_or("value", |&param| self.tables[param].name.as_str());
@@ -89,21 +103,33 @@ impl Simplifier<'_> {
 
     /// An argument that has its parameter's type only by a GADT's equation counts as unknown.
     fn purpose(&self, function: &Function, call: &Call) -> Option<Purpose> {
-        let arrows = std::iter::successors(call.callee.ty.as_arrow(), |arrow| arrow.result.as_arrow());
-        let arguments = function.wanted.iter().zip(&call.args).zip(arrows).map(|((&wanted, arg), arrow)| {
-            let (var, types) = instance(arg).filter(|_| wanted && self.known_function(arg).is_some())?;
-            plainly_equal(&self.tables[var].scheme.instantiate(&types), &arrow.param).then_some((var, types))
-        });
+        let arrows =
+            std::iter::successors(call.callee.ty.as_arrow(), |arrow| arrow.result.as_arrow());
+        let arguments =
+            function.wanted.iter().zip(&call.args).zip(arrows).map(|((&wanted, arg), arrow)| {
+                let (var, types) =
+                    instance(arg).filter(|_| wanted && self.known_function(arg).is_some())?;
+                plainly_equal(&self.tables[var].scheme.instantiate(&types), &arrow.param)
+                    .then_some((var, types))
+            });
         Some(Purpose { function: instance(&call.callee)?, arguments: arguments.collect() })
     }
 
-    fn specialise(&mut self, site: usize, purpose: Purpose, template: &Template, mut call: Call) -> Expr {
+    fn specialise(
+        &mut self,
+        site: usize,
+        purpose: Purpose,
+        template: &Template,
+        mut call: Call,
+    ) -> Expr {
         if !self.runs(Pass::Specialise) || purpose.arguments.iter().all(Option::is_none) {
             return call.into_expr();
         }
         let copy = match self.sites[site].copies.get(&purpose) {
             Some(&known) => known,
-            None if self.budget.spend(template.size) => self.define_copy(site, &purpose, template, &call),
+            None if self.budget.spend(template.size) => {
+                self.define_copy(site, &purpose, template, &call)
+            }
             None => return call.into_expr(),
         };
         self.sites[site].note_mention(copy);
@@ -115,7 +141,13 @@ impl Simplifier<'_> {
         Call { callee: Expr::var(self.tables, copy, call.span), ..call }.into_expr()
     }
 
-    fn define_copy(&mut self, site: usize, purpose: &Purpose, template: &Template, call: &Call) -> VarId {
+    fn define_copy(
+        &mut self,
+        site: usize,
+        purpose: &Purpose,
+        template: &Template,
+        call: &Call,
+    ) -> VarId {
         let mut lambda = self.copy(template, &call.callee);
         if let ExprKind::Lambda(params, body) = &mut lambda.kind {
             let mut remaining = Vec::new();
@@ -140,9 +172,11 @@ impl Simplifier<'_> {
         self.depth -= 1;
         self.learn_arity(copy, &lambda);
         let group = self.sites[site].finish(place, lambda, mentioned_before);
-        self.sites[site].definitions.extend(group.map(|(mut group, is_recursive)| match group.pop_if(|_| !is_recursive) {
-            Some((var, lambda)) => Stmt::bind(self.tables, var, lambda),
-            None => Stmt::LetRec(group),
+        self.sites[site].definitions.extend(group.map(|(mut group, is_recursive)| {
+            match group.pop_if(|_| !is_recursive) {
+                Some((var, lambda)) => Stmt::bind(self.tables, var, lambda),
+                None => Stmt::LetRec(group),
+            }
         }));
         self.sites.extend(inner_sites);
         copy
@@ -175,7 +209,12 @@ impl Site {
     }
 
     /// The functions that are complete with the one at `place`, and whether they are recursive.
-    fn finish(&mut self, place: usize, lambda: Expr, mentioned_before: Option<usize>) -> Option<(Vec<(VarId, Expr)>, bool)> {
+    fn finish(
+        &mut self,
+        place: usize,
+        lambda: Expr,
+        mentioned_before: Option<usize>,
+    ) -> Option<(Vec<(VarId, Expr)>, bool)> {
         self.unfinished[place].1 = Some(lambda);
         let mentioned = std::mem::replace(&mut self.first_mentioned, mentioned_before);
         if mentioned.is_some_and(|first| first < place) {
