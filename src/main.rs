@@ -1,3 +1,8 @@
-//! The `mortise` command.
+//! The entry point of the `mortise` command.
 
-fn main() {}
+mod cli;
+
+fn main() {
+    // Exiting from inside spares the time that unmapping a large stack takes.
+    mortise::on_large_stack(|| std::process::exit(cli::main().0))
+}

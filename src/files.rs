@@ -1,0 +1,126 @@
+//! Every read of a user's file goes through here, so the list of what was read is exact.
+
+use std::cell::RefCell;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+use std::rc::Rc;
+
+use mortise_source::{Diagnostic, ErrorKind, FileId, Set, SourceMap, Span};
+
+/// The largest file that is read, which keeps offsets within 32 bits and stops at endless input.
+const FILE_LIMIT: u64 = 256 << 20;
+
+#[derive(Default)]
+pub(crate) struct Files {
+    pub sources: Rc<RefCell<SourceMap>>,
+    read: Vec<PathBuf>,
+    seen: Set<PathBuf>,
+}
+
+impl Files {
+    /// The files read so far, in order.
+    pub fn read_so_far(&self) -> &[PathBuf] {
+        &self.read
+    }
+
+    /// Adds a source file. `wanted_at` is where the program names it, unless it is the root.
+    pub fn load(&mut self, path: &Path, wanted_at: Option<Span>) -> Result<FileId, Diagnostic> {
+        match self.read(path) {
+            Ok(text) => Ok(self.sources.borrow_mut().add(path, text)),
+            Err(error) => {
+                let span = wanted_at.unwrap_or_else(|| self.name_only(path));
+                Err(Diagnostic { span, ..io_error("read", path, &error) })
+            }
+        }
+    }
+
+    /// A place for an error about a file whose text is not at hand.
+    pub fn name_only(&mut self, path: &Path) -> Span {
+        Span::start_of(self.sources.borrow_mut().add(path, Vec::new()))
+    }
+
+    /// `Expr.read_file`: reads `name` from `folder`, if that stays inside one of `allowed`.
+    pub fn read_inside(
+        &mut self,
+        folder: &Path,
+        name: &Path,
+        allowed: &[PathBuf],
+    ) -> Result<Vec<u8>, String> {
+        let path = folder.join(name);
+        let is_allowed = |resolve: fn(&Path) -> io::Result<PathBuf>| {
+            let path = resolve(&path)?;
+            let mut folders = allowed.iter().filter_map(|folder| resolve(or_here(folder)).ok());
+            Ok(folders.any(|folder| path.starts_with(folder)))
+        };
+        let failed = |error: io::Error| io_error("read", &path, &error).message;
+        // Whether a file exists outside the allowed folders is none of a macro's business.
+        let inside = match is_allowed(|path| fs::canonicalize(path)) {
+            Err(error) if is_allowed(without_dots).unwrap_or(false) => return Err(failed(error)),
+            answer => answer.unwrap_or(false),
+        };
+        if !inside {
+            let name = name.display();
+            return Err(format!("`{name}` is outside the root file's folder and the `-I` folders"));
+        }
+        if !path.is_file() {
+            return Err(failed(io::Error::other("it is not an ordinary file")));
+        }
+        self.read(&path).map_err(failed)
+    }
+
+    fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
+        let file = File::open(path)?;
+        let expected = file.metadata().map_or(0, |metadata| metadata.len().min(FILE_LIMIT));
+        let mut bytes = Vec::with_capacity(expected as usize + 1);
+        if file.take(FILE_LIMIT + 1).read_to_end(&mut bytes)? as u64 > FILE_LIMIT {
+            let reason = format!("it is larger than {} MB", FILE_LIMIT >> 20);
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, reason));
+        }
+        if self.seen.insert(path.to_owned()) {
+            self.read.push(path.to_owned());
+        }
+        Ok(bytes)
+    }
+}
+
+/// "cannot `verb` `path`: why", with no place.
+pub fn io_error(verb: &str, path: &Path, error: &io::Error) -> Diagnostic {
+    let kind = match error.kind() {
+        io::ErrorKind::FileTooLarge if verb == "read" => ErrorKind::Limit,
+        _ => ErrorKind::Io,
+    };
+    let message = format!("cannot {verb} `{}`: {}", path.display(), reason(error));
+    Diagnostic::error(kind, Span::NONE, message)
+}
+
+/// The system's words for an error, without its number.
+pub(crate) fn reason(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or_default().to_owned()
+}
+
+/// The folder of a file; empty for a bare name, so that joining to it gives a bare name.
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new(""))
+}
+
+pub(crate) fn or_here(folder: &Path) -> &Path {
+    if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
+}
+
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    a == b || matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
+}
+
+/// An absolute path with `..` resolved by spelling alone.
+fn without_dots(path: &Path) -> io::Result<PathBuf> {
+    let mut plain = PathBuf::new();
+    for component in std::path::absolute(path)?.components() {
+        match component {
+            Component::ParentDir => drop(plain.pop()),
+            other => plain.push(other),
+        }
+    }
+    Ok(plain)
+}

@@ -1,0 +1,9 @@
+//! The end-to-end tests, as one binary so that they link once. `tests/README.md` describes them.
+
+mod cases;
+mod command;
+mod diff;
+mod manual;
+mod odd_files;
+mod support;
+mod units;
