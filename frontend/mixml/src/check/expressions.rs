@@ -157,7 +157,7 @@ impl<'a> Checker<'a> {
                 (count(alternatives.len(), "alternative"), count(arms.len(), "arm"));
             return type_error(
                 span,
-                format!("the variant has {alternatives}, but there are {arms}"),
+                format!("the variant has {alternatives}, but the `case` has {arms}"),
             );
         }
         // In the order of the text, which `if` reverses, so that a mismatch is placed in the later arm.
