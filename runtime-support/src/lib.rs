@@ -32,6 +32,7 @@ mod natives;
 mod process;
 mod rc;
 mod tail;
+pub mod word;
 
 pub use any::*;
 pub use array::*;
