@@ -49,9 +49,7 @@ impl Run {
         let program = in_session(self.program.options(), format, |session| session.compile(root))?;
         let arguments = [root.into()].into_iter().chain(self.arguments);
         mortise_runtime::set_arguments(arguments.map(OsString::into_encoded_bytes).collect());
-        // GATE eval: Ok(Status(mortise_eval::run_program(&program)))
-        drop(program);
-        Ok(Status::FAILURE)
+        Ok(Status(mortise_eval::run_program(&program)))
     }
 
     fn run_native(self, target: Target, format: MessageFormat) -> Done {

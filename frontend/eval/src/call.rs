@@ -17,7 +17,7 @@ pub fn function_number(closure: &Value) -> usize {
 
 /// Runs a function whose arguments are in place, and then each function that it tail-calls.
 #[inline(always)]
-pub fn invoke<'a>(mut function: &'a Function, frame: &mut Frame, context: &Context<'a>) -> Outcome {
+pub fn invoke<'a>(mut function: &'a Function, frame: &mut Frame, context: &'a Context) -> Outcome {
     if native_stack_top() < context.stack_floor {
         return Err(context.overflow());
     }

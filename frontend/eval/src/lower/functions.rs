@@ -8,7 +8,7 @@ use mortise_core::{Expr, ExprKind, Span, VarId};
 use super::expr::bare;
 use super::{Environment, Lowerer, Position, Scope};
 use crate::call::function_number;
-use crate::context::Function;
+use crate::context::{Function, Node};
 use crate::ir::{Application, Callee, Ir, Op, Place, Step};
 use crate::value::tag;
 use crate::{Call, Value};
@@ -43,7 +43,7 @@ impl Lowerer<'_> {
     /// Numbers a function, so that calls of it can be lowered before its body is.
     fn declare(&mut self, source: &Source, reads_closure: bool) -> usize {
         let arity = source.params.len().max(1);
-        let body = Box::new(|_: &mut _, _: &_| Ok(Value::ZERO));
+        let body: Node = Box::new(|_, _| Ok(Value::ZERO));
         self.definitions.functions.push(Function { arity, reads_closure, slots: 0, cost: 0, body });
         self.definitions.functions.len() - 1
     }
@@ -78,7 +78,9 @@ impl Lowerer<'_> {
     /// Functions that can only capture globals, and so are constants to each other.
     pub(super) fn global_functions(&mut self, bindings: &[(VarId, Expr)]) {
         let mut group = Vec::new();
-        for (var, source) in bindings.iter().filter_map(|(var, value)| Some((*var, Source::of(value)?))) {
+        for (var, source) in
+            bindings.iter().filter_map(|(var, value)| Some((*var, Source::of(value)?)))
+        {
             let function = self.declare(&source, false);
             self.constants.insert(var, empty_closure(function));
             group.push((function, source));
@@ -115,7 +117,13 @@ impl Lowerer<'_> {
         (self.definitions.functions.get(function)?.arity == count).then_some(function)
     }
 
-    pub(super) fn application(&mut self, callee: &Expr, args: &[Expr], span: Span, position: Position) -> Ir {
+    pub(super) fn application(
+        &mut self,
+        callee: &Expr,
+        args: &[Expr],
+        span: Span,
+        position: Position,
+    ) -> Ir {
         let named = bare(callee).as_var();
         let known = named.and_then(|var| Some((var, self.known_function(var, args.len())?)));
         let (callee, closure) = match known {
@@ -132,13 +140,16 @@ impl Lowerer<'_> {
             this.reserve(args.len() + 1);
             args.iter().map(|arg| this.value(arg)).chain(closure).collect()
         });
-        if let Some(callee) = named.filter(|&var| self.sandboxed && !self.tables[var].origin.is_library()) {
+        if let Some(callee) =
+            named.filter(|&var| self.sandboxed && !self.tables[var].origin.is_library())
+        {
             let last_evaluated = std::mem::replace(&mut args[0], Ir::UNIT);
             args[0] = Ir::Op(Op::Enter(Call { callee, span }), vec![last_evaluated]);
         }
         let (count, tail) = (args.len(), position == Position::Tail);
         let is_in_place = |(slot, arg): &(usize, Ir)| {
-            tail && *slot <= self.scope.arity && matches!(arg, Ir::Read(from) if *from == Place::Local(*slot))
+            tail && *slot <= self.scope.arity
+                && matches!(arg, Ir::Read(from) if *from == Place::Local(*slot))
         };
         let args = args.into_iter().enumerate().filter(|arg| !is_in_place(arg)).collect();
         let call = Ir::Call(Box::new(Application { callee, args, count, base, tail }));
