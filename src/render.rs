@@ -3,9 +3,8 @@
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use mortise_source::saved_text::BYTE_ORDER_MARK;
 use mortise_source::{Diagnostic, FileId, Severity, SourceFile, SourceMap, Span};
-
-const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// Whether text may carry a terminal's colour codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

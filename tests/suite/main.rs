@@ -5,5 +5,6 @@ mod command;
 mod diff;
 mod manual;
 mod odd_files;
+mod size;
 mod support;
 mod units;

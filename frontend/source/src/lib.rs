@@ -5,6 +5,7 @@
 mod diagnostic;
 mod files;
 pub mod format;
+pub mod saved_text;
 mod symbol;
 
 pub use diagnostic::{Diagnostic, ErrorKind, Severity, nearest_name};

@@ -7,6 +7,8 @@ pub mod ast;
 mod dependencies;
 mod lexer;
 mod parser;
+#[cfg(test)]
+mod tests;
 mod token;
 
 use std::path::Path;

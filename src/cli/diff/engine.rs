@@ -13,6 +13,7 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 use mortise::{Session, on_large_stack};
+use mortise_source::saved_text::without_preamble;
 use mortise_syntax::Dialect;
 
 use super::outcome::{Outcome, Run};
@@ -129,6 +130,7 @@ impl<'a> Subject<'a> {
             let name = Path::new(".").join(file.file_name().unwrap_or_default());
             let name = if name.extension().is_some() { name } else { name.with_extension("ml") };
             let text = fs::read(file).map_err(broken)?;
+            // OCaml's compilers take no byte-order mark.
             fs::write(folder.join(&name), without_preamble(&text)).map_err(broken)?;
             // Locations in exceptions quote the name as it is given.
             let is_flag = file.file_name().is_some_and(|n| n.as_encoded_bytes().starts_with(b"-"));
@@ -200,15 +202,6 @@ impl<'a> Subject<'a> {
 fn input_beside(root: &Path) -> Option<PathBuf> {
     let folder = root.parent().filter(|_| root.file_stem().is_some_and(|stem| stem == "main"));
     [root].into_iter().chain(folder).map(|path| path.with_extension("in")).find(|p| p.is_file())
-}
-
-/// OCaml's compilers take neither a byte-order mark nor a `#!` line. Line numbers stay.
-fn without_preamble(text: &[u8]) -> &[u8] {
-    let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
-    match text.starts_with(b"#!") {
-        true => &text[text.iter().position(|&byte| byte == b'\n').unwrap_or(text.len())..],
-        false => text,
-    }
 }
 
 /// The line that states the first error, in the style of Mortise, rustc or OCaml.

@@ -1,6 +1,6 @@
 //! Bytes to tokens. The longest token wins, and a keyword or fixed symbol wins a tie.
 
-use mortise_source::{Diagnostic, ErrorKind, FileId, Span, Symbol};
+use mortise_source::{Diagnostic, ErrorKind, FileId, Span, Symbol, saved_text};
 
 use crate::Fallible;
 
@@ -85,7 +85,9 @@ pub const NAMED_ESCAPES: [(u8, u8); 9] = [
 
 /// The tokens of `text`, the last of which is [`Token::End`].
 pub fn tokenize(file: FileId, text: &[u8]) -> Fallible<Vec<(Token, Span)>> {
-    let mut lexer = Lexer { file, text, position: 0 };
+    saved_text::check_encoding(text, file)?;
+    let position = text.len() - saved_text::without_preamble(text).len();
+    let mut lexer = Lexer { file, text, position };
     let mut tokens = Vec::new();
     loop {
         lexer.skip_blanks_and_comments()?;
@@ -163,6 +165,9 @@ impl<'a> Lexer<'a> {
             [b'a'..=b'z' | b'A'..=b'Z' | b'\'', ..] => Ok(word(
                 self.take_while(|byte| byte.is_ascii_alphanumeric() || b"_'".contains(&byte)),
             )),
+            _ if !first.is_ascii() => {
+                Err(saved_text::stray_character(self.text, self.file, self.position).1.into())
+            }
             _ if SYMBOLIC.contains(&first) => {
                 Ok(word(self.take_while(|byte| SYMBOLIC.contains(&byte))))
             }

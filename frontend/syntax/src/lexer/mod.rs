@@ -2,12 +2,11 @@
 //! an error and a [`Token::Invalid`]. The last token is always [`Token::EndOfFile`].
 
 mod numbers;
-mod stray;
 mod text;
 
 use std::ops::Range;
 
-use mortise_source::{Diagnostic, ErrorKind, FileId, Span, Symbol};
+use mortise_source::{Diagnostic, ErrorKind, FileId, Span, Symbol, saved_text};
 
 use crate::Dialect;
 use crate::ast::Constant;
@@ -99,13 +98,21 @@ impl<'a> Lexer<'a> {
     }
 
     fn skip_preamble(&mut self) {
-        self.reject_wide_encoding();
-        if self.rest().starts_with("\u{feff}".as_bytes()) {
-            self.at += 3;
+        self.at = self.text.len();
+        match saved_text::check_encoding(self.text, self.file) {
+            Ok(()) => self.at -= saved_text::without_preamble(self.text).len(),
+            Err(error) => self.out.errors.push(error),
         }
-        if self.rest().starts_with(b"#!") {
-            self.skip_while(|byte| byte != b'\n');
+    }
+
+    fn stray_character(&mut self) -> Token {
+        let (character, error) = saved_text::stray_character(self.text, self.file, self.at);
+        self.at = error.span.end as usize;
+        // The rest of the word is part of the same mistake.
+        if character.is_alphabetic() || matches!(character, '“' | '‘' | '„') {
+            self.skip_while(|byte| is_name_byte(byte) || !byte.is_ascii());
         }
+        self.reject(error)
     }
 
     fn skip_blanks(&mut self) {
