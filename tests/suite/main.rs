@@ -3,6 +3,8 @@
 mod cases;
 mod command;
 mod diff;
+mod hosts;
+mod install;
 mod manual;
 mod odd_files;
 mod size;

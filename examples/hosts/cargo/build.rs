@@ -1,0 +1,4 @@
+fn main() -> Result<(), mortise::BuildError> {
+    mortise::Build::new("../library/shipping.mor").compile()?;
+    Ok(())
+}

@@ -1,0 +1,2 @@
+(* The library calls this. *)
+let fuel_percent () : int = 10
