@@ -5,6 +5,10 @@ use std::rc::Rc;
 use mortise_source::{Diagnostic, Label, Symbol};
 
 use crate::builtin::{Builtin, Builtins};
+use crate::constructors::Constructors;
+use crate::infer::Inference;
+use crate::modules::Modules;
+use crate::warnings::Warnings;
 use crate::decl::{ExtensionDecl, Stage, TypeDecl, TypeKind, ValueDecl};
 use crate::env::{Declarations, Entry, Namespace, Scope};
 use crate::path::{Ident, Path};
@@ -22,6 +26,15 @@ pub struct Checker {
     pub level: Level,
     /// The level of staging of the code being checked.
     pub stage: Stage,
+    /// How many definitions enclose the code being checked.
+    pub(crate) expr_depth: u32,
+    /// Whether `-o` has been written anywhere.
+    pub(crate) has_linear_arrows: bool,
+    pub(crate) inference: Inference,
+    pub(crate) constructors: Constructors,
+    pub(crate) modules: Modules,
+    pub(crate) warnings: Warnings,
+    no_arguments: Rc<[Type]>,
     next_stamp: u32,
 }
 
@@ -35,6 +48,13 @@ impl Default for Checker {
             scope: Scope::default(),
             level: 1,
             stage: 0,
+            expr_depth: 0,
+            has_linear_arrows: false,
+            inference: Inference::default(),
+            constructors: Constructors::default(),
+            modules: Modules::default(),
+            warnings: Warnings::default(),
+            no_arguments: Rc::default(),
             next_stamp: Builtins::STAMPS,
         };
         checker.declare_builtins();
@@ -87,7 +107,12 @@ impl Checker {
     }
 
     pub fn new_builtin(&mut self, builtin: Builtin, args: &[Type]) -> Type {
-        self.new_type(Desc::Constr(self.builtins.path(builtin), args.into()))
+        self.new_constr(self.builtins.path(builtin), args)
+    }
+
+    pub fn new_constr(&mut self, path: Path, args: &[Type]) -> Type {
+        let args = if args.is_empty() { self.no_arguments.clone() } else { args.into() };
+        self.new_type(Desc::Constr(path, args))
     }
 
     /// Brings `ident` into scope under its own name, at the current stage.

@@ -265,6 +265,21 @@ impl Pattern {
         }
     }
 
+    pub(crate) fn parts_mut(&mut self) -> Vec<&mut Pattern> {
+        match &mut self.kind {
+            PatternKind::Tuple(parts)
+            | PatternKind::List(parts)
+            | PatternKind::Array(parts)
+            | PatternKind::Or(parts)
+            | PatternKind::Construct { args: parts, .. } => parts.iter_mut().collect(),
+            PatternKind::Alias(part, _)
+            | PatternKind::Lazy(part)
+            | PatternKind::Variant(_, Some(part)) => vec![part],
+            PatternKind::Record(fields) => fields.iter_mut().map(|(_, part)| part).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// The variables that the pattern binds, in the order of the source.
     pub fn binders(&self) -> Vec<&Binder> {
         let mut binders = Vec::new();

@@ -114,7 +114,14 @@ struct Node {
     level: Level,
     /// The level below which the node is ambiguous, as it relies on a GADT equation.
     scope: Level,
+    /// The last pass that met the node, and what that pass made of it.
+    pass: Pass,
+    image: Type,
 }
+
+/// One traversal of the graph. A pass that starts inside another erases some of its marks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Pass(u32);
 
 #[derive(Debug)]
 enum Change {
@@ -137,12 +144,13 @@ pub struct Types {
     tag_cells: Vec<Option<Tag>>,
     trail: Vec<Change>,
     open_snapshots: u32,
+    last_pass: Pass,
 }
 
 impl Types {
     pub fn add(&mut self, desc: Desc, level: Level) -> Type {
         let ty = Type(self.nodes.len() as u32);
-        self.nodes.push(Node { desc, link: ty, level, scope: 0 });
+        self.nodes.push(Node { desc, link: ty, level, scope: 0, pass: Pass::default(), image: ty });
         ty
     }
 
@@ -207,6 +215,29 @@ impl Types {
         self.node_mut(ty).scope = scope;
     }
 
+    pub fn new_pass(&mut self) -> Pass {
+        self.last_pass.0 += 1;
+        self.last_pass
+    }
+
+    pub fn image(&self, pass: Pass, ty: Type) -> Option<Type> {
+        let node = self.node(ty);
+        (node.pass == pass).then_some(node.image)
+    }
+
+    pub fn set_image(&mut self, pass: Pass, ty: Type, image: Type) {
+        let ty = self.repr(ty);
+        let node = &mut self.nodes[ty.0 as usize];
+        (node.pass, node.image) = (pass, image);
+    }
+
+    /// Whether `pass` meets `ty` for the first time.
+    pub fn visit(&mut self, pass: Pass, ty: Type) -> bool {
+        let is_new = self.image(pass, ty).is_none();
+        self.set_image(pass, ty, ty);
+        is_new
+    }
+
     /// Makes `from` stand for `to`, without any check.
     pub fn link(&mut self, from: Type, to: Type) {
         let to = self.repr(to);
@@ -214,6 +245,15 @@ impl Types {
             self.set_desc(to, Desc::Var(Some(*name)));
         }
         self.node_mut(from).link = to;
+    }
+
+    /// Makes the node `ty` itself into `desc` again, whatever it was linked to.
+    pub fn unlink(&mut self, ty: Type, desc: Desc) {
+        let node = &mut self.nodes[ty.0 as usize];
+        if self.open_snapshots > 0 {
+            self.trail.push(Change::Node(ty, node.clone()));
+        }
+        (node.link, node.desc) = (ty, desc);
     }
 
     pub fn possible(&mut self, constant: bool, args: Rc<[Type]>, matched: bool) -> Tag {
@@ -258,6 +298,14 @@ impl Types {
         row.fixed || matches!(self.desc(row.more), Desc::Univar(_) | Desc::Constr(..))
     }
 
+    /// The whole row of `ty`, if it is a polymorphic variant as it stands.
+    pub fn row_of(&self, ty: Type) -> Option<Row> {
+        match self.desc(ty) {
+            Desc::Variant(row) => Some(self.row(row)),
+            _ => None,
+        }
+    }
+
     /// Appends the direct parts of `ty` to `parts`, from left to right.
     pub fn push_parts(&self, ty: Type, parts: &mut Vec<Type>) {
         match self.desc(ty) {
@@ -289,6 +337,24 @@ impl Types {
         let mut parts = Vec::new();
         self.push_parts(ty, &mut parts);
         parts
+    }
+
+    /// Applies `visit` to each direct part until it fails, and allocates only for rare forms.
+    pub fn try_parts<C, E>(
+        context: &mut C,
+        types: fn(&mut C) -> &mut Types,
+        ty: Type,
+        mut visit: impl FnMut(&mut C, Type) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let parts: Rc<[Type]> = match types(context).desc(ty) {
+            Desc::Var(_) | Desc::Univar(_) | Desc::Nil => return Ok(()),
+            &Desc::Arrow(Arrow { param, result, .. }) => {
+                return visit(context, param).and_then(|()| visit(context, result));
+            }
+            Desc::Tuple(parts) | Desc::Constr(_, parts) => parts.clone(),
+            _ => types(context).parts(ty).into(),
+        };
+        parts.iter().try_for_each(|&part| visit(context, part))
     }
 
     /// Shows each node under `roots` to `enter` once, from left to right, and goes below those

@@ -1,0 +1,143 @@
+//! The cases of `match`, `function` and `try`.
+//!
+//! The cases of a construct at level `n` are at level `n + 1`, the scope of their existential
+//! types and equations. Their patterns are at `n + 2`, so that what they bind can be polymorphic.
+
+use mortise_source::Span;
+use mortise_syntax::ast;
+
+use super::pattern::{Checked, Site};
+use crate::Result;
+use crate::builtin::Builtin;
+use crate::checker::Checker;
+use crate::modules::type_error;
+use crate::typed::{Case, Expr, ExprKind, Match, Pattern, PatternKind};
+use crate::types::Type;
+
+/// The alternatives of a pattern, each with whether it is under `exception`.
+fn alternatives<'a>(pattern: &'a ast::Pattern, found: &mut Vec<(&'a ast::Pattern, bool)>) {
+    match &pattern.kind {
+        ast::PatternKind::Or(all) => all.iter().for_each(|pattern| alternatives(pattern, found)),
+        ast::PatternKind::Exception(inner) => found.push((inner, true)),
+        _ => found.push((pattern, false)),
+    }
+}
+
+/// Which alternatives of a case match exceptions.
+type Raised = Vec<bool>;
+
+impl Checker {
+    /// Runs `check` with what a pattern binds and assumes. Under new equations it gets its own
+    /// copy of `expected`, which may become ambiguous.
+    pub(super) fn under<T>(&mut self, checked: &Checked, expected: Type, check: impl FnOnce(&mut Checker, Type) -> Result<T>) -> Result<T> {
+        let (mark, known, level) = (self.scope.mark(), self.inference.equations.len(), self.level);
+        self.enter(checked)?;
+        let expected = if checked.equations.is_empty() { expected } else { self.instance(expected) };
+        let result = check(self, expected);
+        self.scope.restore(mark);
+        self.inference.equations.truncate(known);
+        self.level = level;
+        result
+    }
+
+    fn case(&mut self, syntax: &ast::Case, checked: Checked, expected: Type) -> Result<Case> {
+        let (guard, body) = self.under(&checked, expected, |checker, expected| {
+            let guard = syntax.guard.as_ref().map(|guard| checker.check_builtin(guard, Builtin::Bool)).transpose()?;
+            let body = match syntax.body.kind {
+                ast::ExprKind::Unreachable => Expr { kind: ExprKind::Unreachable, ty: expected, span: syntax.body.span },
+                _ => checker.check(&syntax.body, expected)?,
+            };
+            Ok((guard, body))
+        })?;
+        Ok(Case { pattern: checked.pattern, guard, body })
+    }
+
+    /// Cases that match values of type `matched` and give ones of type `expected`.
+    pub(super) fn cases(&mut self, all: &[ast::Case], matched: Type, expected: Type) -> Result<Vec<Case>> {
+        self.deeper(|checker| {
+            let mut patterns: Vec<Checked> = checker.deeper(|checker| {
+                all.iter().map(|case| checker.whole_pattern(&[(&case.pattern, matched)], Site::Case)).collect::<Result<_>>()
+            })?;
+            checker.settle_patterns(&mut patterns);
+            all.iter().zip(patterns).map(|(case, checked)| checker.case(case, checked, expected)).collect()
+        })
+    }
+
+    /// Whether some value of type `matched` reaches none of `cases`.
+    pub(super) fn coverage_of(&mut self, cases: &[Case], matched: Type, span: Span, must_be_total: bool) -> Result<bool> {
+        let refutes = |case: &Case| matches!(case.body.kind, ExprKind::Unreachable);
+        let clauses: Vec<_> = cases.iter().map(|case| (&case.pattern, case.guard.is_some(), refutes(case))).collect();
+        self.check_cases(&clauses, matched, span, must_be_total)
+    }
+
+    /// Infers what is matched, at the level of patterns.
+    pub(super) fn scrutinee(&mut self, syntax: &ast::Expr) -> Result<Expr> {
+        let scrutinee = self.deeper(|checker| checker.infer(syntax))?;
+        if !self.is_value(&scrutinee) {
+            self.restrict_to_covariant(scrutinee.ty);
+        }
+        Ok(scrutinee)
+    }
+
+    pub(super) fn matching(&mut self, scrutinee: &ast::Expr, all: &[ast::Case], span: Span, expected: Type) -> Result<Expr> {
+        let matching = self.deeper(|checker| {
+            let scrutinee = checker.scrutinee(scrutinee)?;
+            let (mut patterns, raised) = checker.deeper(|checker| checker.match_patterns(all, scrutinee.ty))?;
+            checker.settle_patterns(&mut patterns);
+            let generics = checker.generics_under(scrutinee.ty);
+            let mut matching = Match { scrutinee, generics, cases: Vec::new(), handlers: Vec::new(), partial: false };
+            for ((syntax, checked), raised) in all.iter().zip(patterns).zip(raised) {
+                distribute(checker.case(syntax, checked, expected)?, &raised, &mut matching);
+            }
+            Ok(matching)
+        });
+        let mut matching = matching?;
+        if matching.cases.is_empty() {
+            return Err(type_error(span, "this `match` has only `exception` cases").help("use `try`"));
+        }
+        matching.partial = self.coverage_of(&matching.cases, matching.scrutinee.ty, span, true)?;
+        if let Some(first) = matching.handlers.first() {
+            self.coverage_of(&matching.handlers, first.pattern.ty, span, false)?;
+        }
+        Ok(Expr { kind: ExprKind::Match(Box::new(matching)), ty: expected, span })
+    }
+
+    fn match_patterns(&mut self, all: &[ast::Case], matched: Type) -> Result<(Vec<Checked>, Vec<Raised>)> {
+        let exn = self.new_builtin(Builtin::Exn, &[]);
+        let check = |case: &ast::Case| {
+            let mut found = Vec::new();
+            alternatives(&case.pattern, &mut found);
+            if found.iter().all(|&(_, raised)| !raised) {
+                return Ok((self.whole_pattern(&[(&case.pattern, matched)], Site::Case)?, Raised::new()));
+            }
+            let typed: Vec<_> = found.iter().map(|&(it, raised)| (it, if raised { exn } else { matched })).collect();
+            Ok((self.whole_pattern(&typed, Site::Case)?, found.iter().map(|&(_, raised)| raised).collect()))
+        };
+        all.iter().map(check).collect()
+    }
+
+    pub(super) fn try_with(&mut self, body: &ast::Expr, handlers: &[ast::Case], span: Span, expected: Type) -> Result<Expr> {
+        let body = self.check(body, expected)?;
+        let exn = self.new_builtin(Builtin::Exn, &[]);
+        let handlers = self.cases(handlers, exn, expected)?;
+        self.coverage_of(&handlers, exn, span, false)?;
+        Ok(Expr { kind: ExprKind::Try(Box::new(body), handlers), ty: expected, span })
+    }
+}
+
+/// Adds `case` to the cases for values, to those for exceptions, or in part to each.
+fn distribute(case: Case, raised: &[bool], matching: &mut Match) {
+    match &case.pattern.kind {
+        _ if raised.is_empty() => matching.cases.push(case),
+        PatternKind::Or(all) if raised.contains(&false) => {
+            for (wanted, cases) in [(false, &mut matching.cases), (true, &mut matching.handlers)] {
+                let own = all.iter().zip(raised).filter(|(_, raised)| **raised == wanted);
+                let mut own: Vec<Pattern> = own.map(|(pattern, _)| pattern.clone()).collect();
+                let (ty, span) = (own[0].ty, case.pattern.span);
+                let pattern = if own.len() == 1 { own.remove(0) } else { Pattern { kind: PatternKind::Or(own), ty, span } };
+                cases.push(Case { pattern, guard: case.guard.clone(), body: case.body.clone() });
+            }
+        }
+        _ => matching.handlers.push(case),
+    }
+}
