@@ -7,14 +7,27 @@
 
 pub mod builtin;
 mod checker;
+mod constructors;
+mod coverage;
 pub mod decl;
+mod declare;
+mod display;
 pub mod env;
+mod format_literal;
+mod infer;
+mod let_rec;
+mod lookup;
+mod modules;
 pub mod path;
+mod solve;
+mod type_expr;
 pub mod typed;
 pub mod typed_module;
 pub mod types;
+mod warnings;
 
 pub use checker::Checker;
+pub use modules::UnitSource;
 pub use path::{Ident, Path, UnitName};
 pub use types::{Desc, Type, Types};
 

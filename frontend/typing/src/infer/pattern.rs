@@ -63,11 +63,26 @@ pub(super) struct PatternChecker<'a> {
 impl Checker {
     /// Checks the alternatives of one pattern, each against its type. The current level is that
     /// of patterns, one deeper than the code that they guard.
-    pub(super) fn whole_pattern(&mut self, alternatives: &[(&ast::Pattern, Type)], site: Site) -> Result<Checked> {
-        let (mark, known, scope) = (self.scope.mark(), self.inference.equations.len(), self.level - 1);
+    pub(super) fn whole_pattern(
+        &mut self,
+        alternatives: &[(&ast::Pattern, Type)],
+        site: Site,
+    ) -> Result<Checked> {
+        let (mark, known, scope) =
+            (self.scope.mark(), self.inference.equations.len(), self.level - 1);
         let (variables, bound, chosen, modules, types, tags, annotated) = Default::default();
         let mut inner = PatternChecker {
-            checker: self, site, scope, variables, bound, chosen, modules, types, tags, has_existentials: false, annotated,
+            checker: self,
+            site,
+            scope,
+            variables,
+            bound,
+            chosen,
+            modules,
+            types,
+            tags,
+            has_existentials: false,
+            annotated,
         };
         let pattern = match *alternatives {
             [(only, expected)] => inner.pattern(only, expected)?,
@@ -80,8 +95,14 @@ impl Checker {
     }
 
     /// Checks a pattern that has no rivals, from the level of the code that it guards.
-    pub(super) fn single_pattern(&mut self, syntax: &ast::Pattern, expected: Type, site: Site) -> Result<Checked> {
-        let mut checked = self.deeper(|checker| checker.whole_pattern(&[(syntax, expected)], site))?;
+    pub(super) fn single_pattern(
+        &mut self,
+        syntax: &ast::Pattern,
+        expected: Type,
+        site: Site,
+    ) -> Result<Checked> {
+        let mut checked =
+            self.deeper(|checker| checker.whole_pattern(&[(syntax, expected)], site))?;
         self.settle_patterns(std::slice::from_mut(&mut checked));
         Ok(checked)
     }
@@ -106,23 +127,43 @@ impl PatternChecker<'_> {
         if !self.bound.insert(name) {
             return Err(bound_twice(name, span));
         }
-        let ident = self.chosen.get(&name).copied().unwrap_or_else(|| self.checker.binder_ident(name, span));
+        let ident = self
+            .chosen
+            .get(&name)
+            .copied()
+            .unwrap_or_else(|| self.checker.binder_ident(name, span));
         let binder = Binder { ident, ty, generics: Vec::new(), span };
         self.variables.push(binder.clone());
         Ok(binder)
     }
 
-    fn all<'p>(&mut self, all: impl IntoIterator<Item = &'p ast::Pattern>, types: impl IntoIterator<Item = Type>) -> Result<Vec<Pattern>> {
+    fn all<'p>(
+        &mut self,
+        all: impl IntoIterator<Item = &'p ast::Pattern>,
+        types: impl IntoIterator<Item = Type>,
+    ) -> Result<Vec<Pattern>> {
         all.into_iter().zip(types).map(|(pattern, ty)| self.pattern(pattern, ty)).collect()
     }
 
-    fn builtin(&mut self, builtin: Builtin, args: &[Type], span: Span, expected: Type) -> Result<Type> {
+    fn builtin(
+        &mut self,
+        builtin: Builtin,
+        args: &[Type],
+        span: Span,
+        expected: Type,
+    ) -> Result<Type> {
         let ty = self.checker.new_builtin(builtin, args);
         self.checker.expect_pattern(span, ty, expected).map(|()| ty)
     }
 
     /// A list, an array or a lazy value, and the patterns for its content.
-    fn container(&mut self, builtin: Builtin, parts: &[ast::Pattern], span: Span, expected: Type) -> Result<(Vec<Pattern>, Type)> {
+    fn container(
+        &mut self,
+        builtin: Builtin,
+        parts: &[ast::Pattern],
+        span: Span,
+        expected: Type,
+    ) -> Result<(Vec<Pattern>, Type)> {
         let content = self.checker.new_var();
         let ty = self.builtin(builtin, &[content], span, expected)?;
         Ok((self.all(parts, std::iter::repeat(content))?, ty))
@@ -136,26 +177,33 @@ impl PatternChecker<'_> {
             Syntax::Alias(inner, name) => {
                 let inner = self.pattern(inner, expected)?;
                 let ty = self.alias_type(&inner)?;
-                (PatternKind::Alias(Box::new(inner), self.bind(name.symbol, ty, name.span)?), expected)
+                (
+                    PatternKind::Alias(Box::new(inner), self.bind(name.symbol, ty, name.span)?),
+                    expected,
+                )
             }
             Syntax::Constant(constant) => {
                 let (constant, builtin) = typed_constant(constant);
                 (PatternKind::Constant(constant), self.builtin(builtin, &[], span, expected)?)
             }
-            &Syntax::Range(first, last) => {
-                (PatternKind::Range(first.min(last), first.max(last)), self.builtin(Builtin::Char, &[], span, expected)?)
-            }
+            &Syntax::Range(first, last) => (
+                PatternKind::Range(first.min(last), first.max(last)),
+                self.builtin(Builtin::Char, &[], span, expected)?,
+            ),
             Syntax::Tuple(parts) => {
                 let types: Rc<[Type]> = parts.iter().map(|_| self.checker.new_var()).collect();
                 let ty = self.checker.new_type(Desc::Tuple(types.clone()));
                 self.checker.expect_pattern(span, ty, expected)?;
                 (PatternKind::Tuple(self.all(parts, types.iter().copied())?), ty)
             }
-            Syntax::Construct(name, types, arg) => self.construct(name, types, arg.as_deref(), span, expected)?,
+            Syntax::Construct(name, types, arg) => {
+                self.construct(name, types, arg.as_deref(), span, expected)?
+            }
             Syntax::Variant(name, arg) => {
                 let content = arg.as_ref().map(|_| self.checker.new_var());
                 let ty = self.tagged(&[(*name, content)], span, expected)?;
-                let arg = arg.as_ref().zip(content).map(|(arg, ty)| self.pattern(arg, ty).map(Box::new));
+                let arg =
+                    arg.as_ref().zip(content).map(|(arg, ty)| self.pattern(arg, ty).map(Box::new));
                 (PatternKind::Variant(*name, arg.transpose()?), ty)
             }
             Syntax::VariantType(name) => self.any_tag_of(name, span, expected)?,
@@ -163,15 +211,21 @@ impl PatternChecker<'_> {
                 if let Some(nested) = self.checker.redefined_list_pattern(parts, span, expected)? {
                     return self.pattern(&nested, expected);
                 }
-                self.container(Builtin::List, parts, span, expected).map(|(parts, ty)| (PatternKind::List(parts), ty))?
+                self.container(Builtin::List, parts, span, expected)
+                    .map(|(parts, ty)| (PatternKind::List(parts), ty))?
             }
-            Syntax::Array(parts) => self.container(Builtin::Array, parts, span, expected).map(|(parts, ty)| (PatternKind::Array(parts), ty))?,
+            Syntax::Array(parts) => self
+                .container(Builtin::Array, parts, span, expected)
+                .map(|(parts, ty)| (PatternKind::Array(parts), ty))?,
             Syntax::Lazy(inner) => {
-                let (mut parts, ty) = self.container(Builtin::Lazy, std::slice::from_ref(inner), span, expected)?;
+                let (mut parts, ty) =
+                    self.container(Builtin::Lazy, std::slice::from_ref(inner), span, expected)?;
                 (PatternKind::Lazy(Box::new(parts.remove(0))), ty)
             }
             Syntax::Record { fields, .. } => self.record(fields, span, expected)?,
-            Syntax::Or(all) => return self.alternatives(&all.iter().map(|it| (it, expected)).collect::<Vec<_>>()),
+            Syntax::Or(all) => {
+                return self.alternatives(&all.iter().map(|it| (it, expected)).collect::<Vec<_>>());
+            }
             Syntax::Constraint(inner, ty) => {
                 let ty = self.checker.annotation(ty)?;
                 self.checker.expect_pattern(span, ty, expected)?;
@@ -180,7 +234,12 @@ impl PatternChecker<'_> {
             }
             Syntax::Unpack(name) => {
                 let ident = name.map(|name| self.checker.ident_with_scope(name.symbol, self.scope));
-                self.modules.extend(ident.map(|ident| Binder { ident, ty: expected, generics: Vec::new(), span }));
+                self.modules.extend(ident.map(|ident| Binder {
+                    ident,
+                    ty: expected,
+                    generics: Vec::new(),
+                    span,
+                }));
                 (PatternKind::Unpack(ident), expected)
             }
             Syntax::Open(module, inner) => {
@@ -199,7 +258,8 @@ impl PatternChecker<'_> {
 
     /// Each side binds the same variables. Its equations and existential types end with it.
     fn alternatives(&mut self, all: &[(&ast::Pattern, Type)]) -> Result<Pattern> {
-        let (start, known, modules) = (self.variables.len(), self.checker.inference.equations.len(), self.modules.len());
+        let (start, known, modules) =
+            (self.variables.len(), self.checker.inference.equations.len(), self.modules.len());
         let (scope, level) = (self.scope, self.checker.level);
         (self.scope, self.checker.level) = (level + 1, level + 1);
         let mut first: Vec<Binder> = Vec::new();
@@ -235,7 +295,8 @@ impl PatternChecker<'_> {
         for (binders, others) in [(own, first), (first, own)] {
             for binder in binders {
                 let Some(other) = others.iter().find(|other| other.ident == binder.ident) else {
-                    let message = format!("`{}` must be bound on every side of this `|`", binder.ident.name);
+                    let message =
+                        format!("`{}` must be bound on every side of this `|`", binder.ident.name);
                     return Err(type_error(span, message).label(binder.span, "bound here"));
                 };
                 self.checker.expect_pattern(binder.span, binder.ty, other.ty)?;
@@ -244,16 +305,32 @@ impl PatternChecker<'_> {
         Ok(())
     }
 
-    fn construct(&mut self, name: &ast::Path, named: &[ast::Name], arg: Option<&ast::Pattern>, span: Span, expected: Type) -> Result<(PatternKind, Type)> {
+    fn construct(
+        &mut self,
+        name: &ast::Path,
+        named: &[ast::Name],
+        arg: Option<&ast::Pattern>,
+        span: Span,
+        expected: Type,
+    ) -> Result<(PatternKind, Type)> {
         let constructor = self.checker.choose_constructor(name, expected)?;
         let arity = constructor.args.len();
         let (arg, annotation) = match arg.map(|arg| &arg.kind) {
-            Some(Syntax::Constraint(inner, ty)) if !named.is_empty() || arity > 1 => (Some(&**inner), Some(ty)),
-            _ if !named.is_empty() => return Err(type_error(span, "naming existential types needs an annotation: `C (type a) (x : a)`")),
+            Some(Syntax::Constraint(inner, ty)) if !named.is_empty() || arity > 1 => {
+                (Some(&**inner), Some(ty))
+            }
+            _ if !named.is_empty() => {
+                return Err(type_error(
+                    span,
+                    "naming existential types needs an annotation: `C (type a) (x : a)`",
+                ));
+            }
             _ => (arg, None),
         };
         let args: Vec<&ast::Pattern> = match arg {
-            Some(ast::Pattern { kind: Syntax::Tuple(parts), .. }) if arity > 1 => parts.iter().collect(),
+            Some(ast::Pattern { kind: Syntax::Tuple(parts), .. }) if arity > 1 => {
+                parts.iter().collect()
+            }
             Some(any @ ast::Pattern { kind: Syntax::Any, .. }) => vec![any; arity],
             _ => arg.into_iter().collect(),
         };
@@ -261,38 +338,67 @@ impl PatternChecker<'_> {
             return Err(wrong_arity(name, arity, args.len(), span));
         }
         if constructor.has_inline_record && !args.iter().all(|arg| keeps_record_inline(arg)) {
-            return Err(type_error(span, "an inline record is matched by a record pattern, a variable or `_`"));
+            return Err(type_error(
+                span,
+                "an inline record is matched by a record pattern, a variable or `_`",
+            ));
         }
         let (existentials, stand_ins) = self.existentials(&constructor, named, span)?;
         let mut instantiation = self.checker.instantiation();
-        constructor.existentials.iter().zip(&stand_ins).for_each(|(&own, &new)| instantiation.replace(own, new));
-        let (ty, types) = (instantiation.copy(constructor.result), instantiation.copy_all(&constructor.args));
+        constructor
+            .existentials
+            .iter()
+            .zip(&stand_ins)
+            .for_each(|(&own, &new)| instantiation.replace(own, new));
+        let (ty, types) =
+            (instantiation.copy(constructor.result), instantiation.copy_all(&constructor.args));
         if constructor.is_gadt && self.site == Site::Case {
-            (self.checker.refine(ty, expected, self.scope)).map_err(|why| self.checker.mismatch(Subject::Pattern, span, ty, expected, &why))?;
+            (self.checker.unify_assuming(ty, expected, self.scope))
+                .map_err(|why| self.checker.mismatch(Subject::Pattern, span, ty, expected, &why))?;
         } else {
             self.checker.expect_pattern(span, ty, expected)?;
         }
         if let Some(annotation) = annotation {
             let written = self.checker.annotation(annotation)?;
-            let own = if let [only] = types[..] { only } else { self.checker.new_type(Desc::Tuple(types[..].into())) };
+            let own = if let [only] = types[..] {
+                only
+            } else {
+                self.checker.new_type(Desc::Tuple(types[..].into()))
+            };
             self.checker.expect_pattern(annotation.span, written, own)?;
         }
-        let existentials = if named.is_empty() { existentials } else { self.named_existentials(&existentials, &stand_ins, span)? };
+        let existentials = if named.is_empty() {
+            existentials
+        } else {
+            self.named_existentials(&existentials, &stand_ins, span)?
+        };
         Ok((PatternKind::Construct { args: self.all(args, types)?, constructor, existentials }, ty))
     }
 
     /// The new types that `constructor` hides, and what stands for its variables. If the pattern
     /// names them, its annotation has yet to say which is which.
-    fn existentials(&mut self, constructor: &Constructor, named: &[ast::Name], span: Span) -> Result<(Vec<Ident>, Vec<Type>)> {
+    fn existentials(
+        &mut self,
+        constructor: &Constructor,
+        named: &[ast::Name],
+        span: Span,
+    ) -> Result<(Vec<Ident>, Vec<Type>)> {
         let count = constructor.existentials.len();
         self.has_existentials |= count > 0;
         if count > 0 && self.site == Site::Definition {
-            let message = format!("`{}` has existential types, which this kind of `let` cannot bind", constructor.name);
-            return Err(type_error(span, message).help("use `match`, or a local `let` without `rec` or `and`"));
+            let message = format!(
+                "`{}` has existential types, which this kind of `let` cannot bind",
+                constructor.name
+            );
+            return Err(type_error(span, message)
+                .help("use `match`, or a local `let` without `rec` or `and`"));
         }
         let (checker, scope) = (&mut *self.checker, self.scope);
         if !named.is_empty() {
-            let idents: Vec<Ident> = named.iter().map(|name| checker.local_type(name.symbol, scope, name.span)).collect();
+            let idents: Vec<Ident> = named
+                .iter()
+                .map(|name| checker.local_type(name.symbol, scope, name.span))
+                .collect();
             idents.iter().for_each(|&ident| checker.bind_name(Namespace::Type, ident));
             self.types.extend(&idents);
             return Ok((idents, (0..count).map(|_| checker.new_var()).collect()));
@@ -308,22 +414,40 @@ impl PatternChecker<'_> {
         Ok(constructor.existentials.iter().map(create).unzip())
     }
 
-    fn named_existentials(&mut self, named: &[Ident], stand_ins: &[Type], span: Span) -> Result<Vec<Ident>> {
+    fn named_existentials(
+        &mut self,
+        named: &[Ident],
+        stand_ins: &[Type],
+        span: Span,
+    ) -> Result<Vec<Ident>> {
         let ident = |&ty: &Type| match self.checker.types.desc(ty) {
             Desc::Constr(Path::Ident(ident), _) if named.contains(ident) => Some(*ident),
             _ => None,
         };
         let found: Vec<Ident> = stand_ins.iter().filter_map(ident).collect();
-        if found.len() != stand_ins.len() || found.len() != named.len() || named.iter().any(|it| !found.contains(it)) {
-            return Err(type_error(span, "the annotation must give one name to each existential type of the constructor"));
+        if found.len() != stand_ins.len()
+            || found.len() != named.len()
+            || named.iter().any(|it| !found.contains(it))
+        {
+            return Err(type_error(
+                span,
+                "the annotation must give one name to each existential type of the constructor",
+            ));
         }
         Ok(found)
     }
 
     /// The type of a pattern for these tags, which is settled once all its rivals are known.
-    fn tagged(&mut self, tags: &[(Symbol, Option<Type>)], span: Span, expected: Type) -> Result<Type> {
+    fn tagged(
+        &mut self,
+        tags: &[(Symbol, Option<Type>)],
+        span: Span,
+        expected: Type,
+    ) -> Result<Type> {
         let types = &mut self.checker.types;
-        let possible = |&(name, arg): &(Symbol, Option<Type>)| (name, types.possible(arg.is_none(), arg.as_slice().into(), true));
+        let possible = |&(name, arg): &(Symbol, Option<Type>)| {
+            (name, types.possible(arg.is_none(), arg.as_slice().into(), true))
+        };
         let possible: Vec<(Symbol, Tag)> = tags.iter().map(possible).collect();
         let ty = self.checker.new_variant(possible);
         self.checker.expect_pattern(span, ty, expected)?;
@@ -332,7 +456,12 @@ impl PatternChecker<'_> {
     }
 
     /// `#t`
-    fn any_tag_of(&mut self, name: &ast::Path, span: Span, expected: Type) -> Result<(PatternKind, Type)> {
+    fn any_tag_of(
+        &mut self,
+        name: &ast::Path,
+        span: Span,
+        expected: Type,
+    ) -> Result<(PatternKind, Type)> {
         let (path, decl) = self.checker.lookup_type(name)?;
         let args = self.checker.instances(&decl.params);
         let named = self.checker.new_constr(path, &args);
@@ -345,9 +474,16 @@ impl PatternChecker<'_> {
         Ok((PatternKind::Or(tags.into_iter().map(side).collect()), ty))
     }
 
-    fn record(&mut self, written: &[(ast::Path, ast::Pattern)], span: Span, expected: Type) -> Result<(PatternKind, Type)> {
+    fn record(
+        &mut self,
+        written: &[(ast::Path, ast::Pattern)],
+        span: Span,
+        expected: Type,
+    ) -> Result<(PatternKind, Type)> {
         let (mut typed, mut record) = (Vec::new(), expected);
-        for (field, syntax) in self.checker.choose_fields(written, &[expected], Completeness::Some)? {
+        for (field, syntax) in
+            self.checker.choose_fields(written, &[expected], Completeness::Some)?
+        {
             let content;
             (record, content) = self.checker.field_instance(&field);
             self.checker.expect_pattern(span, record, expected)?;

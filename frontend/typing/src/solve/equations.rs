@@ -31,7 +31,7 @@ pub(super) struct Refinement {
 
 impl Checker {
     /// Unifies two types, assuming what that takes for as long as level `scope` lasts.
-    pub(crate) fn refine(&mut self, left: Type, right: Type, scope: Level) -> Outcome {
+    pub(crate) fn unify_assuming(&mut self, left: Type, right: Type, scope: Level) -> Outcome {
         let mut unifier = Unifier::new(self);
         unifier.refinement = Some(Refinement { scope, learns: true });
         unifier.unify(left, right)
@@ -40,7 +40,7 @@ impl Checker {
     /// Assumes that two types are equal, unless they cannot be. For use in [`Checker::tentatively`].
     pub fn assume_equal(&mut self, left: Type, right: Type) -> bool {
         !matches!(
-            self.refine(left, right, 0),
+            self.unify_assuming(left, right, 0),
             Err(Mismatch::Clash(..) | Mismatch::ForbiddenTag(_) | Mismatch::TagArity(_))
         )
     }
@@ -57,11 +57,14 @@ impl Checker {
     /// What an equation says `ty` is, and the scope of the equation.
     pub(super) fn apply_equation(&mut self, ty: Type) -> Option<(Type, Level)> {
         let path = match self.types.desc(ty) {
-            Desc::Constr(path, args) if args.is_empty() && !self.inference.equations.is_empty() => path.clone(),
+            Desc::Constr(path, args) if args.is_empty() && !self.inference.equations.is_empty() => {
+                path.clone()
+            }
             _ => return None,
         };
         let path = self.normalize_type_path(&path);
-        let &Equation { ty, scope, .. } = self.inference.equations.iter().find(|it| it.path == path)?;
+        let &Equation { ty, scope, .. } =
+            self.inference.equations.iter().find(|it| it.path == path)?;
         Some((self.instantiation_at(self.level.max(scope)).copy(ty), scope))
     }
 
@@ -104,7 +107,14 @@ impl Checker {
         let ty = pairs.expanded(self, ty, Checker::expand_head);
         match self.types.desc(ty).clone() {
             Desc::Constr(own, _) if self.same_path(&own, path) => true,
-            _ => pairs.is_new(ty, ty) && self.types.parts(ty).into_iter().any(|part| self.depends_on(part, path, pairs)),
+            _ => {
+                pairs.is_new(ty, ty)
+                    && self
+                        .types
+                        .parts(ty)
+                        .into_iter()
+                        .any(|part| self.depends_on(part, path, pairs))
+            }
         }
     }
 
@@ -122,7 +132,9 @@ impl Checker {
         match (&desc, &other) {
             (Desc::Var(_) | Desc::Univar(_), _) | (_, Desc::Var(_) | Desc::Univar(_)) => true,
             (Desc::Package(_), Desc::Package(_)) | (Desc::Poly(..), Desc::Poly(..)) => true,
-            (Desc::Constr(path, args), Desc::Constr(_, others)) if self.same_head(&desc, &other) => {
+            (Desc::Constr(path, args), Desc::Constr(_, others))
+                if self.same_head(&desc, &other) =>
+            {
                 let injective = self.injective_parameters(path);
                 (args.iter().zip(others.iter()).zip(injective))
                     .all(|((&a, &b), injective)| !injective || self.compatible(a, b, pairs))
@@ -130,7 +142,8 @@ impl Checker {
             (Desc::Constr(path, _), _) if self.unknown_declaration(path).is_some() => true,
             (_, Desc::Constr(path, _)) if self.unknown_declaration(path).is_some() => true,
             (Desc::Constr(path, args), Desc::Constr(other, others)) => {
-                let (Some(decl), Some(other_decl)) = (self.type_decl(path), self.type_decl(other)) else {
+                let (Some(decl), Some(other_decl)) = (self.type_decl(path), self.type_decl(other))
+                else {
                     return true;
                 };
                 let is_own = |path: &Path| matches!(path, Path::Ident(_));
@@ -141,27 +154,42 @@ impl Checker {
             (Desc::Variant(row), Desc::Variant(other)) => {
                 self.compatible_rows(&self.types.row(row), &self.types.row(other), pairs)
             }
-            _ => self.same_head(&desc, &other) && self.paired_parts(left, right).all(|(a, b)| self.compatible(a, b, pairs)),
+            _ => {
+                self.same_head(&desc, &other)
+                    && self.paired_parts(left, right).all(|(a, b)| self.compatible(a, b, pairs))
+            }
         }
     }
 
     fn all_compatible(&mut self, left: &[Type], right: &[Type], pairs: &mut Pairs) -> bool {
-        left.len() == right.len() && left.iter().zip(right).all(|(&a, &b)| self.compatible(a, b, pairs))
+        left.len() == right.len()
+            && left.iter().zip(right).all(|(&a, &b)| self.compatible(a, b, pairs))
     }
 
     /// Two types with the same definition may be one, which a signature has kept quiet about.
-    fn compatible_definitions(&mut self, left: &TypeKind, right: &TypeKind, pairs: &mut Pairs) -> bool {
+    fn compatible_definitions(
+        &mut self,
+        left: &TypeKind,
+        right: &TypeKind,
+        pairs: &mut Pairs,
+    ) -> bool {
         match (left, right) {
             (TypeKind::Open, TypeKind::Open) => true,
-            (TypeKind::Record(left), TypeKind::Record(right)) => self.compatible_fields(left, right, pairs),
+            (TypeKind::Record(left), TypeKind::Record(right)) => {
+                self.compatible_fields(left, right, pairs)
+            }
             (TypeKind::Variant(left), TypeKind::Variant(right)) => {
                 left.len() == right.len()
                     && left.iter().zip(right).all(|(a, b)| {
                         a.name == b.name
                             && self.all_compatible(a.result.as_slice(), b.result.as_slice(), pairs)
                             && match (&a.args, &b.args) {
-                                (ConstructorArgs::Tuple(a), ConstructorArgs::Tuple(b)) => self.all_compatible(a, b, pairs),
-                                (ConstructorArgs::Record(a), ConstructorArgs::Record(b)) => self.compatible_fields(a, b, pairs),
+                                (ConstructorArgs::Tuple(a), ConstructorArgs::Tuple(b)) => {
+                                    self.all_compatible(a, b, pairs)
+                                }
+                                (ConstructorArgs::Record(a), ConstructorArgs::Record(b)) => {
+                                    self.compatible_fields(a, b, pairs)
+                                }
                                 _ => false,
                             }
                     })
@@ -170,24 +198,37 @@ impl Checker {
         }
     }
 
-    fn compatible_fields(&mut self, left: &[FieldDecl], right: &[FieldDecl], pairs: &mut Pairs) -> bool {
+    fn compatible_fields(
+        &mut self,
+        left: &[FieldDecl],
+        right: &[FieldDecl],
+        pairs: &mut Pairs,
+    ) -> bool {
         left.len() == right.len()
-            && (left.iter().zip(right))
-                .all(|(a, b)| (a.name, a.mutable) == (b.name, b.mutable) && self.compatible(a.ty, b.ty, pairs))
+            && (left.iter().zip(right)).all(|(a, b)| {
+                (a.name, a.mutable) == (b.name, b.mutable) && self.compatible(a.ty, b.ty, pairs)
+            })
     }
 
     fn compatible_rows(&mut self, left: &Row, right: &Row, pairs: &mut Pairs) -> bool {
         let excludes = |row: &Row, other: &Row| {
-            other.closed && tags_only_in(row, other).iter().any(|(_, tag)| matches!(tag, Tag::Present(_)))
+            other.closed
+                && tags_only_in(row, other).iter().any(|(_, tag)| matches!(tag, Tag::Present(_)))
         };
         !excludes(left, right)
             && !excludes(right, left)
             && common_tags(left, right).all(|(_, left, right)| match (left, right) {
-                (Tag::Present(a), Tag::Present(b)) => self.all_compatible(a.as_slice(), b.as_slice(), pairs),
+                (Tag::Present(a), Tag::Present(b)) => {
+                    self.all_compatible(a.as_slice(), b.as_slice(), pairs)
+                }
                 (Tag::Present(_), Tag::Absent) | (Tag::Absent, Tag::Present(_)) => false,
-                (Tag::Present(arg), Tag::Possible(possible)) | (Tag::Possible(possible), Tag::Present(arg)) => match arg {
+                (Tag::Present(arg), Tag::Possible(possible))
+                | (Tag::Possible(possible), Tag::Present(arg)) => match arg {
                     None => possible.args.is_empty(),
-                    Some(arg) => !possible.constant && possible.args.iter().all(|&own| self.compatible(own, *arg, pairs)),
+                    Some(arg) => {
+                        !possible.constant
+                            && possible.args.iter().all(|&own| self.compatible(own, *arg, pairs))
+                    }
                 },
                 _ => true,
             })
@@ -201,7 +242,12 @@ impl Checker {
 }
 
 impl Unifier<'_> {
-    pub(super) fn refine_arguments(&mut self, path: &Path, left: &[Type], right: &[Type]) -> Outcome {
+    pub(super) fn refine_arguments(
+        &mut self,
+        path: &Path,
+        left: &[Type],
+        right: &[Type],
+    ) -> Outcome {
         let Some(Refinement { scope, learns: true }) = self.refinement else {
             return self.unify_all(left, right);
         };
