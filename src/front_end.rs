@@ -12,7 +12,6 @@ use mortise_elaborate::{Elaborator, World};
 use mortise_source::{Diagnostic, ErrorKind, FileId, Set, Span};
 use mortise_syntax::{Dialect, RENAME_HINT, uses_mortise_syntax};
 use mortise_typing::Checker;
-#[cfg(false)] // GATE typing
 use mortise_typing::UnitSource;
 use mortise_typing::typed_module::Unit;
 
@@ -115,18 +114,6 @@ impl Session {
         Ok(Residual { program, expansions: Vec::new() })
     }
 
-    // GATE typing
-    fn load_and_type(&mut self, root: &Path) -> Result<Typed, Rejected> {
-        let parsed = Units::default().loader(&mut self.files, &self.options.include).program(root);
-        parsed.map_err(|errors| self.reject(errors))?;
-        Err(self.reject([Diagnostic::error(
-            ErrorKind::Unsupported,
-            Span::NONE,
-            "no type checker yet",
-        )]))
-    }
-
-    #[cfg(false)] // GATE typing
     fn load_and_type(&mut self, root: &Path) -> Result<Typed, Rejected> {
         let parsed = Units::default().loader(&mut self.files, &self.options.include).program(root);
         let parsed = parsed.map_err(|errors| self.reject(errors))?;
@@ -136,7 +123,6 @@ impl Session {
     }
 
     /// After an error, it goes on with the units that do not need the faulty one.
-    #[cfg(false)] // GATE typing
     fn type_units(
         &mut self,
         checker: &mut Checker,
@@ -153,7 +139,6 @@ impl Session {
         if faulty.is_empty() { Ok(units) } else { Err(Rejected) }
     }
 
-    #[cfg(false)] // GATE typing
     fn type_unit(
         &mut self,
         checker: &mut Checker,
