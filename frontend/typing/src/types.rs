@@ -203,6 +203,12 @@ impl Types {
         matches!(self.desc(ty), Desc::Var(_))
     }
 
+    /// Whether `ty` is a variable or an open variant type that no scheme quantifies.
+    pub fn is_unknown(&self, ty: Type) -> bool {
+        let variable = self.row_of(ty).filter(|row| !row.is_static()).map_or(ty, |row| row.more);
+        self.is_var(variable) && self.level(variable) != GENERIC
+    }
+
     pub fn set_desc(&mut self, ty: Type, desc: Desc) {
         self.node_mut(ty).desc = desc;
     }

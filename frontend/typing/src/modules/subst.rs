@@ -9,8 +9,9 @@ use mortise_source::{Map, Set};
 
 use crate::checker::Checker;
 use crate::decl::{
-    AxiomDecl, MixinType, ConstructorArgs, ConstructorDecl, ExtensionDecl, FieldDecl, FunctorType, ModuleDecl,
-    ModuleType, ModuleTypeDecl, Signature, SignatureItem, TypeDecl, TypeKind, ValueDecl,
+    AxiomDecl, ConstructorArgs, ConstructorDecl, ExtensionDecl, FieldDecl, FunctorType, MixinType,
+    ModuleDecl, ModuleType, ModuleTypeDecl, Signature, SignatureItem, TypeDecl, TypeKind,
+    ValueDecl,
 };
 use crate::path::{Ident, Path};
 use crate::types::{Desc, GENERIC, Package, Type, Types};
@@ -48,15 +49,17 @@ pub(crate) struct Copier<'a> {
 impl Checker {
     /// What `copy` builds may be cached, so backtracking leaves it alone.
     pub(crate) fn copy_with<T>(&mut self, subst: &Subst, copy: impl FnOnce(&mut Copier) -> T) -> T {
-        self.untracked(|checker| copy(&mut Copier {
-            checker,
-            subst,
-            renamed: Map::default(),
-            copies: Map::default(),
-            expanding: Vec::new(),
-            exact: false,
-            stuck: None,
-        }))
+        self.untracked(|checker| {
+            copy(&mut Copier {
+                checker,
+                subst,
+                renamed: Map::default(),
+                copies: Map::default(),
+                expanding: Vec::new(),
+                exact: false,
+                stuck: None,
+            })
+        })
     }
 
     /// Runs `work` out of the reach of the snapshots that are open.
@@ -120,16 +123,11 @@ impl Copier<'_> {
         if let Some(&copy) = self.copies.get(&ty) {
             return copy;
         }
-        let (desc, level) = (types.desc(ty).clone(), types.level(ty));
-        let is_unknown = match &desc {
-            Desc::Var(_) => true,
-            Desc::Variant(row) => !types.row(row).is_static(),
-            _ => false,
-        };
-        if is_unknown && level != GENERIC {
+        if types.is_unknown(ty) {
             return ty;
         }
-        let copy = types.add(Desc::Var(None), level);
+        let desc = types.desc(ty).clone();
+        let copy = types.add(Desc::Var(None), GENERIC);
         self.copies.insert(ty, copy);
         match self.definition(&desc, copy) {
             Some(defined) if self.checker.types.same(defined, copy) => {}
@@ -137,6 +135,7 @@ impl Copier<'_> {
             None => {
                 let desc = self.desc(&desc);
                 self.checker.types.set_desc(copy, desc);
+                self.checker.share_if_ground(copy);
             }
         }
         copy
@@ -304,7 +303,8 @@ impl Copier<'_> {
     /// The body is not copied: this substitution is composed with those that it has had.
     fn axiom(&self, decl: &AxiomDecl) -> AxiomDecl {
         let replaced = self.renamed.keys().chain(self.subst.idents.keys());
-        let mut paths: Map<Ident, Path> = replaced.map(|&it| (it, self.path(&Path::Ident(it)))).collect();
+        let mut paths: Map<Ident, Path> =
+            replaced.map(|&it| (it, self.path(&Path::Ident(it)))).collect();
         paths.extend(decl.paths.iter().map(|(ident, path)| (*ident, self.module_path(path))));
         AxiomDecl { axiom: decl.axiom.clone(), paths: paths.into_iter().collect() }
     }
@@ -375,7 +375,11 @@ impl Checker {
     }
 
     /// Pairs each parameter with its argument, and the parts of a constrained one with theirs.
-    pub(crate) fn matched_parameters(&mut self, params: &[Type], args: &[Type]) -> Vec<(Type, Type)> {
+    pub(crate) fn matched_parameters(
+        &mut self,
+        params: &[Type],
+        args: &[Type],
+    ) -> Vec<(Type, Type)> {
         let mut bound: Vec<(Type, Type)> = Vec::new();
         let mut pending: Vec<(Type, Type)> = params.iter().copied().zip(args.to_vec()).collect();
         while let Some((param, arg)) = pending.pop() {

@@ -94,11 +94,9 @@ impl Instantiation<'_> {
     }
 
     fn copy_variant(&mut self, ty: Type) -> Type {
-        let Some(row) = self.types.row_of(ty) else { return ty };
-        let is_unknown = self.types.is_var(row.more) && self.types.level(row.more) != GENERIC;
-        if is_unknown && !row.is_static() {
+        let Some(row) = self.types.row_of(ty).filter(|_| !self.types.is_unknown(ty)) else {
             return ty;
-        }
+        };
         let fixed = match self.rigidity {
             Rigidity::None => false,
             Rigidity::Univars => matches!(self.types.desc(row.more), Desc::Univar(_)),
@@ -139,7 +137,13 @@ impl Checker {
         self.apply_params_at(self.level, params, body, args)
     }
 
-    pub(super) fn apply_params_at(&mut self, level: Level, params: &[Type], body: Type, args: &[Type]) -> Option<Type> {
+    pub(super) fn apply_params_at(
+        &mut self,
+        level: Level,
+        params: &[Type],
+        body: Type,
+        args: &[Type],
+    ) -> Option<Type> {
         let mut instantiation = self.instantiation_at(level);
         let mut constrained: Vec<(Type, Type)> = Vec::new();
         for (&param, &arg) in params.iter().zip(args) {

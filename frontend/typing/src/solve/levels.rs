@@ -45,7 +45,8 @@ impl Checker {
     }
 
     fn lower_expansion(&mut self, ty: Type, level: Level, otherwise: Mismatch) -> Outcome {
-        let Some(expansion) = self.unfold_abbreviation(ty).or_else(|| self.without_aliases(ty)) else {
+        let Some(expansion) = self.unfold_abbreviation(ty).or_else(|| self.without_aliases(ty))
+        else {
             return Err(otherwise);
         };
         if self.types.same(ty, expansion) {
@@ -86,6 +87,22 @@ impl Checker {
             return level;
         }
         self.types.set_level(ty, GENERIC);
+        let needed = self.needed_level(ty, Checker::generalised_level);
+        if needed > self.level {
+            return GENERIC;
+        }
+        self.types.set_level(ty, needed);
+        needed
+    }
+
+    /// Lets instances share the generic node `ty`, if they can share its parts.
+    pub(crate) fn share_if_ground(&mut self, ty: Type) {
+        let needed = self.needed_level(ty, |checker, part| checker.types.level(part));
+        self.types.set_level(ty, needed);
+    }
+
+    /// The lowest level that `ty` can have, given those of its parts.
+    fn needed_level(&mut self, ty: Type, level_of: fn(&mut Checker, Type) -> Level) -> Level {
         let mut needed = self.types.scope(ty).max(match self.types.desc(ty) {
             Desc::Var(_) | Desc::Univar(_) => return GENERIC,
             Desc::Constr(path, _) => path.scope(),
@@ -93,14 +110,10 @@ impl Checker {
             _ => 0,
         });
         let Ok(()) = Types::try_parts(self, types_of, ty, |checker, part| {
-            needed = needed.max(checker.generalised_level(part));
+            needed = needed.max(level_of(checker, part));
             Ok::<(), Infallible>(())
         });
-        if needed <= self.level {
-            self.types.set_level(ty, needed);
-            return needed;
-        }
-        GENERIC
+        needed
     }
 
     /// The relaxed value restriction: keeps from generalisation each variable of `ty` that is not
@@ -157,6 +170,8 @@ impl Checker {
     /// Whether `variables` are still distinct variables, all deeper than `level`.
     pub(crate) fn stayed_general(&mut self, variables: &[Type], level: Level) -> bool {
         let pass = self.types.new_pass();
-        variables.iter().all(|&it| self.types.is_var(it) && self.types.level(it) > level && self.types.visit(pass, it))
+        variables.iter().all(|&it| {
+            self.types.is_var(it) && self.types.level(it) > level && self.types.visit(pass, it)
+        })
     }
 }
