@@ -186,13 +186,19 @@ pub struct MixinType {
     pub imports: Vec<Import>,
 }
 
-/// A value, macro or type that a link has to supply.
+/// A member that a link has to supply. A structure is not one: its members are.
 #[derive(Clone, Debug)]
 pub struct Import {
     pub namespace: Namespace,
     /// The submodules that hold it, outermost first, then its own name.
     pub names: Vec<Symbol>,
     pub span: Span,
+}
+
+impl Import {
+    pub fn is(&self, namespace: Namespace, names: &[Symbol]) -> bool {
+        self.namespace == namespace && self.names == names
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -256,6 +262,17 @@ impl SignatureItem {
             | SignatureItem::ModuleType(ident, _)
             | SignatureItem::Axiom(ident, _) => *ident,
         }
+    }
+
+    pub fn with_ident(mut self, new: Ident) -> SignatureItem {
+        let (SignatureItem::Value(ident, _)
+        | SignatureItem::Type(ident, _)
+        | SignatureItem::Extension(ident, _)
+        | SignatureItem::Module(ident, _)
+        | SignatureItem::ModuleType(ident, _)
+        | SignatureItem::Axiom(ident, _)) = &mut self;
+        *ident = new;
+        self
     }
 
     /// `None` for an axiom.

@@ -68,7 +68,7 @@ impl Checker {
     }
 
     /// Which of `idents` the code of a module mentions.
-    pub(crate) fn mentioned_by(&mut self, module: &ModuleExpr, idents: &[Ident]) -> Vec<Ident> {
+    pub fn mentioned_by(&mut self, module: &ModuleExpr, idents: &[Ident]) -> Vec<Ident> {
         let mut uses = Uses { checker: self, modes: Map::default() };
         uses.module(module, Mode::Inspect);
         idents.iter().copied().filter(|&ident| uses.mode_of(ident) > Mode::Ignore).collect()
@@ -268,7 +268,12 @@ impl Uses<'_> {
             }
             ModuleExprKind::Constraint(inner) => self.module(inner, mode),
             ModuleExprKind::Unpack(expr) => self.expr(expr, mode),
-            ModuleExprKind::Placeholder => {}
+            ModuleExprKind::Mixin(body) => self.module(&body.module, mode.then(Mode::Delay)),
+            ModuleExprKind::New(mixin) => self.module(mixin, inspect),
+            ModuleExprKind::Link(link) => {
+                [&link.left, &link.right].into_iter().for_each(|it| self.module(&it.module, inspect));
+            }
+            ModuleExprKind::Placeholder | ModuleExprKind::Imports => {}
         }
     }
 

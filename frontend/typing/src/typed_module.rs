@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use mortise_source::{Span, Symbol};
+use mortise_source::{Map, Span, Symbol};
 
 use crate::decl::{
-    ExtensionDecl, ModuleType, ModuleTypeDecl, Signature, Stage, TypeDecl, ValueDecl,
+    ExtensionDecl, Import, SignatureItem, ModuleType, ModuleTypeDecl, Signature, Stage, TypeDecl, ValueDecl,
 };
+use crate::env::Namespace;
 use crate::path::{Ident, Path, UnitName};
 use crate::typed::{Expr, Let};
 
@@ -59,6 +60,8 @@ pub enum ItemKind {
         exported: bool,
     },
     Axioms(Vec<Axiom>),
+    /// `val x : t`, `macro m : t` or `module M : S`. An imported type is in `Types`.
+    Import(SignatureItem),
 }
 
 #[derive(Clone, Debug)]
@@ -88,4 +91,48 @@ pub enum ModuleExprKind {
     Unpack(Box<Expr>),
     /// `?`
     Placeholder,
+    /// The body of `mixin U = ..`.
+    Mixin(Rc<Operand>),
+    New(Box<ModuleExpr>),
+    Link(Box<Link>),
+    /// `sig .. end`: the members of this expression's type, as imports.
+    Imports,
+}
+
+/// A module that may have imports.
+#[derive(Clone, Debug)]
+pub struct Operand {
+    pub module: ModuleExpr,
+    pub imports: Vec<Import>,
+    pub outline: Outline,
+}
+
+/// The names that the type of a structure shows.
+#[derive(Clone, Debug, Default)]
+pub struct Outline {
+    /// With the outline of each member that is itself a structure.
+    pub members: Map<(Namespace, Symbol), Option<Outline>>,
+}
+
+impl Outline {
+    pub fn submodule(&self, name: Symbol) -> Option<&Outline> {
+        self.members.get(&(Namespace::Module, name))?.as_ref()
+    }
+
+    pub fn has(&self, namespace: Namespace, names: &[Symbol]) -> bool {
+        match names {
+            [] => false,
+            [name] => self.members.contains_key(&(namespace, *name)),
+            [outer, inner @ ..] => self.submodule(*outer).is_some_and(|it| it.has(namespace, inner)),
+        }
+    }
+}
+
+/// `link name = left with right`, or with `seals`.
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub name: Ident,
+    pub left: Operand,
+    pub right: Operand,
+    pub seals: bool,
 }

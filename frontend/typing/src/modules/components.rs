@@ -140,6 +140,9 @@ impl Checker {
     }
 
     pub fn type_decl(&mut self, path: &Path) -> Option<Rc<TypeDecl>> {
+        if let Some(equated) = self.modules.equations.decl(path) {
+            return Some(equated);
+        }
         match path {
             Path::Ident(ident) => self.declarations.types.get(ident).cloned(),
             _ if path.is_inline_record() => self.inline_record_decl(path),

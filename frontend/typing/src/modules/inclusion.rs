@@ -109,6 +109,7 @@ impl Checker {
             (ModuleType::Functor(own), ModuleType::Functor(wanted)) => {
                 self.functor_includes(&path, &own, &wanted)
             }
+            (ModuleType::Mixin(own), ModuleType::Mixin(wanted)) => self.mixin_includes(&own, &wanted),
             (own, wanted) => match (self.components(&path), &wanted) {
                 (Some(components), ModuleType::Signature(items)) => {
                     self.signature_includes(&components, items)

@@ -9,6 +9,7 @@ mod components;
 mod exports;
 mod inclusion;
 mod library;
+mod mixin;
 mod module_expr;
 mod package;
 mod recursive;
@@ -41,6 +42,7 @@ pub(crate) struct Modules {
     pub file: unit::File,
     units: unit::Units,
     library: library::Library,
+    equations: mixin::Equations,
     /// By the module's path, without aliases.
     components: Map<Path, Rc<Components>>,
     normal_paths: Map<Path, Path>,
@@ -56,20 +58,31 @@ struct Place {
     in_applicative_functor: bool,
     /// It is a whole unit of the library, whose `let`s are checked on demand.
     defers: bool,
+    /// It is, or is a submodule of, a mixin or an operand of a link.
+    wiring: Option<mixin::Wiring>,
 }
 
 impl Place {
     fn member(&self, name: Symbol) -> Place {
-        Place { anchor: self.anchor.as_ref().map(|anchor| anchor.dot(name)), defers: false, ..*self }
+        Place {
+            anchor: self.anchor.as_ref().map(|anchor| anchor.dot(name)),
+            wiring: self.wiring.as_ref().map(|wiring| wiring.member(name)),
+            ..self.detached()
+        }
     }
 
-    fn unanchored(&self) -> Place {
-        Place { anchor: None, defers: false, ..*self }
+    /// The place of a part that is not itself the module here, such as a functor's argument.
+    fn detached(&self) -> Place {
+        Place { in_applicative_functor: self.in_applicative_functor, ..Place::default() }
     }
 }
 
 pub(crate) fn type_error(span: Span, message: impl Into<String>) -> Diagnostic {
     Diagnostic::error(ErrorKind::Type, span, message)
+}
+
+fn dotted(names: &[Symbol]) -> String {
+    names.iter().map(|name| name.as_str()).collect::<Vec<&str>>().join(".")
 }
 
 fn name_or_blank(name: Option<mortise_syntax::ast::Name>) -> Symbol {

@@ -41,13 +41,13 @@ impl Checker {
             }
             Kind::Functor(param, body) => self.in_scope(|checker| checker.functor(param, body))?,
             Kind::Apply(functor, argument) => {
-                self.application(functor, argument.as_deref(), span, &place.unanchored())?
+                self.application(functor, argument.as_deref(), span, &place.detached())?
             }
             Kind::Constraint(inner, syntax) => {
                 if let Kind::Unwritten = inner.kind {
                     (ModuleExprKind::Placeholder, self.module_type(syntax)?)
                 } else {
-                    let inner = self.module_expr(inner, place)?;
+                    let inner = self.module_expr(inner, &Place { wiring: None, ..place.clone() })?;
                     let ty = self.module_type(syntax)?;
                     return self.constrain_module(inner, ty, span);
                 }
@@ -62,7 +62,7 @@ impl Checker {
                 return Err(type_error(span, "`?` stands for a module only under a signature")
                     .help("write `module M : S = ?`"));
             }
-            Kind::New(_) | Kind::Link(_) | Kind::Imports(_) => return Err(super::unit::not_yet(span)),
+            Kind::New(_) | Kind::Link(_) | Kind::Imports(_) => return self.mixin_expr(module, place),
         };
         Ok(ModuleExpr { kind, ty, span })
     }
@@ -75,7 +75,7 @@ impl Checker {
         Ok((ModuleExpr { kind: ModuleExprKind::Path(path), ty, span: name.span }, level))
     }
 
-    fn module_at_this_level(&mut self, name: &ast::Path) -> Result<ModuleExpr> {
+    pub(super) fn module_at_this_level(&mut self, name: &ast::Path) -> Result<ModuleExpr> {
         let (module, level) = self.named_module(name)?;
         if level == self.stage {
             return Ok(module);
@@ -200,7 +200,8 @@ impl Checker {
                 self.module_is_value(inner)
             }
             ModuleExprKind::Unpack(expr) => self.is_value(expr),
-            ModuleExprKind::Apply(..) => false,
+            ModuleExprKind::Mixin(_) | ModuleExprKind::Imports => true,
+ ModuleExprKind::Apply(..) | ModuleExprKind::New(_) | ModuleExprKind::Link(_) => false,
         }
     }
 

@@ -6,7 +6,7 @@ use mortise_source::{Diagnostic, ErrorKind, Span, Symbol};
 use mortise_syntax::ast;
 
 use super::inclusion::View;
-use super::{Place, type_error};
+use super::{Place, dotted, type_error};
 use crate::Result;
 use crate::checker::Checker;
 use crate::decl::{ModuleDecl, ModuleType, Signature, SignatureItem, TypeDecl, TypeKind};
@@ -14,10 +14,6 @@ use crate::env::Namespace;
 use crate::path::{Ident, Path};
 use crate::typed_module::ModuleExpr;
 use crate::types::{Desc, Package, Type};
-
-fn dotted(names: &[Symbol]) -> String {
-    names.iter().map(|name| name.as_str()).collect::<Vec<&str>>().join(".")
-}
 
 impl Checker {
     /// The signature, with the package's constraints as manifests.

@@ -104,7 +104,7 @@ impl Checker {
         let declared = self.recursive_headers(&headers)?;
         let mut bodies: Vec<ModuleExpr> = Vec::new();
         for ((ident, decl), source) in declared.iter().zip(sources) {
-            let place = Place { anchor: Some(Path::Ident(*ident)), ..place.unanchored() };
+            let place = Place { anchor: Some(Path::Ident(*ident)), ..place.detached() };
             bodies.push(match source.kind {
                 ast::ModuleExprKind::Unwritten => {
                     let (ty, span) = (decl.ty.clone(), source.span);

@@ -157,7 +157,7 @@ impl Checker {
             }
             Kind::Exception(constructor) => vec![self.exception(constructor)?.specification()],
             Kind::Axioms(all) => all.iter().map(|it| self.axiom_specification(it)).collect::<Result<_>>()?,
-            Kind::Mixin(_) => return Err(super::unit::not_yet(item.span)),
+            Kind::Mixin(decl) => vec![self.mixin_specification(decl)?],
         };
         declared.iter().for_each(|item| self.bind_item(item));
         Ok(declared)

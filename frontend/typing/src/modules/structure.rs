@@ -13,7 +13,7 @@ use crate::Result;
 use crate::checker::Checker;
 use crate::decl::{ModuleDecl, ModuleType, SignatureItem, doc_of};
 use crate::path::{Ident, Path};
-use crate::typed_module::{Item, ItemKind, ModuleExpr, Structure};
+use crate::typed_module::{Item, ItemKind, Structure};
 
 /// How many faulty definitions of one structure are reported.
 const MAX_ERRORS: usize = 20;
@@ -51,7 +51,13 @@ impl Checker {
             }
         }
         match errors.pop() {
-            None => Ok(Structure { items: typed, signature: self.finish_exports(exports)? }),
+            None => {
+                let signature = self.finish_exports(exports)?;
+                if let Some(wiring) = &place.wiring {
+                    self.supply_own_imports(&typed, &signature, wiring)?;
+                }
+                Ok(Structure { items: typed, signature })
+            }
             Some(last) => {
                 self.diagnostics.append(&mut errors);
                 Err(last)
@@ -71,7 +77,11 @@ impl Checker {
                 self.bind_value(ident, decl.clone());
                 ItemKind::External(ident, decl)
             }
-            Kind::Type(group) => ItemKind::Types(self.type_group(group)?),
+            Kind::Type(syntax) => {
+                let group = self.type_group(syntax)?;
+                place.wiring.iter().for_each(|wiring| self.import_types(syntax, &group, wiring));
+                ItemKind::Types(group)
+            }
             Kind::TypeExtension(extension) => {
                 return Ok(self.type_extension(extension)?.into_iter().map(Into::into).collect());
             }
@@ -93,8 +103,9 @@ impl Checker {
             Kind::Axioms(axioms) => {
                 ItemKind::Axioms(axioms.iter().map(|it| self.axiom(it)).collect::<Result<_>>()?)
             }
-            Kind::Mixin(_) | Kind::ImportValue(_) | Kind::ImportMacro(_) | Kind::ImportModule(_) => {
-                return Err(super::unit::not_yet(span));
+            Kind::Mixin(binding) => self.mixin_binding(binding)?,
+            Kind::ImportValue(_) | Kind::ImportMacro(_) | Kind::ImportModule(_) => {
+                self.import_item(item, span, place)?
             }
         }])
     }
@@ -109,12 +120,16 @@ impl Checker {
             if let (Some(anchor), Origin::Defined) = (&place.anchor, origin) {
                 self.identify_with_anchor(&declared, anchor);
             }
+            if let Some(wiring) = place.wiring.as_ref().filter(|_| origin != Origin::Local) {
+                self.identify_member(&declared, wiring)?;
+            }
             to.add(declared, origin, span)?;
         }
         Ok(())
     }
 
-    fn declared_by(&self, item: &ItemKind) -> Vec<SignatureItem> {
+    /// The members that a checked item defines or imports.
+    pub fn declared_by(&self, item: &ItemKind) -> Vec<SignatureItem> {
         let tables = &self.declarations;
         let module = |ident: &Ident| {
             let decl = tables.modules.get(ident).filter(|_| ident.name != "_")?;
@@ -133,6 +148,7 @@ impl Checker {
             ItemKind::RecursiveModules(all) => all.iter().filter_map(|it| module(&it.0)).collect(),
             ItemKind::ModuleType(ident, decl) => vec![SignatureItem::ModuleType(*ident, decl.clone())],
             ItemKind::Include { bound, .. } => bound.to_vec(),
+            ItemKind::Import(item) => vec![item.clone()],
         }
     }
 
@@ -162,12 +178,13 @@ impl Checker {
     fn open(&mut self, open: &ast::Open, place: &Place) -> Result<Option<ItemKind>> {
         match &open.module.kind {
             ast::ModuleExprKind::Path(path) => self.open_path(path).map(|()| None),
-            _ => self.include(&open.module, false, &place.unanchored()).map(Some),
+            _ => self.include(&open.module, false, &place.detached()).map(Some),
         }
     }
 
     fn include(&mut self, syntax: &ast::ModuleExpr, exported: bool, place: &Place) -> Result<ItemKind> {
-        let module: ModuleExpr = self.module_expr(syntax, &place.unanchored())?;
+        let wiring = place.wiring.clone().filter(|_| exported);
+        let module = self.module_expr(syntax, &Place { wiring, ..place.detached() })?;
         let signature = self.expect_signature(&module.ty, syntax.span)?;
         let members: Vec<SignatureItem> = signature.iter().filter(|it| it.namespace().is_some()).cloned().collect();
         let bound = self.declare_copy(&members);

@@ -13,6 +13,7 @@ use crate::decl::{
     ModuleDecl, ModuleType, ModuleTypeDecl, Signature, SignatureItem, TypeDecl, TypeKind,
     ValueDecl,
 };
+use crate::env::Namespace;
 use crate::path::{Ident, Path};
 use crate::types::{Desc, GENERIC, Package, Type, Types};
 
@@ -20,6 +21,8 @@ use crate::types::{Desc, GENERIC, Package, Type, Types};
 pub(crate) struct Subst {
     pub idents: Map<Ident, Path>,
     pub modules: Map<Path, Path>,
+    /// Members of modules that become items of the signature being copied.
+    pub members: Map<(Namespace, Path), Ident>,
     /// Each is replaced by the manifest of its declaration.
     pub types: Map<Path, Rc<TypeDecl>>,
     pub module_types: Map<Path, ModuleType>,
@@ -105,7 +108,16 @@ impl Copier<'_> {
     }
 
     fn module_path(&self, path: &Path) -> Path {
-        self.subst.modules.get(path).cloned().unwrap_or_else(|| self.path(path))
+        let replacement = self.subst.modules.get(path).cloned();
+        replacement.unwrap_or_else(|| self.path_in(Namespace::Module, path))
+    }
+
+    fn path_in(&self, namespace: Namespace, path: &Path) -> Path {
+        let members = Some(&self.subst.members).filter(|members| !members.is_empty());
+        match members.and_then(|members| members.get(&(namespace, path.clone()))) {
+            Some(&ident) => self.path(&Path::Ident(ident)),
+            None => self.path(path),
+        }
     }
 
     fn must_go(&self, path: &Path) -> bool {
@@ -143,7 +155,7 @@ impl Copier<'_> {
 
     fn desc(&mut self, desc: &Desc) -> Desc {
         match Types::map_parts(self, |copier| &mut copier.checker.types, desc, Copier::ty) {
-            Desc::Constr(path, args) => Desc::Constr(self.path(&path), args),
+            Desc::Constr(path, args) => Desc::Constr(self.path_in(Namespace::Type, &path), args),
             Desc::Package(package) => {
                 let path = self.package_path(&package.path);
                 Desc::Package(Rc::new(Package { path, constraints: package.constraints.clone() }))
@@ -324,7 +336,7 @@ impl Copier<'_> {
             }
             ModuleType::Named(path) => match self.subst.module_types.get(path) {
                 Some(replacement) => replacement.clone(),
-                None => ModuleType::Named(self.path(path)),
+                None => ModuleType::Named(self.path_in(Namespace::ModuleType, path)),
             },
             ModuleType::Alias(path) if self.must_go(path) => {
                 let definition = self.checker.module_decl(path).map(|decl| decl.ty.clone());

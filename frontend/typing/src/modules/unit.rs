@@ -269,6 +269,3 @@ fn needs_implementation(item: &SignatureItem) -> Diagnostic {
     Diagnostic::error(ErrorKind::Name, item.span(), message)
 }
 
-pub(super) fn not_yet(span: Span) -> Diagnostic {
-    Diagnostic::error(ErrorKind::Unsupported, span, "mixins are not supported yet")
-}

@@ -50,7 +50,7 @@ impl Checker {
     }
 
     /// Identifies the types in a member of an operand, just declared, with their counterparts.
-    pub(crate) fn identify_member(&mut self, item: &SignatureItem, wiring: &Wiring) -> Result<()> {
+    pub(in crate::modules) fn identify_member(&mut self, item: &SignatureItem, wiring: &Wiring) -> Result<()> {
         let (SignatureItem::Type(ident, _) | SignatureItem::Module(ident, _)) = item else { return Ok(()) };
         let (own, imports) = (Path::Ident(*ident), wiring.imports_under(ident.name));
         let peers = wiring.member(ident.name).peers;

@@ -75,12 +75,8 @@ impl Checker {
     fn onto_members(&mut self, items: &[SignatureItem], modules: [&Path; 2]) -> Subst {
         let mut subst = Subst::default();
         for (item, module) in items.iter().flat_map(|item| modules.map(|module| (item, module))) {
-            let members = match item {
-                SignatureItem::Module(..) => &mut subst.module_members,
-                SignatureItem::Axiom(..) => continue,
-                _ => &mut subst.members,
-            };
-            members.insert((module.dot(item.ident().name), item.namespace()), item.ident());
+            let key = item.namespace().map(|namespace| (namespace, module.dot(item.ident().name)));
+            subst.members.extend(key.map(|key| (key, item.ident())));
         }
         subst
     }
@@ -89,10 +85,10 @@ impl Checker {
 impl Merger<'_> {
     /// The members of both sides, under new identifiers.
     fn structures(&mut self, sides: &[Side; 2]) -> Result<Vec<SignatureItem>> {
-        let mut items = self.checker.declared_members(&sides[0].path);
+        let mut items = self.checker.member_signature(&sides[0].path);
         let key = |item: &SignatureItem| Some((item.namespace()?, item.ident().name));
         let on_left: Map<_, usize> = items.iter().zip(0..).filter_map(|(it, at)| Some((key(it)?, at))).collect();
-        for item in self.checker.declared_members(&sides[1].path) {
+        for item in self.checker.member_signature(&sides[1].path) {
             let Some((&(namespace, name), &at)) = key(&item).and_then(|key| on_left.get_key_value(&key)) else {
                 items.push(item);
                 continue;

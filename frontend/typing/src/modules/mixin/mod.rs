@@ -24,7 +24,7 @@ use crate::decl::{
 use crate::declare::Group;
 use crate::env::Namespace;
 use crate::path::{Ident, Path};
-use crate::typed_module::{Item, ItemKind, Link, ModuleExpr, ModuleExprKind, Operand};
+use crate::typed_module::{Item, ItemKind, Link, ModuleExpr, ModuleExprKind, Operand, Outline};
 
 /// The context of a module that may have imports.
 #[derive(Clone, Default)]
@@ -151,7 +151,19 @@ impl Checker {
                 _ => error,
             });
         };
-        Ok((Operand { module, imports: wiring.imports.take() }, signature))
+        let path = self.anonymous(&ModuleType::Signature(signature.clone()));
+        let outline = self.outline(&path).unwrap_or_default();
+        Ok((Operand { module, imports: wiring.imports.take(), outline }, signature))
+    }
+
+    fn outline(&mut self, module: &Path) -> Option<Outline> {
+        let ModuleType::Signature(items) = self.module_shape(module)? else { return None };
+        let member = |item: &SignatureItem| {
+            let (namespace, name) = (item.namespace()?, item.ident().name);
+            let inner = (namespace == Namespace::Module).then(|| self.outline(&module.dot(name)));
+            Some(((namespace, name), inner.flatten()))
+        };
+        Some(Outline { members: items.iter().filter_map(member).collect() })
     }
 
     /// `new U`, `link ..` or `sig .. end`.
