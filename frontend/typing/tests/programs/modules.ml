@@ -104,3 +104,7 @@ type p = (module S with type u = int) (*! name: has no type `u` *)
 let r = ref None
 type t = T
 let () = r := Some T (*! type: t *)
+
+module Make (X : sig end) : sig type t  val zero : t end = struct type t = int  let zero = 0 end
+let ints () = let module S = Set.Make (Int) in S.empty
+let escapes () = let module M = Make (struct end) in M.zero (*! type: M.t *)
