@@ -266,6 +266,8 @@ impl Uses<'_> {
                 self.module(functor, inspect);
                 argument.iter().for_each(|argument| self.module(argument, inspect));
             }
+            // A signature copies the members that it keeps.
+            ModuleExprKind::Constraint(inner) if matches!(inner.kind, ModuleExprKind::Path(_)) => self.module(inner, inspect),
             ModuleExprKind::Constraint(inner) => self.module(inner, mode),
             ModuleExprKind::Unpack(expr) => self.expr(expr, mode),
             ModuleExprKind::Mixin(body) => self.module(&body.module, mode.then(Mode::Delay)),
@@ -300,6 +302,10 @@ impl Uses<'_> {
                 ConstructorKind::Ordinary { decl, .. } if decl.unboxed => {
                     args.iter().all(|arg| self.is_sized(arg, locals))
                 }
+                _ => true,
+            },
+            ExprKind::Record { fields, .. } => match fields.as_slice() {
+                [(field, FieldValue::Given(only))] if field.decl.unboxed => self.is_sized(&only.expr, locals),
                 _ => true,
             },
             ExprKind::Apply { callee, args, .. } => {

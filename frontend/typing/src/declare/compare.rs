@@ -54,9 +54,11 @@ impl Checker {
             return Err(Shortfall::new(format!("must be an `eqtype`, but it {obstacle}")));
         }
         let is_abstract = matches!(wanted.kind, TypeKind::Abstract) && wanted.manifest.is_none();
-        if is_abstract || wanted.private || matches!(wanted.kind, TypeKind::Open) {
+        let is_extensible = matches!(wanted.kind, TypeKind::Open) && wanted.manifest.is_none() && !wanted.private;
+        if is_abstract || wanted.private || is_extensible {
             for (own, wanted) in own.variance.iter().zip(&wanted.variance) {
-                require(own.is_within(*wanted), || {
+                // Whoever extends a type relies on its variance in both directions.
+                require(own.is_within(*wanted) && (!is_extensible || wanted.is_within(*own)), || {
                     format!("has a parameter that is {}, but must be {}", own.name(), wanted.name())
                 })?;
                 require(own.injective || !wanted.injective || !is_abstract, || {

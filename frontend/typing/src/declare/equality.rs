@@ -36,7 +36,7 @@ impl Checker {
                 Desc::Package(_) => Some("a module"),
                 Desc::Univar(_) => Some("polymorphic"),
                 Desc::Constr(path, args) => self.type_decl(&path).and_then(|decl| {
-                    let used = args.iter().zip(&decl.variance).filter(|(_, it)| it.positive || it.negative);
+                    let used = args.iter().zip(&decl.variance).filter(|(_, it)| it.occurs());
                     pending.extend(used.map(|(arg, _)| arg));
                     entered.insert(path).then(|| self.enter_definition(&decl, &mut pending))?
                 }),

@@ -89,6 +89,10 @@ impl Checker {
         let (params, constructor) = self.deeper(|checker| {
             checker.with_type_variables(|checker| {
                 let params = checker.type_parameters(extended.parameters)?;
+                let declared = checker.type_decl(&extended.path).map_or_else(Vec::new, |it| it.params.clone());
+                for (&param, constraint) in params.iter().zip(checker.instances(&declared)) {
+                    checker.unify_at(syntax.span, param, constraint)?;
+                }
                 checker.constructor_declaration(syntax, &extended.path).map(|it| (params, it))
             })
         })?;
@@ -97,7 +101,7 @@ impl Checker {
         if constructor.result.is_none() {
             self.reject_unbound_variables(&params, &args, syntax.span)?;
         }
-        if let Some(decl) = self.type_decl(&extended.path).filter(|_| !params.is_empty()) {
+        if let Some(decl) = self.type_decl(&extended.path).filter(|it| !params.is_empty() && self.has_plain_parameters(it)) {
             let plain = self.applied_to(&extended.path, &params);
             let result = constructor.result.or(Some(plain));
             let indexed = ConstructorDecl { result, ..constructor.clone() };

@@ -135,6 +135,7 @@ impl Checker {
             if !self.modules.file.signatures_incomplete {
                 self.check_variance(&syntax.parameters, decl)?;
                 self.check_reexport(path, decl)?;
+                self.check_unboxed(decl)?;
                 self.check_equality_type(path, decl)?;
             }
         }
@@ -173,6 +174,19 @@ impl Checker {
         };
         Err(Diagnostic::error(ErrorKind::Type, span, message)
             .note("every variable in a declaration must occur in its parameters"))
+    }
+
+    /// OCaml's arrays need the values of a type to be all floats, or none.
+    fn check_unboxed(&mut self, decl: &TypeDecl) -> Result<()> {
+        let [only] = decl.constructors() else { return Ok(()) };
+        let Some(result) = only.result.filter(|_| decl.unboxed) else { return Ok(()) };
+        for arg in only.args.types() {
+            let arg = self.expand_head(arg);
+            if self.types.is_var(arg) && !self.types.variables(&[result]).contains(&arg) {
+                return Err(type_error(decl.span, "an existential type cannot be unboxed"));
+            }
+        }
+        Ok(())
     }
 
     /// `type t = M.t = A | B` must repeat the definition of `M.t`.

@@ -23,7 +23,7 @@ const CONTRAVARIANT: Variance =
 type Occurrences = Map<Type, Variance>;
 
 impl Variance {
-    fn occurs(self) -> bool {
+    pub(crate) fn occurs(self) -> bool {
         self.positive || self.negative
     }
 

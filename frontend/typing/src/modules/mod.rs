@@ -48,6 +48,8 @@ pub(crate) struct Modules {
     normal_paths: Map<Path, Path>,
     /// Functor parameters and recursive modules, of which there can be no alias.
     unaliasable: Set<Ident>,
+    /// Whether the program has any recursive module.
+    has_recursion: bool,
 }
 
 /// Where a module expression stands.

@@ -54,7 +54,7 @@ impl Checker {
             }
             Kind::Unpack(expr) => {
                 let (expr, package) = self.package_expr(expr)?;
-                let ty = self.package_type(&package, span)?;
+                let ty = self.unpacked_type(&package, span)?;
                 self.reject_fresh_types(&ty, place, span)?;
                 (ModuleExprKind::Unpack(Box::new(expr)), ty)
             }
@@ -144,6 +144,7 @@ impl Checker {
             shortfall.at(argument.span, "this module is not an argument for the functor")
         })?;
         let result = self.applied(*param, &ty.result, &argument)?;
+        self.reject_new_cycles(&result, span)?;
         Ok((ModuleExprKind::Apply(functor, Some(Box::new(argument))), result))
     }
 

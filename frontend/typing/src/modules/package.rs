@@ -29,6 +29,15 @@ impl Checker {
         Ok(ty)
     }
 
+    /// The same for a module that is taken out of its package, whose types must be known.
+    pub(super) fn unpacked_type(&mut self, package: &Package, span: Span) -> Result<ModuleType> {
+        if let Some((names, _)) = package.constraints.iter().find(|(_, ty)| self.has_weak_variable(*ty)) {
+            let message = format!("the type `{}` of this module contains variables", dotted(names));
+            return Err(type_error(span, message).help("name each with `(type a)`"));
+        }
+        self.package_type(package, span)
+    }
+
     pub fn package_signature(&mut self, package: &Package) -> Option<Signature> {
         let ty = self.package_type(package, Span::NONE).ok()?;
         self.signature_of(&ty)
@@ -77,7 +86,7 @@ impl Checker {
     /// Binds the module of a pattern `(module M)`.
     pub fn bind_unpacked(&mut self, ident: Ident, package: &Package, span: Span) -> Result<()> {
         let level = self.level;
-        let ty = self.package_type(package, span);
+        let ty = self.unpacked_type(package, span);
         self.level = level;
         self.bind_module(ident, Rc::new(ModuleDecl::plain(ty?, span)));
         Ok(())

@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use mortise_source::{Span, Symbol};
+use mortise_source::{Diagnostic, Span, Symbol};
 use mortise_syntax::ast;
 
 use super::strengthen::Submodules;
@@ -44,6 +44,7 @@ impl Checker {
     /// Binds the modules to their signatures.
     fn recursive_headers(&mut self, headers: &[Header]) -> Result<Vec<(Ident, Rc<ModuleDecl>)>> {
         self.level += 1;
+        self.modules.has_recursion = true;
         let idents: Vec<Ident> = headers.iter().map(|it| self.fresh_ident(it.name)).collect();
         for &ident in &idents {
             self.modules.unaliasable.insert(ident);
@@ -73,8 +74,19 @@ impl Checker {
         Ok(decls)
     }
 
+    /// Substituting into the signature of a recursive module can make an abbreviation cyclic.
+    pub(super) fn reject_new_cycles(&mut self, ty: &ModuleType, span: Span) -> Result<()> {
+        if !self.modules.has_recursion || self.modules.file.signatures_incomplete {
+            return Ok(());
+        }
+        let (module, mut types) = (self.anonymous(ty), Vec::new());
+        self.collect_types(&module, &mut types);
+        let is_own = |path: &Path| path.mentions(&|ident| module == Path::Ident(ident));
+        self.check_abbreviations(&types, &is_own).map_err(|error| Diagnostic { span, ..error })
+    }
+
     /// The paths of the types in a module and its submodules.
-    pub(super) fn collect_types(&mut self, module: &Path, found: &mut Vec<Path>) {
+    fn collect_types(&mut self, module: &Path, found: &mut Vec<Path>) {
         let Some(ModuleType::Signature(items)) = self.module_shape(module) else { return };
         for item in items.iter() {
             match item {

@@ -99,7 +99,11 @@ impl Checker {
                 shortfall.at(span, &format!("`{argument}` is not an argument for `{functor}`"))
             })?;
         }
-        Ok((Path::Apply(Rc::new(functor_path), Rc::new(argument_path)), shift))
+        let applied = Path::Apply(Rc::new(functor_path), Rc::new(argument_path));
+        if let Some(decl) = self.module_decl(&applied) {
+            self.reject_new_cycles(&decl.ty, span)?;
+        }
+        Ok((applied, shift))
     }
 
     pub fn lookup_module_type_path(&mut self, name: &ast::Path) -> Result<Path> {

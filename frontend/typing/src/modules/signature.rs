@@ -37,7 +37,9 @@ impl Checker {
                 for constraint in constraints {
                     signature = self.with_constraint(&signature, constraint)?;
                 }
-                Ok(ModuleType::Signature(signature))
+                let constrained = ModuleType::Signature(signature);
+                self.reject_new_cycles(&constrained, ty.span)?;
+                Ok(constrained)
             }
             ModuleTypeKind::TypeOf(module) => self.module_type_of(module),
             ModuleTypeKind::Alias(name) => {
@@ -78,10 +80,10 @@ impl Checker {
         let ty = if let ast::ModuleExprKind::Path(name) = &module.kind {
             let (path, _) = self.lookup_module_as_written(&name.ident, name.span)?;
             // To OCaml, each unit of the library is an alias in `Stdlib`.
-            let is_library_unit = matches!(path, Path::Unit(unit) if unit.in_library);
-            match self.module_decl(&path).map(|decl| decl.ty.clone()) {
-                Some(ty) if !is_library_unit && !matches!(ty, ModuleType::Alias(_)) => ty,
-                _ => self.strengthened_at(&path, Submodules::Strengthened),
+            let is_aliased = path.is_in_library() || self.passes_an_alias(&name.ident, name.span);
+            match self.module_decl(&path).filter(|_| !is_aliased) {
+                Some(decl) => decl.ty.clone(),
+                None => self.strengthened_at(&path, Submodules::Strengthened),
             }
         } else {
             let ty = self.module_expr(module, &Place::default())?.ty;
@@ -89,6 +91,12 @@ impl Checker {
         };
         self.reject_weak_variables(&ty)?;
         Ok(ty)
+    }
+
+    fn passes_an_alias(&mut self, name: &ast::LongIdent, span: Span) -> bool {
+        let found = self.lookup_module_as_written(name, span);
+        found.is_ok_and(|(path, _)| self.normalize_module_path(&path) != path)
+            || matches!(name, ast::LongIdent::Dot(module, _) if self.passes_an_alias(module, span))
     }
 
     /// Leaves the items in scope.

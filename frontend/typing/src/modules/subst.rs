@@ -45,6 +45,8 @@ pub(crate) struct Copier<'a> {
     expanding: Vec<(Path, Rc<[Type]>, Type)>,
     /// Inside a functor's parameter or a module type's definition, nothing may be forgotten.
     exact: bool,
+    /// A private abbreviation that has to go may give way to its definition.
+    revealing: bool,
     /// The first path that had to go but has no definition.
     pub stuck: Option<Path>,
 }
@@ -60,6 +62,7 @@ impl Checker {
                 copies: Map::default(),
                 expanding: Vec::new(),
                 exact: false,
+revealing: false,
                 stuck: None,
             })
         })
@@ -193,7 +196,7 @@ impl Copier<'_> {
         }
         let normal = self.checker.normalize_type_path(path);
         let expansion = if normal == *path {
-            let decl = self.checker.type_decl(path).filter(|decl| decl.is_abbreviation());
+            let decl = self.checker.type_decl(path).filter(|decl| decl.is_abbreviation() || self.revealing);
             decl.and_then(|decl| self.checker.apply_generic(&decl, args))
         } else {
             Some(self.checker.generic_type(Desc::Constr(normal, args.clone())))
@@ -254,8 +257,14 @@ impl Copier<'_> {
         let params = self.types(&decl.params);
         let kind = self.unless_stuck(|copier| copier.type_kind(&decl.kind));
         let kind = kind.unwrap_or(TypeKind::Abstract);
-        let manifest = decl.manifest.and_then(|ty| self.unless_stuck(|copier| copier.ty(ty)));
-        let private = decl.private && (manifest.is_some() || !matches!(kind, TypeKind::Abstract));
+        let is_abstract = matches!(kind, TypeKind::Abstract);
+        let mut manifest = decl.manifest.and_then(|ty| self.unless_stuck(|copier| copier.ty(ty)));
+        let mut private = decl.private && (manifest.is_some() || !is_abstract);
+        if is_abstract && manifest.is_none() {
+            self.revealing = true;
+            manifest = decl.manifest.and_then(|ty| self.unless_stuck(|copier| copier.ty(ty)));
+            (self.revealing, private) = (false, manifest.is_some());
+        }
         let (variance, doc) = (decl.variance.clone(), decl.doc.clone());
         TypeDecl { params, kind, manifest, private, variance, doc, ..*decl }
     }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use mortise_source::{Diagnostic, ErrorKind, Map, Span, Symbol};
+use mortise_source::{Diagnostic, ErrorKind, Map, Set, Span, Symbol};
 use mortise_syntax::{Dialect, ast};
 
 use super::components::Components;
@@ -13,7 +13,7 @@ use crate::decl::{ModuleDecl, ModuleType, Signature, SignatureItem, Stage};
 use crate::env::{Namespace, Scope};
 use crate::path::{Path, UnitName};
 use crate::typed_module::{Item, ItemKind, ModuleExpr, ModuleExprKind, Structure, Unit};
-use crate::types::{Desc, GENERIC, Level, Type};
+use crate::types::{Desc, Level, Type};
 use crate::warnings::Warnings;
 
 /// A parsed unit. It has an interface, an implementation, or both.
@@ -192,17 +192,31 @@ impl Checker {
         }
     }
 
-    fn has_weak_variable(&self, ty: Type) -> bool {
-        let (mut found, mut settled) = (false, Vec::new());
-        self.types.walk(&[ty], |ty| {
-            if let Desc::Variant(row) = self.types.desc(ty) {
-                let row = self.types.row(row);
-                settled.extend(row.is_static().then_some(row.more));
+    pub(super) fn has_weak_variable(&mut self, root: Type) -> bool {
+        let (mut pending, mut seen) = (vec![root], Set::default());
+        while let Some(ty) = pending.pop() {
+            if !seen.insert(self.types.repr(ty)) {
+                continue;
             }
-            found |= self.types.is_var(ty) && self.types.level(ty) != GENERIC && !settled.contains(&ty);
-            !found
-        });
-        found
+            if self.types.is_unknown(ty) {
+                return true;
+            }
+            let mut parts = self.types.parts(ty);
+            match self.types.desc(ty).clone() {
+                // The row variable of a variant that cannot change does not matter.
+                Desc::Variant(_) => drop(parts.pop()),
+                // Nor does an argument that an abbreviation ignores.
+                Desc::Constr(path, args) if !args.is_empty() => {
+                    if let Some(decl) = self.type_decl(&path).filter(|decl| decl.is_abbreviation()) {
+                        let mut used = decl.variance.iter().map(|it| it.occurs());
+                        parts.retain(|_| used.next().unwrap_or(true));
+                    }
+                }
+                _ => {}
+            }
+            pending.append(&mut parts);
+        }
+        false
     }
 
     /// The unit that `name` means where no module of that name is in scope.

@@ -110,3 +110,11 @@ let rec x = if true then 1 :: x else [] (*! type: may need `x` *)
 let rec x = let y = x in let _ = List.length y in 1 :: y (*! type: may need `x` *)
 
 let rec f = Fun.id (fun () -> f ()) (*! type: may need `f` *)
+
+type t = Any : 'a -> t [@@unboxed] (*! type: cannot be unboxed *)
+
+type 'a t = .. constraint 'a = _ list
+type 'a t += A of 'a
+let x = A 1 (*! type: list *)
+
+module M : sig type 'a t = .. end = struct type +'a t = .. end (*! type: must be invariant *)

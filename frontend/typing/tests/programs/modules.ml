@@ -108,3 +108,23 @@ let () = r := Some T (*! type: t *)
 module Make (X : sig end) : sig type t  val zero : t end = struct type t = int  let zero = 0 end
 let ints () = let module S = Set.Make (Int) in S.empty
 let escapes () = let module M = Make (struct end) in M.zero (*! type: M.t *)
+
+module Id : sig module Make (X : sig end) : sig type t = private int  val zero : t end end = struct
+  module Make (X : sig end) = struct type t = int  let zero = 0 end
+end
+module A = Id.Make (struct end)
+let n = (A.zero :> int)
+
+module Outer = struct module M = struct type t end end
+module Alias = Outer
+module M : module type of Alias.M = Outer.M
+let same (x : M.t) : Outer.M.t = x
+
+module F (M : sig type 'a t  type 'a u = string  val make : unit -> _ u t end) = struct let made = M.make () end
+
+module type T = sig type t end
+module Fix (F : T -> T) = struct module rec Fixed : T with type t = F(Fixed).t = F (Fixed) end
+module Bad = Fix (functor (X : T) -> struct type t = X.t option end) (*! type: contains itself *)
+
+module type S = sig type t  val x : t end
+let f (module M : S with type t = 'a) = M.x (*! type: contains variables *)
