@@ -21,7 +21,8 @@ const MAX_TYPE_SIZE: usize = 250_000;
 fn is_function(expr: &ast::Expr) -> bool {
     match &expr.kind {
         Syntax::Fun(parameters, body) => {
-            parameters.iter().any(|it| matches!(it, ast::Parameter::Value { .. })) || is_function(body)
+            parameters.iter().any(|it| matches!(it, ast::Parameter::Value { .. }))
+                || is_function(body)
         }
         Syntax::Constraint(inner, _) | Syntax::Attributed(inner, _) => is_function(inner),
         other => matches!(other, Syntax::Function(_)),
@@ -34,10 +35,14 @@ fn unpacks(pattern: &Pattern) -> bool {
 
 impl Checker {
     /// Runs `check` on one definition. If it fails, the state is as it was before.
-    pub(super) fn definition<T>(&mut self, check: impl FnOnce(&mut Checker) -> Result<T>) -> Result<T> {
+    pub(super) fn definition<T>(
+        &mut self,
+        check: impl FnOnce(&mut Checker) -> Result<T>,
+    ) -> Result<T> {
         let (mark, level, stage) = (self.scope.mark(), self.level, self.stage);
         let inference = &self.inference;
-        let (equations, defining, tail_calls) = (inference.equations.len(), inference.defining.len(), inference.tail_calls.len());
+        let (equations, defining, tail_calls) =
+            (inference.equations.len(), inference.defining.len(), inference.tail_calls.len());
         self.expr_depth += 1;
         // Named type variables are one level down, so this definition can generalise them.
         self.level += 1;
@@ -72,10 +77,6 @@ impl Checker {
             _ => self.infer(syntax)?,
         };
         let package = self.package_of(expr.ty, expr.span)?;
-        if package.constraints.iter().any(|(_, ty)| !self.types.variables(&[*ty]).is_empty()) {
-            let message = format!("the type of this module, `{}`, still has variables", self.show(expr.ty));
-            return Err(type_error(expr.span, message).help("name them with `(type a)`"));
-        }
         Ok((expr, package))
     }
 
@@ -86,10 +87,16 @@ impl Checker {
     pub fn toplevel_macro(&mut self, group: &ast::LetGroup) -> Result<Let> {
         self.members_of(group, -1, |checker| {
             if checker.inference.mode != Mode::Plain {
-                return Err(stage_error(group.span, "a macro cannot be defined inside a quote or a splice"));
+                return Err(stage_error(
+                    group.span,
+                    "a macro cannot be defined inside a quote or a splice",
+                ));
             }
-            if let Some(binding) = group.bindings.iter().find(|binding| !is_function(&binding.value)) {
-                return Err(stage_error(binding.span, "a macro must be a function").help("give it a parameter, such as `()`"));
+            if let Some(binding) =
+                group.bindings.iter().find(|binding| !is_function(&binding.value))
+            {
+                return Err(stage_error(binding.span, "a macro must be a function")
+                    .help("give it a parameter, such as `()`"));
             }
             checker.stage -= 1;
             let checked = checker.in_scope(|checker| checker.let_group(group));
@@ -100,19 +107,31 @@ impl Checker {
 
     /// Checks a `let` or a `macro` of a structure, and declares its variables at `stage`. After an
     /// error they have any type, so that their uses cause no more errors.
-    fn members_of(&mut self, group: &ast::LetGroup, stage: Stage, check: impl FnOnce(&mut Checker) -> Result<Let>) -> Result<Let> {
+    fn members_of(
+        &mut self,
+        group: &ast::LetGroup,
+        stage: Stage,
+        check: impl FnOnce(&mut Checker) -> Result<Let>,
+    ) -> Result<Let> {
         let checked = self.definition(|checker| {
             let checked = checker.in_scope(check)?;
             match checked.bindings.iter().find(|binding| unpacks(&binding.pattern)) {
-                Some(binding) => Err(type_error(binding.pattern.span, "a `let` of a structure cannot unpack a module")
-                    .help("write `module M = (val e)`")),
+                Some(binding) => Err(type_error(
+                    binding.pattern.span,
+                    "a `let` of a structure cannot unpack a module",
+                )
+                .help("write `module M = (val e)`")),
                 None => Ok(checked),
             }
         });
         if let Ok(group) = &checked {
             for binding in &group.bindings {
                 for binder in binding.pattern.binders() {
-                    let decl = ValueDecl { stage, doc: binding.doc.clone(), ..ValueDecl::plain(binder.ty, binder.span) };
+                    let decl = ValueDecl {
+                        stage,
+                        doc: binding.doc.clone(),
+                        ..ValueDecl::plain(binder.ty, binder.span)
+                    };
                     self.bind_value(binder.ident, Rc::new(decl));
                 }
             }
@@ -122,7 +141,10 @@ impl Checker {
         group.bindings.iter().for_each(|binding| bound_names(&binding.pattern, &mut names));
         for name in names {
             let (ident, any) = (self.fresh_ident(name), self.generic_type(Desc::Var(None)));
-            self.bind_value(ident, Rc::new(ValueDecl { stage, ..ValueDecl::plain(any, group.span) }));
+            self.bind_value(
+                ident,
+                Rc::new(ValueDecl { stage, ..ValueDecl::plain(any, group.span) }),
+            );
         }
         checked
     }

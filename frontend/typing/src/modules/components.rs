@@ -95,6 +95,16 @@ impl Checker {
             self.components(&normal)?
         };
         self.modules.components.insert(module.clone(), components.clone());
+        // Substitution can make an application that nobody wrote, and so nobody has checked.
+        if matches!(module, Path::Apply(..))
+            && let Err(error) = self.check_cycles_in(module)
+        {
+            self.diagnostics.push(error);
+            self.forget_paths(|_| true);
+            let empty = Rc::new(Components::new(Signature::default(), None));
+            self.modules.components.insert(module.clone(), empty.clone());
+            return Some(empty);
+        }
         Some(components)
     }
 

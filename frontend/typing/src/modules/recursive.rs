@@ -61,8 +61,13 @@ impl Checker {
         Ok(idents.into_iter().zip(decls?).collect())
     }
 
-    fn translate_headers(&mut self, headers: &[Header], idents: &[Ident]) -> Result<Vec<Rc<ModuleDecl>>> {
-        let translate = |it: &Header| Ok(Rc::new(ModuleDecl::plain(self.module_type(it.ty)?, it.span)));
+    fn translate_headers(
+        &mut self,
+        headers: &[Header],
+        idents: &[Ident],
+    ) -> Result<Vec<Rc<ModuleDecl>>> {
+        let translate =
+            |it: &Header| Ok(Rc::new(ModuleDecl::plain(self.module_type(it.ty)?, it.span)));
         let decls: Vec<Rc<ModuleDecl>> = headers.iter().map(translate).collect::<Result<_>>()?;
         self.declarations.modules.extend(idents.iter().copied().zip(decls.iter().cloned()));
         if let (Some(&first), Some(decl)) = (idents.first(), decls.first()) {
@@ -76,13 +81,19 @@ impl Checker {
 
     /// Substituting into the signature of a recursive module can make an abbreviation cyclic.
     pub(super) fn reject_new_cycles(&mut self, ty: &ModuleType, span: Span) -> Result<()> {
-        if !self.modules.has_recursion || self.modules.file.signatures_incomplete {
+        if !self.modules.has_recursion {
             return Ok(());
         }
-        let (module, mut types) = (self.anonymous(ty), Vec::new());
-        self.collect_types(&module, &mut types);
-        let is_own = |path: &Path| path.mentions(&|ident| module == Path::Ident(ident));
-        self.check_abbreviations(&types, &is_own).map_err(|error| Diagnostic { span, ..error })
+        let module = self.anonymous(ty);
+        self.check_cycles_in(&module).map_err(|error| Diagnostic { span, ..error })
+    }
+
+    pub(super) fn check_cycles_in(&mut self, module: &Path) -> Result<()> {
+        let mut types: Vec<Path> = Vec::new();
+        if self.modules.has_recursion && !self.modules.file.signatures_incomplete {
+            self.collect_types(module, &mut types);
+        }
+        self.check_abbreviations(&types, &|path| !path.is_in_library())
     }
 
     /// The paths of the types in a module and its submodules.
@@ -188,7 +199,9 @@ impl Checker {
                 SignatureItem::Type(_, decl) => {
                     *decl = self.anchored_type(decl, path).unwrap_or_else(|| decl.clone());
                 }
-                SignatureItem::Module(_, decl) => Rc::make_mut(decl).ty = self.anchored(&decl.ty, &path),
+                SignatureItem::Module(_, decl) => {
+                    Rc::make_mut(decl).ty = self.anchored(&decl.ty, &path)
+                }
                 _ => {}
             }
         }
@@ -229,14 +242,13 @@ impl Checker {
                 SignatureItem::Value(_, decl) => {
                     let ty = self.expand_head(decl.ty);
                     match self.types.desc(ty) {
-                        Desc::Constr(path, _) => {
-                            Builtin::of_path(path) == Some(Builtin::Lazy)
-                        }
+                        Desc::Constr(path, _) => Builtin::of_path(path) == Some(Builtin::Lazy),
                         other => matches!(other, Desc::Arrow(_)),
                     }
                 }
                 SignatureItem::Module(ident, decl) => {
-                    matches!(decl.ty, ModuleType::Alias(_)) || self.is_safe_module(&module.dot(ident.name))
+                    matches!(decl.ty, ModuleType::Alias(_))
+                        || self.is_safe_module(&module.dot(ident.name))
                 }
                 other => !matches!(other, SignatureItem::Extension(..)),
             })

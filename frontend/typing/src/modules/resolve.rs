@@ -99,11 +99,7 @@ impl Checker {
                 shortfall.at(span, &format!("`{argument}` is not an argument for `{functor}`"))
             })?;
         }
-        let applied = Path::Apply(Rc::new(functor_path), Rc::new(argument_path));
-        if let Some(decl) = self.module_decl(&applied) {
-            self.reject_new_cycles(&decl.ty, span)?;
-        }
-        Ok((applied, shift))
+        Ok((Path::Apply(Rc::new(functor_path), Rc::new(argument_path)), shift))
     }
 
     pub fn lookup_module_type_path(&mut self, name: &ast::Path) -> Result<Path> {

@@ -11,17 +11,19 @@ use super::{Place, name_or_blank, type_error};
 use crate::Result;
 use crate::checker::Checker;
 use crate::decl::{
-    AxiomDecl, FunctorType, ModuleDecl, ModuleType, ModuleTypeDecl, Signature, SignatureItem, Stage, TypeDecl,
-    ValueDecl, doc_of,
+    AxiomDecl, FunctorType, ModuleDecl, ModuleType, ModuleTypeDecl, Signature, SignatureItem,
+    Stage, TypeDecl, ValueDecl, doc_of,
 };
 use crate::env::{Entry, Namespace};
-use crate::path::{Ident, Path};
+use crate::path::Ident;
 use crate::types::Desc;
 
 impl Checker {
     pub(super) fn module_type(&mut self, ty: &ast::ModuleType) -> Result<ModuleType> {
         match &ty.kind {
-            ModuleTypeKind::Path(name) => Ok(ModuleType::Named(self.lookup_module_type_path(name)?)),
+            ModuleTypeKind::Path(name) => {
+                Ok(ModuleType::Named(self.lookup_module_type_path(name)?))
+            }
             ModuleTypeKind::Signature(items) => {
                 Ok(ModuleType::Signature(self.in_scope(|checker| checker.signature(items))?))
             }
@@ -30,7 +32,9 @@ impl Checker {
                 let result = checker.module_type(result)?;
                 Ok(ModuleType::Functor(Rc::new(FunctorType { param, result })))
             }),
-            ModuleTypeKind::With(base, _) if self.modules.file.approximating => self.module_type(base),
+            ModuleTypeKind::With(base, _) if self.modules.file.approximating => {
+                self.module_type(base)
+            }
             ModuleTypeKind::With(base, constraints) => {
                 let base_type = self.module_type(base)?;
                 let mut signature = self.expect_signature(&base_type, base.span)?;
@@ -130,7 +134,9 @@ impl Checker {
             Kind::Type(group) if self.modules.file.approximating => {
                 self.approximate_types(&group.declarations)
             }
-            Kind::TypeSubstitution(all) if self.modules.file.approximating => self.approximate_types(all),
+            Kind::TypeSubstitution(all) if self.modules.file.approximating => {
+                self.approximate_types(all)
+            }
             Kind::Type(group) => return Ok(type_items(&self.type_group(group)?)),
             Kind::TypeSubstitution(all) => return Ok(type_items(&self.type_substitutions(all)?)),
             Kind::Module(decl) => self.module_specification(decl)?.into_iter().collect(),
@@ -164,7 +170,9 @@ impl Checker {
                 self.type_extension(extension)?.iter().map(|it| it.specification()).collect()
             }
             Kind::Exception(constructor) => vec![self.exception(constructor)?.specification()],
-            Kind::Axioms(all) => all.iter().map(|it| self.axiom_specification(it)).collect::<Result<_>>()?,
+            Kind::Axioms(all) => {
+                all.iter().map(|it| self.axiom_specification(it)).collect::<Result<_>>()?
+            }
             Kind::Mixin(decl) => vec![self.mixin_specification(decl)?],
         };
         declared.iter().for_each(|item| self.bind_item(item));
@@ -178,7 +186,8 @@ impl Checker {
 
     fn value_declaration(&mut self, decl: &ast::ValueDeclaration, span: Span) -> Result<ValueDecl> {
         let ty = self.translate_scheme(&decl.ty)?;
-        let since = decl.attributes.find("since").and_then(|it| it.text.as_deref()).map(Symbol::new);
+        let since =
+            decl.attributes.find("since").and_then(|it| it.text.as_deref()).map(Symbol::new);
         Ok(ValueDecl { since, doc: doc_of(&decl.attributes), ..ValueDecl::plain(ty, span) })
     }
 
@@ -217,7 +226,9 @@ impl Checker {
             _ => self.stage,
         } - self.stage;
         let decl = ModuleDecl { ty, stage, doc: doc_of(&syntax.attributes), span: syntax.span };
-        Ok(syntax.name.map(|name| SignatureItem::Module(self.scoped_ident(name.symbol), decl.into())))
+        Ok(syntax
+            .name
+            .map(|name| SignatureItem::Module(self.scoped_ident(name.symbol), decl.into())))
     }
 
     pub(super) fn module_type_definition(
