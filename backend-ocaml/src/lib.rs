@@ -1,6 +1,29 @@
 //! Prints Core in ML syntax: as OCaml, as Mortise source, and with its types.
+//!
+//! One printer serves all three. In order:
+//!
+//! | module | does |
+//! |---|---|
+//! | `prepare` | prunes Core, and rewrites what OCaml would reject or evaluate in another order |
+//! | `annotate` | chooses where types must be written |
+//! | `arrange` | puts definitions back into modules |
+//! | `translate` | builds ML `syntax`, with `names` that keep the source's spelling where they can |
+//! | `layout` | writes the text |
 
-use mortise_core::{Diagnostic, ErrorKind, Expr, Program, SourceMap, Span, Tables};
+mod annotate;
+mod arrange;
+mod layout;
+mod names;
+mod prepare;
+mod spelling;
+mod syntax;
+mod translate;
+
+use mortise_core::{
+    Diagnostic, Expr, Origin, Program, SourceMap, Symbol, Tables, TypeId, VarId, builtin,
+};
+
+use translate::Translator;
 
 /// How [`emit`] writes a program.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,26 +45,57 @@ pub struct Emitted {
     pub interface: Option<String>,
 }
 
-fn unwritten() -> Diagnostic {
-    Diagnostic::error(ErrorKind::Unsupported, Span::NONE, "the ML printer is not written yet")
-}
-
 /// Writes residual Core as OCaml that needs only the host's standard library.
-pub fn emit(_program: Program, _options: &Options) -> Result<Emitted, Diagnostic> {
-    Err(unwritten())
+pub fn emit(mut program: Program, options: &Options) -> Result<Emitted, Diagnostic> {
+    prepare::prepare(&mut program, Dialect::OCaml);
+    let implementation = Translator::for_program(&program, Dialect::OCaml).file(&program, options)?;
+    Ok(Emitted { implementation, interface: None })
 }
 
 /// Writes residual Core as a `.mor` program with the same behaviour.
-pub fn expand(_program: Program) -> Result<String, Diagnostic> {
-    Err(unwritten())
+pub fn expand(mut program: Program) -> Result<String, Diagnostic> {
+    prepare::prepare(&mut program, Dialect::Mortise);
+    Translator::for_program(&program, Dialect::Mortise).file(&program, &Options::default())
 }
 
-/// Shows Core of any stage, with the type of every variable.
-pub fn typed_core(_program: &Program) -> String {
-    unwritten().message
+/// Shows Core of any stage, with the type of every variable, but not the library's definitions.
+pub fn typed_core(program: &Program) -> String {
+    let text = Translator::for_program(program, Dialect::Core).file(program, &Options::default());
+    text.unwrap_or_else(|error| error.message)
 }
 
 /// Shows one expression, which may have free variables, as Mortise source.
-pub fn expression(_tables: &Tables, _expr: &Expr) -> String {
-    unwritten().message
+pub fn expression(tables: &Tables, expr: &Expr) -> String {
+    Translator::for_fragment(tables, expr).fragment(expr)
+}
+
+/// The language of the printed text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Dialect {
+    OCaml,
+    Mortise,
+    /// For people only: numbered variables with their types, and no shorthand.
+    Core,
+}
+
+impl Dialect {
+    /// Whether such a definition is only named, and never printed.
+    fn provides(self, origin: Origin, path: &[Symbol]) -> bool {
+        match self {
+            Dialect::OCaml => {
+                origin == Origin::Host && path.first().is_none_or(|unit| *unit != "Expr")
+            }
+            Dialect::Mortise => matches!(origin, Origin::Host | Origin::LibraryNewer),
+            Dialect::Core => origin.is_library(),
+        }
+    }
+
+    fn provides_var(self, tables: &Tables, var: VarId) -> bool {
+        self.provides(tables[var].origin, &tables[var].path)
+    }
+
+    fn provides_type(self, tables: &Tables, id: TypeId) -> bool {
+        self.provides(tables[id].origin, &tables[id].path)
+            && (self, id) != (Dialect::OCaml, builtin::UR)
+    }
 }

@@ -29,6 +29,7 @@ mod lazy;
 mod list;
 mod mix;
 mod natives;
+pub mod ocaml;
 mod process;
 mod rc;
 mod tail;

@@ -9,6 +9,7 @@ pub mod check;
 mod construct;
 pub mod effects;
 mod expr;
+pub mod graph;
 pub mod locals;
 mod native;
 mod primitive;

@@ -206,6 +206,17 @@ impl Tables {
         Some(field.scheme.ty.substitute(&substitution(&self[id].params, args)))
     }
 
+    /// The types that are written in the definition of `id`.
+    pub fn for_each_part<'a>(&'a self, id: TypeId, mut visit: impl FnMut(&'a Type)) {
+        self[id].fields().iter().for_each(|field| visit(&field.scheme.ty));
+        for &ctor in self[id].ctors() {
+            self[ctor].args.iter().chain([&self[ctor].result]).for_each(&mut visit);
+        }
+        if let TypeDef::Alias(ty) = &self[id].def {
+            visit(ty);
+        }
+    }
+
     /// Whether `ctor` is the only way to build its type.
     pub fn is_sole_ctor(&self, ctor: CtorId) -> bool {
         self[self[ctor].owner].ctors().len() == 1

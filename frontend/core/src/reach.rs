@@ -1,5 +1,8 @@
 //! What a program reaches: removes unused top-level definitions, and lists the types in use.
 
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+
 use crate::effects::{Purity, pattern_purity, purity};
 use crate::{
     CtorId, ExportKind, Expr, ExprKind, Pattern, PatternKind, Program, Set, Stmt, Tables, Type,
@@ -74,12 +77,27 @@ fn acts(tables: &Tables, vars: &[VarId], value: &Expr) -> bool {
 /// The declared types that the program's code, exports or other types mention, in order of
 /// declaration. The definition of a type that is `provided` is not followed.
 pub fn used_types(program: &Program, provided: impl Fn(&Tables, TypeId) -> bool) -> Vec<TypeId> {
-    let tables = &program.tables;
-    let mut search =
-        TypeSearch { tables, visited: Set::default(), found: Set::default(), pending: Vec::new() };
+    first_uses(program, provided).into_keys().collect()
+}
+
+/// The [`used_types`], each with the index of the first statement that needs it. Exports come
+/// after the last statement.
+pub fn first_uses(
+    program: &Program,
+    provided: impl Fn(&Tables, TypeId) -> bool,
+) -> BTreeMap<TypeId, usize> {
+    let mut search = TypeSearch {
+        tables: &program.tables,
+        visited: Set::default(),
+        found: BTreeMap::new(),
+        pending: Vec::new(),
+        position: 0,
+    };
     for stmt in &program.body {
         search.stmt(stmt);
         stmt.for_each_expr(|expr| expr.walk(&mut |node| search.node(node)));
+        search.follow_definitions(&provided);
+        search.position += 1;
     }
     for export in &program.exports {
         match &export.kind {
@@ -88,31 +106,32 @@ pub fn used_types(program: &Program, provided: impl Fn(&Tables, TypeId) -> bool)
             ExportKind::Extension(ctor) => search.ctor(*ctor),
         }
     }
-    while let Some(id) = search.pending.pop() {
-        if !provided(tables, id) {
-            tables[id].fields().iter().for_each(|field| search.ty(&field.scheme.ty));
-            tables[id].ctors().iter().for_each(|&ctor| search.ctor(ctor));
-            match &tables[id].def {
-                TypeDef::Alias(ty) => search.ty(ty),
-                TypeDef::InlineRecord(ctor, _) => search.ctor(*ctor),
-                _ => {}
-            }
-        }
-    }
-    let mut found: Vec<TypeId> = search.found.into_iter().collect();
-    found.sort_unstable();
-    found
+    search.follow_definitions(&provided);
+    search.found
 }
 
 struct TypeSearch<'a> {
     tables: &'a Tables,
     /// Addresses of types, which are much shared.
     visited: Set<usize>,
-    found: Set<TypeId>,
+    found: BTreeMap<TypeId, usize>,
     pending: Vec<TypeId>,
+    position: usize,
 }
 
 impl TypeSearch<'_> {
+    fn follow_definitions(&mut self, provided: impl Fn(&Tables, TypeId) -> bool) {
+        let tables = self.tables;
+        while let Some(id) = self.pending.pop() {
+            if !provided(tables, id) {
+                tables.for_each_part(id, |ty| self.ty(ty));
+                if let TypeDef::InlineRecord(ctor, _) = tables[id].def {
+                    self.ctor(ctor);
+                }
+            }
+        }
+    }
+
     fn stmt(&mut self, stmt: &Stmt) {
         match stmt {
             Stmt::Extension(ctor) => self.ctor(*ctor),
@@ -154,7 +173,8 @@ impl TypeSearch<'_> {
     }
 
     fn declared(&mut self, id: TypeId) {
-        if self.found.insert(id) {
+        if let Entry::Vacant(entry) = self.found.entry(id) {
+            entry.insert(self.position);
             self.pending.push(id);
         }
     }

@@ -1,0 +1,149 @@
+//! What GADTs and polymorphic recursion need.
+//!
+//! A type variable that a match refines must be locally abstract. A variable that is bound
+//! outside a refining case and used inside shows its type, or OCaml would infer one for it under
+//! the case's equations, and then refuse to let that type out.
+
+use mortise_core::{
+    Case, Expr, ExprKind, Map, Pattern, PatternKind, Program, Stmt, Tables, Type, TypeKind, VarId,
+};
+
+use super::Annotations;
+
+pub fn annotate(program: &Program, found: &mut Annotations) {
+    let (depths, recursing) = (Map::default(), Map::default());
+    let mut search = Search { tables: &program.tables, found, depths, recursing, depth: 0 };
+    program.body.iter().for_each(|stmt| search.stmt(stmt));
+}
+
+/// Whether a constructor in `pattern` is declared with a result type.
+pub fn opens_types(tables: &Tables, pattern: &Pattern) -> bool {
+    let mut opens = false;
+    pattern.walk(&mut |part| {
+        opens |= matches!(part.kind, PatternKind::Construct { ctor, .. } if tables[ctor].is_generalised(tables));
+    });
+    opens
+}
+
+/// Whether a match of `pattern` proves an equation between types.
+pub fn refines(tables: &Tables, pattern: &Pattern) -> bool {
+    let mut found = false;
+    pattern.walk(&mut |part| found |= head_refines(tables, part));
+    found
+}
+
+fn head_refines(tables: &Tables, pattern: &Pattern) -> bool {
+    let PatternKind::Construct { ctor, .. } = pattern.kind else { return false };
+    let indices = tables[ctor].result.as_data().map_or(&[][..], |(_, indices)| indices);
+    indices.iter().enumerate().any(|(position, index)| {
+        !matches!(index.kind(), TypeKind::Var(_)) || indices[..position].contains(index)
+    })
+}
+
+struct Search<'a> {
+    tables: &'a Tables,
+    found: &'a mut Annotations,
+    /// The number of refining cases around each local or recursive binder.
+    depths: Map<VarId, u32>,
+    /// The recursive definitions that are being searched, and whether each is used at other types.
+    recursing: Map<VarId, bool>,
+    depth: u32,
+}
+
+impl Search<'_> {
+    fn stmt(&mut self, stmt: &Stmt) {
+        match stmt {
+            Stmt::LetRec(bindings) => self.recursive(bindings),
+            Stmt::Extension(ctor) => {
+                let info = &self.tables[*ctor];
+                let params = &self.tables[info.owner].params;
+                let mut vars = Vec::new();
+                info.args.iter().for_each(|arg| arg.collect_vars(&mut vars));
+                vars.retain(|var| !info.own_vars.contains(var) && !params.contains(var));
+                self.found.rigid.extend(vars);
+            }
+            Stmt::Let(pattern, value) => {
+                self.pattern(pattern);
+                self.expr(value);
+            }
+            _ => stmt.for_each_expr(|expr| self.expr(expr)),
+        }
+    }
+
+    fn recursive(&mut self, bindings: &[(VarId, Expr)]) {
+        let vars = || bindings.iter().map(|&(var, _)| var);
+        let local = vars().any(|var| self.depths.contains_key(&var));
+        self.depths.extend(vars().map(|var| (var, self.depth)));
+        self.recursing.extend(vars().map(|var| (var, false)));
+        bindings.iter().for_each(|(_, value)| self.expr(value));
+        let tables = self.tables;
+        let params = || vars().flat_map(|var| tables[var].scheme.params.iter().copied());
+        let polymorphic = vars().filter(|var| self.recursing.remove(var) == Some(true)).count() > 0;
+        if polymorphic || params().any(|param| self.found.rigid.contains(&param)) {
+            self.found.rigid.extend(params());
+        }
+        if !local {
+            vars().for_each(|var| _ = self.depths.remove(&var));
+        }
+    }
+
+    fn expr(&mut self, expr: &Expr) {
+        match &expr.kind {
+            ExprKind::Var(var, args) => self.mention(*var, args),
+            ExprKind::Match(subject, cases) => {
+                self.expr(subject);
+                self.cases(cases);
+            }
+            ExprKind::Try(guarded) => {
+                self.expr(&guarded.body);
+                self.cases(&guarded.cases);
+                self.cases(&guarded.handlers);
+            }
+            kind => {
+                expr.for_each_binder(self.tables, &mut |var| _ = self.depths.insert(var, self.depth));
+                if let ExprKind::Block(stmts, result) = kind {
+                    stmts.iter().for_each(|stmt| self.stmt(stmt));
+                    return self.expr(result);
+                }
+                expr.for_each_child(|child| self.expr(child));
+            }
+        }
+    }
+
+    fn mention(&mut self, var: VarId, args: &[Type]) {
+        if self.depths.get(&var).is_some_and(|&depth| depth < self.depth) {
+            self.found.binders.insert(var);
+        }
+        if let Some(polymorphic) = self.recursing.get_mut(&var) {
+            let mut pairs = self.tables[var].scheme.params.iter().zip(args);
+            *polymorphic |= pairs.any(|(&param, arg)| *arg.kind() != TypeKind::Var(param));
+        }
+    }
+
+    fn cases(&mut self, cases: &[Case]) {
+        for case in cases {
+            let refining = u32::from(self.pattern(&case.pattern));
+            self.depth += refining;
+            case.pattern.for_each_binder(&mut |var| _ = self.depths.insert(var, self.depth));
+            case.guard.iter().chain([&case.body]).for_each(|part| self.expr(part));
+            self.depth -= refining;
+        }
+    }
+
+    /// Notes the pattern's type variables, and tells whether it refines any.
+    fn pattern(&mut self, pattern: &Pattern) -> bool {
+        let mut refining = false;
+        pattern.walk(&mut |part| {
+            if let PatternKind::Construct { types, .. } = &part.kind {
+                self.found.existential.extend(types);
+            }
+            if head_refines(self.tables, part) {
+                let mut vars = Vec::new();
+                part.ty.collect_vars(&mut vars);
+                self.found.rigid.extend(vars);
+                refining = true;
+            }
+        });
+        refining
+    }
+}

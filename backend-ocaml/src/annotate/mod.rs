@@ -1,0 +1,58 @@
+//! Chooses where the printed program needs a type annotation.
+//!
+//! Without any, OCaml infers types at least as general as Core's. That is not enough for GADTs
+//! and polymorphic recursion, for weak variables at the top level, for linear arrows, or for
+//! `ocamlopt` to pick the fast form of a comparison or an array access.
+
+mod equations;
+mod generalise;
+mod specialise;
+
+use mortise_core::{Expr, Program, Set, TyVar, Type, VarId};
+
+pub use equations::{opens_types, refines};
+pub use generalise::{is_exact, is_value};
+
+use crate::Dialect;
+
+#[derive(Default)]
+pub struct Annotations {
+    /// The variables whose binder shows its type.
+    pub binders: Set<VarId>,
+    /// The addresses of the expressions that show their type.
+    pub terms: Set<*const Expr>,
+    /// The type variables that must be locally abstract types.
+    pub rigid: Set<TyVar>,
+    /// The type variables that patterns bind, which have no name.
+    pub existential: Set<TyVar>,
+    /// Polymorphic variables whose values OCaml would not generalise; each use is a cast.
+    pub ungeneralised: Set<VarId>,
+    /// Whether a weak row would remain in the unit's signature.
+    pub has_weak_row: bool,
+}
+
+pub fn annotations(program: &Program, dialect: Dialect) -> Annotations {
+    let mut found = Annotations::default();
+    if dialect != Dialect::Core {
+        equations::annotate(program, &mut found);
+        generalise::annotate(program, &mut found);
+    }
+    if dialect == Dialect::OCaml {
+        specialise::annotate(program, &mut found);
+    }
+    found
+}
+
+/// Whether `test` holds of `ty` or of a type in it.
+pub fn mentions(ty: &Type, test: &dyn Fn(&Type) -> bool) -> bool {
+    fn search(ty: &Type, test: &dyn Fn(&Type) -> bool, depth: u32, seen: &mut Set<usize>) -> bool {
+        // Only deep types can be much larger than their shared form.
+        if depth > 6 && !seen.insert(ty.address()) {
+            return false;
+        }
+        let mut found = test(ty);
+        ty.for_each_child(|child| found = found || search(child, test, depth + 1, seen));
+        found
+    }
+    search(ty, test, 0, &mut Set::default())
+}

@@ -1,0 +1,31 @@
+//! Rewrites residual Core into Core with the same behaviour that OCaml's type checker accepts,
+//! that its compilers evaluate in the right order, and that they can compile at all.
+
+mod impossible;
+mod sequence;
+
+use mortise_core::{Expr, ExprKind, Program, reach};
+
+use crate::{Dialect, arrange};
+
+pub fn prepare(program: &mut Program, dialect: Dialect) {
+    for stmt in &mut program.body {
+        stmt.for_each_expr_mut(|expr| expr.rewrite(&mut forget_format_body));
+    }
+    reach::prune(program, |tables, var| dialect.provides_var(tables, var));
+    arrange::gather_library(program);
+    let Program { tables, body, .. } = program;
+    for stmt in body {
+        stmt.for_each_expr_mut(|expr| {
+            impossible::remove_cases(tables, expr);
+            expr.rewrite(&mut |node| sequence::fix_order(tables, node, dialect));
+        });
+    }
+}
+
+/// A format is printed as its text, so its combinators are not needed.
+fn forget_format_body(expr: &mut Expr) {
+    if let ExprKind::Format(_, body) = &mut expr.kind {
+        body.take();
+    }
+}

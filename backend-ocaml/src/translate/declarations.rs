@@ -1,0 +1,91 @@
+//! The declarations of types, exceptions and extension constructors.
+
+use mortise_core::{CtorId, Scheme, Symbol, Type, TypeDef, TypeId, builtin};
+
+use super::Translator;
+use super::types::TypeScope;
+use crate::names::{Kind, NameId, Space};
+use crate::spelling;
+use crate::syntax::{Constructor, Definition, Field, Payload, Shape, Ty, TypeDeclaration};
+
+impl Translator<'_> {
+    /// Declares mutually recursive types in the current module.
+    pub(super) fn type_group(&mut self, group: &[TypeId]) -> Vec<TypeDeclaration> {
+        for &id in group {
+            let name = self.names.declare(Space::Type, self.tables[id].name, Kind::Unique);
+            self.types.insert(id, name);
+        }
+        group.iter().map(|&id| self.type_declaration(id)).collect()
+    }
+
+    /// Assumes that the type's own name is declared, and declares its constructors and fields.
+    pub(super) fn type_declaration(&mut self, id: TypeId) -> TypeDeclaration {
+        let info = &self.tables[id];
+        let scope = &mut TypeScope::named();
+        let params = info.params.iter().map(|&param| self.type_var(param, scope)).collect();
+        let shape = match &info.def {
+            TypeDef::Variant(ctors) => {
+                Shape::Variant(ctors.iter().map(|&ctor| self.constructor(ctor, Kind::Member)).collect())
+            }
+            TypeDef::Record(_) => {
+                let own = Type::data(id, info.params.iter().copied().map(Type::var).collect());
+                Shape::Record(self.record_fields(&own, scope))
+            }
+            TypeDef::Extensible => Shape::Extensible,
+            TypeDef::Opaque | TypeDef::InlineRecord(..) | TypeDef::Alias(_) => Shape::Abstract,
+        };
+        TypeDeclaration { name: self.types[&id], params, manifest: None, shape, doc: None }
+    }
+
+    fn record_fields(&mut self, record: &Type, scope: &mut TypeScope) -> Vec<Field> {
+        let mut fields = Vec::new();
+        for (index, field) in self.tables.fields(record).iter().enumerate() {
+            let name = match record.as_data() {
+                Some((id, _)) if !self.is_inline_record(record) => {
+                    let name = self.names.declare(Space::Field, field.name, Kind::Member);
+                    self.fields.insert((id, index), name);
+                    name
+                }
+                _ => self.inline_field(field.name),
+            };
+            let ty = self.tables.field_type(record, index).unwrap_or_else(Type::any);
+            let ty = self.scheme(&Scheme { params: field.scheme.params.clone(), ty }, scope);
+            fields.push(Field { name, mutable: field.mutable, ty, doc: field.doc.clone() });
+        }
+        fields
+    }
+
+    /// The fields of an inline record are found by its type, and hide no others.
+    pub(super) fn inline_field(&mut self, text: Symbol) -> NameId {
+        self.names.fixed(spelling::identifier(Space::Field, text, self.dialect))
+    }
+
+    pub(super) fn constructor(&mut self, ctor: CtorId, kind: Kind) -> Constructor {
+        let info = &self.tables[ctor];
+        let generalised = info.is_generalised(self.tables);
+        let scope = &mut TypeScope::named();
+        if !generalised {
+            self.tables[info.owner].params.iter().for_each(|&param| _ = self.type_var(param, scope));
+        }
+        let payload = match &info.args[..] {
+            [record] if self.is_inline_record(record) => Payload::Record(self.record_fields(record, scope)),
+            args => Payload::Tuple(self.tys(args, scope)),
+        };
+        let result = generalised.then(|| self.ty(&info.result, scope));
+        let name = self.names.declare(Space::Constructor, info.name, kind);
+        self.ctors.insert(ctor, name);
+        Constructor { name, payload, result, doc: info.doc.clone() }
+    }
+
+    pub(super) fn extension(&mut self, ctor: CtorId, kind: Kind) -> Definition {
+        let kind = if kind == Kind::Member { Kind::Unique } else { kind };
+        Definition::Extension(self.extended_type(ctor), Box::new(self.constructor(ctor, kind)))
+    }
+
+    /// The type that `ctor` extends, at its parameters, unless it is `exn`.
+    fn extended_type(&mut self, ctor: CtorId) -> Option<Ty> {
+        let owner = self.tables[ctor].owner;
+        let params = self.tables[owner].params.iter().copied().map(Type::var).collect();
+        (owner != builtin::EXN).then(|| self.ty(&Type::data(owner, params), &mut TypeScope::named()))
+    }
+}

@@ -1,0 +1,7 @@
+(* Code that is built at run time can never run, so it holds nothing. *)
+type 'a t = Opaque
+
+let lift (_ : 'a) : 'b t = Opaque
+let genlet (code : 'a t) : 'a t = code
+let to_string (_ : 'a t) : string = "<code>"
+let read_file (_ : string) : string = failwith "Expr.read_file"
