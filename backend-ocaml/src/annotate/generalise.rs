@@ -57,14 +57,15 @@ fn find_ungeneralised(tables: &Tables, stmt: &Stmt, found: &mut Annotations) {
     if scheme.params.is_empty() || is_value(tables, value) {
         return;
     }
-    let is_param = |ty: &Type| matches!(ty.kind(), TypeKind::Var(var) if scheme.params.contains(var));
+    let is_param =
+        |ty: &Type| matches!(ty.kind(), TypeKind::Var(var) if scheme.params.contains(var));
     if !is_covariant(tables, &scheme.ty, &is_param, &mut Set::default()) {
         found.ungeneralised.insert(var);
     }
 }
 
 /// Whether OCaml counts the printed form of `expr` as nonexpansive.
-pub fn is_value(tables: &Tables, expr: &Expr) -> bool {
+fn is_value(tables: &Tables, expr: &Expr) -> bool {
     let all_parts = || {
         let mut all = true;
         expr.for_each_child(|child| all = all && is_value(tables, child));
@@ -75,7 +76,9 @@ pub fn is_value(tables: &Tables, expr: &Expr) -> bool {
             true
         }
         ExprKind::Array(items) => items.is_empty(),
-        ExprKind::Record(_) => tables.fields(&expr.ty).iter().all(|field| !field.mutable) && all_parts(),
+        ExprKind::Record(_) => {
+            tables.fields(&expr.ty).iter().all(|field| !field.mutable) && all_parts()
+        }
         ExprKind::Field(record, _) => !record.ty.is(builtin::REF) && all_parts(),
         ExprKind::Cast(inner) => inner.ty == expr.ty && all_parts(),
         ExprKind::If(_, yes, no) => is_value(tables, yes) && is_value(tables, no),
@@ -110,7 +113,8 @@ fn is_covariant(
 ) -> bool {
     match ty.kind() {
         TypeKind::Arrow(arrow) => {
-            !mentions(&arrow.param, is_param) && is_covariant(tables, &arrow.result, is_param, assumed)
+            !mentions(&arrow.param, is_param)
+                && is_covariant(tables, &arrow.result, is_param, assumed)
         }
         TypeKind::Data(id, args) => args.iter().enumerate().all(|(index, arg)| {
             !mentions(arg, is_param)

@@ -11,7 +11,7 @@ mod specialise;
 use mortise_core::{Expr, Program, Set, TyVar, Type, VarId};
 
 pub use equations::{opens_types, refines};
-pub use generalise::{is_exact, is_value};
+pub use generalise::is_exact;
 
 use crate::Dialect;
 
