@@ -24,35 +24,15 @@ struct Header {
     promise: Option<(Type, Vec<Type>)>,
 }
 
-/// The names that a pattern binds.
-pub(super) fn bound_names(pattern: &ast::Pattern, names: &mut Vec<Symbol>) {
-    use ast::PatternKind as Kind;
-    match &pattern.kind {
-        Kind::Var(name) => names.push(*name),
-        Kind::Alias(inner, name) => {
-            bound_names(inner, names);
-            names.push(name.symbol);
-        }
-        Kind::Tuple(parts) | Kind::List(parts) | Kind::Array(parts) | Kind::Or(parts) => {
-            parts.iter().for_each(|part| bound_names(part, names));
-        }
-        Kind::Record { fields, .. } => fields.iter().for_each(|(_, part)| bound_names(part, names)),
-        Kind::Construct(_, _, Some(inner))
-        | Kind::Variant(_, Some(inner))
-        | Kind::Constraint(inner, _)
-        | Kind::Lazy(inner)
-        | Kind::Open(_, inner) => bound_names(inner, names),
-        _ => {}
-    }
-}
-
 impl Checker {
     /// Checks a group, and brings what it binds into scope.
     pub(super) fn let_group(&mut self, group: &ast::LetGroup) -> Result<Let> {
         let (headers, mut patterns, values) = self.deeper(|checker| {
-            let headers: Vec<Header> = group.bindings.iter().map(|it| checker.header(it)).collect::<Result<_>>()?;
+            let headers: Vec<Header> =
+                group.bindings.iter().map(|it| checker.header(it)).collect::<Result<_>>()?;
             let patterns = checker.let_patterns(group, &headers)?;
-            let values = checker.in_scope(|checker| checker.let_values(group, &headers, &patterns))?;
+            let values =
+                checker.in_scope(|checker| checker.let_values(group, &headers, &patterns))?;
             Ok((headers, patterns, values))
         })?;
         for (header, value) in headers.iter().zip(&values) {
@@ -62,7 +42,7 @@ impl Checker {
         }
         for (header, value) in headers.iter().zip(&values) {
             if let Some((scheme, variables)) = &header.promise
-                && !self.stayed_general(variables, self.level)
+                && !self.keeps_promise(*scheme, variables)
             {
                 return Err(self.less_general(value.span, header.ty, *scheme));
             }
@@ -70,16 +50,32 @@ impl Checker {
         patterns.iter_mut().for_each(|checked| self.generalise_pattern(checked));
         patterns.iter().try_for_each(|checked| self.enter(checked))?;
         let typed = group.bindings.iter().zip(patterns).zip(values);
-        let bindings: Vec<Binding> = typed.map(|((syntax, checked), value)| self.binding(syntax, checked, value)).collect::<Result<_>>()?;
+        let bindings: Vec<Binding> = typed
+            .map(|((syntax, checked), value)| self.binding(syntax, checked, value))
+            .collect::<Result<_>>()?;
         if group.recursive {
             self.check_let_rec(&bindings)?;
         }
         Ok(Let { recursive: group.recursive, bindings })
     }
 
+    /// Whether the copies of the variables of `scheme` are general, and apart from its unknowns.
+    fn keeps_promise(&mut self, scheme: Type, variables: &[Type]) -> bool {
+        let all = [variables, &self.types.variables(&[scheme])].concat();
+        self.stayed_general(variables, self.level) && self.stayed_general(&all, 0)
+    }
+
     /// Puts together a binding whose pattern has been generalised.
-    pub(super) fn binding(&mut self, syntax: &ast::Binding, checked: Checked, expr: Expr) -> Result<Binding> {
-        checked.variables.iter().try_for_each(|binder| self.check_type_size(binder.ty, binder.span))?;
+    pub(super) fn binding(
+        &mut self,
+        syntax: &ast::Binding,
+        checked: Checked,
+        expr: Expr,
+    ) -> Result<Binding> {
+        checked
+            .variables
+            .iter()
+            .try_for_each(|binder| self.check_type_size(binder.ty, binder.span))?;
         let pattern = checked.pattern;
         let partial = self.with_warnings(&syntax.attributes.list, |checker| {
             checker.check_cases(&[(&pattern, false, false)], expr.ty, pattern.span, true)
@@ -89,7 +85,15 @@ impl Checker {
             _ => self.generics_under(pattern.ty),
         };
         let tail_mod_cons = syntax.attributes.find("tail_mod_cons").is_some();
-        Ok(Binding { pattern, expr, generics, partial, tail_mod_cons, doc: doc_of(&syntax.attributes), span: syntax.span })
+        Ok(Binding {
+            pattern,
+            expr,
+            generics,
+            partial,
+            tail_mod_cons,
+            doc: doc_of(&syntax.attributes),
+            span: syntax.span,
+        })
     }
 
     fn header(&mut self, binding: &ast::Binding) -> Result<Header> {
@@ -98,10 +102,13 @@ impl Checker {
             Some(ast::Annotation { locally_abstract, ty }) if !locally_abstract.is_empty() => {
                 self.abstract_scheme(locally_abstract, ty)?
             }
-            Some(ast::Annotation { ty: ast::Type { kind: TypeKind::Poly(names, body), .. }, .. }) => {
-                self.quantified_type(names, body, Variables::Free)?
+            Some(ast::Annotation {
+                ty: ast::Type { kind: TypeKind::Poly(names, body), .. },
+                ..
+            }) => self.quantified_type(names, body, Variables::Free)?,
+            Some(annotation) => {
+                return Ok(Header { ty: self.annotation(&annotation.ty)?, promise: None });
             }
-            Some(annotation) => return Ok(Header { ty: self.annotation(&annotation.ty)?, promise: None }),
         };
         let mut instantiation = self.instantiation().with(Rigidity::All);
         let (ty, variables) = (instantiation.copy(scheme), instantiation.copy_all(&variables));
@@ -109,10 +116,17 @@ impl Checker {
     }
 
     /// `type a b. t` as `'a 'b. t`, with the variables that it uses.
-    fn abstract_scheme(&mut self, names: &[ast::Name], syntax: &ast::Type) -> Result<(Type, Vec<Type>)> {
+    fn abstract_scheme(
+        &mut self,
+        names: &[ast::Name],
+        syntax: &ast::Type,
+    ) -> Result<(Type, Vec<Type>)> {
         let (ty, variables) = self.deeper(|checker| {
             checker.in_scope(|checker| {
-                let idents: Vec<_> = names.iter().map(|name| checker.local_type(name.symbol, checker.level, name.span)).collect();
+                let idents: Vec<_> = names
+                    .iter()
+                    .map(|name| checker.local_type(name.symbol, checker.level, name.span))
+                    .collect();
                 idents.iter().for_each(|&ident| checker.bind_name(Namespace::Type, ident));
                 let ty = checker.annotation(syntax)?;
                 let variable = |ident: crate::path::Ident| {
@@ -132,12 +146,19 @@ impl Checker {
         for (binding, header) in group.bindings.iter().zip(headers) {
             let checked = self.whole_pattern(&[(&binding.pattern, header.ty)], Site::Definition)?;
             self.settle_tags(std::slice::from_ref(&checked));
-            if let Some(again) = checked.variables.iter().find(|it| headers.len() > 1 && !names.insert(it.ident.name)) {
+            if let Some(again) = checked
+                .variables
+                .iter()
+                .find(|it| headers.len() > 1 && !names.insert(it.ident.name))
+            {
                 return Err(bound_twice(again.ident.name, again.span));
             }
             if group.recursive {
                 if !matches!(checked.pattern.kind, PatternKind::Var(_)) {
-                    return Err(type_error(binding.pattern.span, "`let rec` can only define variables"));
+                    return Err(type_error(
+                        binding.pattern.span,
+                        "`let rec` can only define variables",
+                    ));
                 }
                 if binding.annotation.is_none() {
                     let shape = self.approximate(&binding.value)?;
@@ -150,7 +171,12 @@ impl Checker {
         Ok(patterns)
     }
 
-    fn let_values(&mut self, group: &ast::LetGroup, headers: &[Header], patterns: &[Checked]) -> Result<Vec<Expr>> {
+    fn let_values(
+        &mut self,
+        group: &ast::LetGroup,
+        headers: &[Header],
+        patterns: &[Checked],
+    ) -> Result<Vec<Expr>> {
         let defining = self.inference.defining.len();
         for (header, checked) in headers.iter().zip(patterns) {
             for binder in &checked.variables {
@@ -163,16 +189,22 @@ impl Checker {
             }
         }
         let check = |(binding, header): (&ast::Binding, &Header)| {
-            self.with_warnings(&binding.attributes.list, |checker| match binding.annotation.as_deref() {
-                Some(annotation) if !annotation.locally_abstract.is_empty() => {
-                    let value = checker.abstract_value(&annotation.locally_abstract, &annotation.ty, &binding.value)?;
-                    checker.used_at(value, header.ty)
+            self.with_warnings(&binding.attributes.list, |checker| {
+                match binding.annotation.as_deref() {
+                    Some(annotation) if !annotation.locally_abstract.is_empty() => {
+                        let value = checker.abstract_value(
+                            &annotation.locally_abstract,
+                            &annotation.ty,
+                            &binding.value,
+                        )?;
+                        checker.used_at(value, header.ty)
+                    }
+                    Some(_) if header.promise.is_none() => {
+                        let ty = checker.instance(header.ty);
+                        checker.argument(&binding.value, ty)
+                    }
+                    _ => checker.check(&binding.value, header.ty),
                 }
-                Some(_) if header.promise.is_none() => {
-                    let ty = checker.instance(header.ty);
-                    checker.argument(&binding.value, ty)
-                }
-                _ => checker.check(&binding.value, header.ty),
             })
         };
         let values = group.bindings.iter().zip(headers).map(check).collect();
@@ -181,9 +213,15 @@ impl Checker {
     }
 
     /// `fun (type a b) -> (value : ty)`
-    fn abstract_value(&mut self, names: &[ast::Name], ty: &ast::Type, value: &ast::Expr) -> Result<Expr> {
+    fn abstract_value(
+        &mut self,
+        names: &[ast::Name],
+        ty: &ast::Type,
+        value: &ast::Expr,
+    ) -> Result<Expr> {
         match names.split_first() {
-            Some((name, rest)) => self.abstracting(*name, value.span, |checker| checker.abstract_value(rest, ty, value)),
+            Some((name, rest)) => self
+                .abstracting(*name, value.span, |checker| checker.abstract_value(rest, ty, value)),
             None => self.annotation(ty).and_then(|ty| self.argument(value, ty)),
         }
     }
@@ -198,17 +236,27 @@ impl Checker {
                     Parameter::Type(_) => None,
                 };
                 let labels: Vec<Label> = parameters.iter().map_while(label).collect();
-                let result = if labels.len() == parameters.len() { self.approximate(body)? } else { self.new_var() };
-                Ok(labels.into_iter().rfold(result, |result, label| self.unknown_arrow(label, result, false)))
+                let result = if labels.len() == parameters.len() {
+                    self.approximate(body)?
+                } else {
+                    self.new_var()
+                };
+                Ok(labels
+                    .into_iter()
+                    .rfold(result, |result, label| self.unknown_arrow(label, result, false)))
             }
-            Syntax::Function(cases) if !cases.is_empty() => {
-                self.approximate(&cases[0].body).map(|result| self.unknown_arrow(Label::None, result, false))
-            }
+            Syntax::Function(cases) if !cases.is_empty() => self
+                .approximate(&cases[0].body)
+                .map(|result| self.unknown_arrow(Label::None, result, false)),
             Syntax::Match(_, cases) if !cases.is_empty() => self.approximate(&cases[0].body),
             Syntax::Sequence(all) => self.approximate(&all[all.len() - 1]),
-            Syntax::Let(_, inner) | Syntax::Try(inner, _) | Syntax::If(_, inner, _) | Syntax::Attributed(inner, _) => self.approximate(inner),
+            Syntax::Let(_, inner)
+            | Syntax::Try(inner, _)
+            | Syntax::If(_, inner, _)
+            | Syntax::Attributed(inner, _) => self.approximate(inner),
             Syntax::Tuple(parts) => {
-                let parts = parts.iter().map(|part| self.approximate(part)).collect::<Result<_>>()?;
+                let parts =
+                    parts.iter().map(|part| self.approximate(part)).collect::<Result<_>>()?;
                 Ok(self.new_type(Desc::Tuple(parts)))
             }
             Syntax::Constraint(_, ty) | Syntax::Coerce(_, _, ty) => self.approximate_type(ty),
@@ -230,9 +278,13 @@ impl Checker {
                 let result = self.approximate_type(result)?;
                 self.unknown_arrow(*label, result, *linear)
             }
-            TypeKind::Tuple(parts) => all(self, parts).map(|parts| self.new_type(Desc::Tuple(parts.into())))?,
+            TypeKind::Tuple(parts) => {
+                all(self, parts).map(|parts| self.new_type(Desc::Tuple(parts.into())))?
+            }
             TypeKind::Constructor(name, args) => match self.lookup_type(name)? {
-                (path, decl) if decl.params.len() == args.len() => all(self, args).map(|args| self.new_constr(path, &args))?,
+                (path, decl) if decl.params.len() == args.len() => {
+                    all(self, args).map(|args| self.new_constr(path, &args))?
+                }
                 _ => self.new_var(),
             },
             _ => self.new_var(),

@@ -4,6 +4,7 @@ use mortise_source::{Diagnostic, Span};
 use mortise_syntax::ast::{self, ExprKind as Syntax};
 
 use super::pattern::Site;
+use super::written::has_constructor;
 use crate::Result;
 use crate::builtin::Builtin;
 use crate::checker::Checker;
@@ -17,19 +18,6 @@ struct Block {
     refined: Vec<(Vec<Statement>, Binding, Type)>,
     statements: Vec<Statement>,
     expected: Type,
-}
-
-fn has_constructor(pattern: &ast::Pattern) -> bool {
-    use ast::PatternKind as Kind;
-    match &pattern.kind {
-        Kind::Construct(..) | Kind::List(_) => true,
-        Kind::Tuple(parts) | Kind::Array(parts) | Kind::Or(parts) => parts.iter().any(has_constructor),
-        Kind::Record { fields, .. } => fields.iter().any(|(_, part)| has_constructor(part)),
-        Kind::Alias(inner, _) | Kind::Variant(_, Some(inner)) | Kind::Constraint(inner, _) | Kind::Lazy(inner) | Kind::Open(_, inner) => {
-            has_constructor(inner)
-        }
-        _ => false,
-    }
 }
 
 fn after(statements: Vec<Statement>, result: Expr, ty: Type, span: Span) -> Expr {
@@ -57,12 +45,21 @@ impl Checker {
             let Binding { pattern, expr: scrutinee, generics, partial, span: place, .. } = binding;
             let cases = vec![Case { pattern, guard: None, body }];
             let matching = Match { scrutinee, generics, cases, handlers: Vec::new(), partial };
-            after(before, Expr { kind: ExprKind::Match(Box::new(matching)), ty, span: place.to(span) }, ty, span)
+            after(
+                before,
+                Expr { kind: ExprKind::Match(Box::new(matching)), ty, span: place.to(span) },
+                ty,
+                span,
+            )
         }))
     }
 
     /// Adds the definitions or statements at the start of `expr`, and returns what follows them.
-    fn block_prefix<'a>(&mut self, expr: &'a ast::Expr, block: &mut Block) -> Result<Option<&'a ast::Expr>> {
+    fn block_prefix<'a>(
+        &mut self,
+        expr: &'a ast::Expr,
+        block: &mut Block,
+    ) -> Result<Option<&'a ast::Expr>> {
         let (item, rest) = match &expr.kind {
             Syntax::Let(groups, body) => {
                 groups.iter().try_for_each(|group| self.local_let(group, block))?;
@@ -76,7 +73,9 @@ impl Checker {
                 return Ok(Some(last));
             }
             Syntax::LetModule(binding, body) => (Some(self.local_module(binding)?), body),
-            Syntax::LetException(constructor, body) => (Some(self.local_exception(constructor)?), body),
+            Syntax::LetException(constructor, body) => {
+                (Some(self.local_exception(constructor)?), body)
+            }
             Syntax::LetOpen(open, body) => (self.local_open(open)?, body),
             _ => return Ok(None),
         };
@@ -94,9 +93,13 @@ impl Checker {
                 return Ok(());
             }
         };
-        let value = self.with_warnings(&syntax.attributes.list, |checker| checker.scrutinee(&syntax.value))?;
+        let value = self
+            .with_warnings(&syntax.attributes.list, |checker| checker.scrutinee(&syntax.value))?;
         let checked = self.single_pattern(&syntax.pattern, value.ty, Site::Case)?;
-        let (equations, is_refined) = (self.inference.equations.len(), checked.has_existentials || !checked.equations.is_empty());
+        let (equations, is_refined) = (
+            self.inference.equations.len(),
+            checked.has_existentials || !checked.equations.is_empty(),
+        );
         self.enter(&checked)?;
         // Whether the pattern can fail is decided without what it teaches.
         let learnt = self.inference.equations.split_off(equations);
@@ -106,7 +109,9 @@ impl Checker {
             block.refined.push((std::mem::take(&mut block.statements), binding, block.expected));
             block.expected = self.instance(block.expected);
         } else {
-            block.statements.push(Statement::Let(Let { recursive: false, bindings: vec![binding] }));
+            block
+                .statements
+                .push(Statement::Let(Let { recursive: false, bindings: vec![binding] }));
         }
         Ok(())
     }
@@ -117,7 +122,9 @@ impl Checker {
         let ty = self.expand_head(expr.ty);
         let (name, advice) = match self.types.desc(ty) {
             Desc::Var(_) => return Ok(expr),
-            Desc::Constr(path, _) if Builtin::of_path(path) == Some(Builtin::Unit) => return Ok(expr),
+            Desc::Constr(path, _) if Builtin::of_path(path) == Some(Builtin::Unit) => {
+                return Ok(expr);
+            }
             Desc::Arrow(_) => ("partial-application", "an argument may be missing"),
             _ => ("non-unit-statement", "if that is meant, pass it to `ignore`"),
         };

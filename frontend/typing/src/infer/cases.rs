@@ -6,6 +6,7 @@
 use mortise_source::Span;
 use mortise_syntax::ast;
 
+use super::join::Join;
 use super::pattern::{Checked, Site};
 use crate::Result;
 use crate::builtin::Builtin;
@@ -14,25 +15,37 @@ use crate::modules::type_error;
 use crate::typed::{Case, Expr, ExprKind, Match, Pattern, PatternKind};
 use crate::types::Type;
 
-/// The alternatives of a pattern, each with whether it is under `exception`.
-fn alternatives<'a>(pattern: &'a ast::Pattern, found: &mut Vec<(&'a ast::Pattern, bool)>) {
+/// The alternatives of a pattern, each with whether it is under `exception`; none if none is.
+fn alternatives(pattern: &ast::Pattern) -> Vec<(&ast::Pattern, bool)> {
     match &pattern.kind {
-        ast::PatternKind::Or(all) => all.iter().for_each(|pattern| alternatives(pattern, found)),
-        ast::PatternKind::Exception(inner) => found.push((inner, true)),
-        _ => found.push((pattern, false)),
+        ast::PatternKind::Exception(inner) => vec![(inner, true)],
+        ast::PatternKind::Or(all) => {
+            let nested: Vec<_> = all.iter().map(alternatives).collect();
+            if nested.iter().all(Vec::is_empty) {
+                return Vec::new();
+            }
+            let own = |(side, found): (_, Vec<_>)| {
+                if found.is_empty() { vec![(side, false)] } else { found }
+            };
+            all.iter().zip(nested).flat_map(own).collect()
+        }
+        _ => Vec::new(),
     }
 }
-
-/// Which alternatives of a case match exceptions.
-type Raised = Vec<bool>;
 
 impl Checker {
     /// Runs `check` with what a pattern binds and assumes. Under new equations it gets its own
     /// copy of `expected`, which may become ambiguous.
-    pub(super) fn under<T>(&mut self, checked: &Checked, expected: Type, check: impl FnOnce(&mut Checker, Type) -> Result<T>) -> Result<T> {
+    pub(super) fn under<T>(
+        &mut self,
+        checked: &Checked,
+        expected: Type,
+        check: impl FnOnce(&mut Checker, Type) -> Result<T>,
+    ) -> Result<T> {
         let (mark, known, level) = (self.scope.mark(), self.inference.equations.len(), self.level);
         self.enter(checked)?;
-        let expected = if checked.equations.is_empty() { expected } else { self.instance(expected) };
+        let expected =
+            if checked.equations.is_empty() { expected } else { self.instance(expected) };
         let result = check(self, expected);
         self.scope.restore(mark);
         self.inference.equations.truncate(known);
@@ -40,11 +53,18 @@ impl Checker {
         result
     }
 
-    fn case(&mut self, syntax: &ast::Case, checked: Checked, expected: Type) -> Result<Case> {
+    fn case(&mut self, syntax: &ast::Case, checked: Checked, join: &mut Join) -> Result<Case> {
+        let expected = self.branch(join, syntax.body.span);
         let (guard, body) = self.under(&checked, expected, |checker, expected| {
-            let guard = syntax.guard.as_ref().map(|guard| checker.check_builtin(guard, Builtin::Bool)).transpose()?;
+            let guard = syntax
+                .guard
+                .as_ref()
+                .map(|guard| checker.check_builtin(guard, Builtin::Bool))
+                .transpose()?;
             let body = match syntax.body.kind {
-                ast::ExprKind::Unreachable => Expr { kind: ExprKind::Unreachable, ty: expected, span: syntax.body.span },
+                ast::ExprKind::Unreachable => {
+                    Expr { kind: ExprKind::Unreachable, ty: expected, span: syntax.body.span }
+                }
                 _ => checker.check(&syntax.body, expected)?,
             };
             Ok((guard, body))
@@ -53,20 +73,44 @@ impl Checker {
     }
 
     /// Cases that match values of type `matched` and give ones of type `expected`.
-    pub(super) fn cases(&mut self, all: &[ast::Case], matched: Type, expected: Type) -> Result<Vec<Case>> {
-        self.deeper(|checker| {
-            let mut patterns: Vec<Checked> = checker.deeper(|checker| {
-                all.iter().map(|case| checker.whole_pattern(&[(&case.pattern, matched)], Site::Case)).collect::<Result<_>>()
-            })?;
-            checker.settle_patterns(&mut patterns);
-            all.iter().zip(patterns).map(|(case, checked)| checker.case(case, checked, expected)).collect()
+    pub(super) fn cases(
+        &mut self,
+        all: &[ast::Case],
+        matched: Type,
+        expected: Type,
+    ) -> Result<Vec<Case>> {
+        self.joining(expected, |checker, join| {
+            checker.deeper(|checker| {
+                let patterns = checker.rival_patterns(
+                    all.iter().map(|case| &case.pattern),
+                    matched,
+                    |checker, matched| {
+                        all.iter()
+                            .map(|case| {
+                                checker.whole_pattern(&[(&case.pattern, matched)], Site::Case)
+                            })
+                            .collect()
+                    },
+                )?;
+                all.iter()
+                    .zip(patterns)
+                    .map(|(case, checked)| checker.case(case, checked, join))
+                    .collect()
+            })
         })
     }
 
     /// Whether some value of type `matched` reaches none of `cases`.
-    pub(super) fn coverage_of(&mut self, cases: &[Case], matched: Type, span: Span, must_be_total: bool) -> Result<bool> {
+    pub(super) fn coverage_of(
+        &mut self,
+        cases: &[Case],
+        matched: Type,
+        span: Span,
+        must_be_total: bool,
+    ) -> Result<bool> {
         let refutes = |case: &Case| matches!(case.body.kind, ExprKind::Unreachable);
-        let clauses: Vec<_> = cases.iter().map(|case| (&case.pattern, case.guard.is_some(), refutes(case))).collect();
+        let clauses: Vec<_> =
+            cases.iter().map(|case| (&case.pattern, case.guard.is_some(), refutes(case))).collect();
         self.check_cases(&clauses, matched, span, must_be_total)
     }
 
@@ -79,21 +123,20 @@ impl Checker {
         Ok(scrutinee)
     }
 
-    pub(super) fn matching(&mut self, scrutinee: &ast::Expr, all: &[ast::Case], span: Span, expected: Type) -> Result<Expr> {
-        let matching = self.deeper(|checker| {
-            let scrutinee = checker.scrutinee(scrutinee)?;
-            let (mut patterns, raised) = checker.deeper(|checker| checker.match_patterns(all, scrutinee.ty))?;
-            checker.settle_patterns(&mut patterns);
-            let generics = checker.generics_under(scrutinee.ty);
-            let mut matching = Match { scrutinee, generics, cases: Vec::new(), handlers: Vec::new(), partial: false };
-            for ((syntax, checked), raised) in all.iter().zip(patterns).zip(raised) {
-                distribute(checker.case(syntax, checked, expected)?, &raised, &mut matching);
-            }
-            Ok(matching)
-        });
-        let mut matching = matching?;
+    pub(super) fn matching(
+        &mut self,
+        scrutinee: &ast::Expr,
+        all: &[ast::Case],
+        span: Span,
+        expected: Type,
+    ) -> Result<Expr> {
+        let mut matching = self.joining(expected, |checker, join| {
+            checker.deeper(|checker| checker.match_cases(scrutinee, all, join))
+        })?;
         if matching.cases.is_empty() {
-            return Err(type_error(span, "this `match` has only `exception` cases").help("use `try`"));
+            return Err(
+                type_error(span, "this `match` has only `exception` cases").help("use `try`")
+            );
         }
         matching.partial = self.coverage_of(&matching.cases, matching.scrutinee.ty, span, true)?;
         if let Some(first) = matching.handlers.first() {
@@ -102,21 +145,55 @@ impl Checker {
         Ok(Expr { kind: ExprKind::Match(Box::new(matching)), ty: expected, span })
     }
 
-    fn match_patterns(&mut self, all: &[ast::Case], matched: Type) -> Result<(Vec<Checked>, Vec<Raised>)> {
-        let exn = self.new_builtin(Builtin::Exn, &[]);
-        let check = |case: &ast::Case| {
-            let mut found = Vec::new();
-            alternatives(&case.pattern, &mut found);
-            if found.iter().all(|&(_, raised)| !raised) {
-                return Ok((self.whole_pattern(&[(&case.pattern, matched)], Site::Case)?, Raised::new()));
-            }
-            let typed: Vec<_> = found.iter().map(|&(it, raised)| (it, if raised { exn } else { matched })).collect();
-            Ok((self.whole_pattern(&typed, Site::Case)?, found.iter().map(|&(_, raised)| raised).collect()))
-        };
-        all.iter().map(check).collect()
+    fn match_cases(
+        &mut self,
+        scrutinee: &ast::Expr,
+        all: &[ast::Case],
+        join: &mut Join,
+    ) -> Result<Match> {
+        let scrutinee = self.scrutinee(scrutinee)?;
+        let patterns = self.rival_patterns(
+            all.iter().map(|case| &case.pattern),
+            scrutinee.ty,
+            |checker, matched| {
+                all.iter().map(|case| checker.match_pattern(case, matched)).collect()
+            },
+        )?;
+        let generics = self.generics_under(scrutinee.ty);
+        let mut matching =
+            Match { scrutinee, generics, cases: Vec::new(), handlers: Vec::new(), partial: false };
+        for (syntax, checked) in all.iter().zip(patterns) {
+            let raised: Vec<bool> =
+                alternatives(&syntax.pattern).into_iter().map(|(_, raised)| raised).collect();
+            distribute(self.case(syntax, checked, join)?, &raised, &mut matching);
+        }
+        Ok(matching)
     }
 
-    pub(super) fn try_with(&mut self, body: &ast::Expr, handlers: &[ast::Case], span: Span, expected: Type) -> Result<Expr> {
+    fn match_pattern(&mut self, case: &ast::Case, matched: Type) -> Result<Checked> {
+        let found = alternatives(&case.pattern);
+        if found.is_empty() {
+            return self.whole_pattern(&[(&case.pattern, matched)], Site::Case);
+        }
+        if case.guard.is_some() && found.iter().any(|&(_, raised)| !raised) {
+            return Err(type_error(
+                case.pattern.span,
+                "a case with `when` cannot match both values and exceptions",
+            ));
+        }
+        let exn = self.new_builtin(Builtin::Exn, &[]);
+        let typed: Vec<_> =
+            found.iter().map(|&(it, raised)| (it, if raised { exn } else { matched })).collect();
+        self.whole_pattern(&typed, Site::Case)
+    }
+
+    pub(super) fn try_with(
+        &mut self,
+        body: &ast::Expr,
+        handlers: &[ast::Case],
+        span: Span,
+        expected: Type,
+    ) -> Result<Expr> {
         let body = self.check(body, expected)?;
         let exn = self.new_builtin(Builtin::Exn, &[]);
         let handlers = self.cases(handlers, exn, expected)?;
@@ -134,7 +211,11 @@ fn distribute(case: Case, raised: &[bool], matching: &mut Match) {
                 let own = all.iter().zip(raised).filter(|(_, raised)| **raised == wanted);
                 let mut own: Vec<Pattern> = own.map(|(pattern, _)| pattern.clone()).collect();
                 let (ty, span) = (own[0].ty, case.pattern.span);
-                let pattern = if own.len() == 1 { own.remove(0) } else { Pattern { kind: PatternKind::Or(own), ty, span } };
+                let pattern = if own.len() == 1 {
+                    own.remove(0)
+                } else {
+                    Pattern { kind: PatternKind::Or(own), ty, span }
+                };
                 cases.push(Case { pattern, guard: case.guard.clone(), body: case.body.clone() });
             }
         }

@@ -31,10 +31,6 @@ impl Checker {
         self.check(expr, ty)
     }
 
-    pub(super) fn check_all(&mut self, all: &[ast::Expr], expected: Type) -> Result<Vec<Expr>> {
-        all.iter().map(|expr| self.check(expr, expected)).collect()
-    }
-
     /// `expr`, once its own type has been unified with `expected`.
     pub(super) fn used_at(&mut self, expr: Expr, expected: Type) -> Result<Expr> {
         self.expect(expr.span, expr.ty, expected).map(|()| expr)
@@ -51,22 +47,34 @@ impl Checker {
         }
         // These forms pass the expected type on to their parts.
         let inferred = match &expr.kind {
-            Syntax::Let(..) | Syntax::Sequence(_) | Syntax::LetModule(..) | Syntax::LetException(..) | Syntax::LetOpen(..) => {
+            Syntax::Let(..)
+            | Syntax::Sequence(_)
+            | Syntax::LetModule(..)
+            | Syntax::LetException(..)
+            | Syntax::LetOpen(..) => {
                 return self.block(expr, expected);
             }
             Syntax::Constant(ast::Constant::String(text)) if self.is_format(expected) => {
                 return self.format(text, span, expected);
             }
-            Syntax::Fun(parameters, body) => return self.function(parameters, body, span, expected),
+            Syntax::Fun(parameters, body) => {
+                return self.function(parameters, body, span, expected);
+            }
             Syntax::Function(cases) => return self.function_by_cases(cases, span, expected),
-            Syntax::Match(scrutinee, cases) => return self.matching(scrutinee, cases, span, expected),
+            Syntax::Match(scrutinee, cases) => {
+                return self.matching(scrutinee, cases, span, expected);
+            }
             Syntax::Try(body, handlers) => return self.try_with(body, handlers, span, expected),
             Syntax::Tuple(parts) => return self.tuple(parts, span, expected),
-            Syntax::Construct(name, arg) => return self.construct(name, arg.as_deref(), span, expected),
+            Syntax::Construct(name, arg) => {
+                return self.construct(name, arg.as_deref(), span, expected);
+            }
             Syntax::Variant(tag, arg) => return self.tagged(*tag, arg.as_deref(), span, expected),
             Syntax::List(elements) => return self.list(elements, span, expected),
             Syntax::Array(elements) => return self.array(elements, span, expected),
-            Syntax::Record(fields, base) => return self.record(fields, base.as_deref(), span, expected),
+            Syntax::Record(fields, base) => {
+                return self.record(fields, base.as_deref(), span, expected);
+            }
             Syntax::If(condition, then, otherwise) => {
                 return self.conditional(condition, then, otherwise.as_deref(), span, expected);
             }
@@ -91,14 +99,20 @@ impl Checker {
             Syntax::SetField(record, name, value) => self.field_update(record, name, value, span),
             Syntax::While(condition, body) => self.while_loop(condition, body, span),
             Syntax::For(syntax) => self.for_loop(syntax, span),
-            Syntax::Constraint(inner, ty) => self.annotation(ty).and_then(|ty| self.constrained(inner, ty, span)),
+            Syntax::Constraint(inner, ty) => {
+                self.annotation(ty).and_then(|ty| self.constrained(inner, ty, span))
+            }
             Syntax::Coerce(inner, from, to) => self.coercion(inner, from.as_deref(), to, span),
             Syntax::LetOperator(bindings, body) => self.binding_operators(bindings, body, span),
             Syntax::Fill(destination, value) => self.fill(destination, value, span),
             Syntax::Hole => self.hole(span),
-            Syntax::Quantified(quantifier, patterns, body) => self.quantified(*quantifier, patterns, body, span),
+            Syntax::Quantified(quantifier, patterns, body) => {
+                self.quantified(*quantifier, patterns, body, span)
+            }
             Syntax::Implies(premise, conclusion) => self.implication(premise, conclusion, span),
-            Syntax::Unreachable => Err(type_error(span, "`.` can only be the whole body of a case")),
+            Syntax::Unreachable => {
+                Err(type_error(span, "`.` can only be the whole body of a case"))
+            }
         };
         self.used_at(inferred?, expected)
     }
@@ -106,7 +120,9 @@ impl Checker {
     /// A variable of any type, that of an inline record included.
     pub(super) fn variable(&mut self, name: &ast::Path, span: Span) -> Result<Expr> {
         let entry = self.lookup_path(Namespace::Value, name)?;
-        let decl = self.value_decl(&entry.path).ok_or_else(|| self.unbound_path(Namespace::Value, name))?;
+        let decl = self
+            .value_decl(&entry.path)
+            .ok_or_else(|| self.unbound_path(Namespace::Value, name))?;
         self.check_stage(name, &entry, &decl)?;
         if self.inference.axiom.is_some() {
             self.check_variable_in_axiom(&entry.path, span)?;
@@ -117,9 +133,12 @@ impl Checker {
 
     fn plain_variable(&mut self, name: &ast::Path, span: Span) -> Result<Expr> {
         let variable = self.variable(name, span)?;
-        if matches!(self.types.desc(variable.ty), Desc::Constr(path, _) if path.is_inline_record()) {
-            let message = format!("`{name}` is an inline record, which cannot leave its constructor");
-            return Err(type_error(span, message).help("use its fields, or put it under the same constructor"));
+        if matches!(self.types.desc(variable.ty), Desc::Constr(path, _) if path.is_inline_record())
+        {
+            let message =
+                format!("`{name}` is an inline record, which cannot leave its constructor");
+            return Err(type_error(span, message)
+                .help("use its fields, or put it under the same constructor"));
         }
         Ok(variable)
     }
@@ -128,7 +147,10 @@ impl Checker {
     pub(super) fn temporary(&mut self, name: &str, ty: Type, span: Span) -> (Ident, Expr) {
         let ident = self.fresh_ident(Symbol::new(name));
         self.declarations.values.insert(ident, Rc::new(ValueDecl::plain(ty, span)));
-        (ident, Expr { kind: ExprKind::Var { path: Path::Ident(ident), shift: self.stage }, ty, span })
+        (
+            ident,
+            Expr { kind: ExprKind::Var { path: Path::Ident(ident), shift: self.stage }, ty, span },
+        )
     }
 
     fn is_format(&mut self, ty: Type) -> bool {
@@ -142,10 +164,20 @@ impl Checker {
         let body = self.infer(&combinators);
         self.inference.axiom = axiom;
         let body = Box::new(body?);
-        self.used_at(Expr { ty: body.ty, kind: ExprKind::Format { text: text.into(), body }, span }, expected)
+        self.used_at(
+            Expr { ty: body.ty, kind: ExprKind::Format { text: text.into(), body }, span },
+            expected,
+        )
     }
 
-    fn conditional(&mut self, condition: &ast::Expr, then: &ast::Expr, otherwise: Option<&ast::Expr>, span: Span, expected: Type) -> Result<Expr> {
+    fn conditional(
+        &mut self,
+        condition: &ast::Expr,
+        then: &ast::Expr,
+        otherwise: Option<&ast::Expr>,
+        span: Span,
+        expected: Type,
+    ) -> Result<Expr> {
         let condition = Box::new(self.check_builtin(condition, Builtin::Bool)?);
         let Some(otherwise) = otherwise else {
             let unit = self.new_builtin(Builtin::Unit, &[]);
@@ -153,17 +185,30 @@ impl Checker {
                 true => error.note("an `if` without `else` has type `unit`"),
                 false => error,
             })?;
-            let whole = self.of_builtin(ExprKind::If(condition, Box::new(branch), None), Builtin::Unit, span);
+            let whole = self.of_builtin(
+                ExprKind::If(condition, Box::new(branch), None),
+                Builtin::Unit,
+                span,
+            );
             return self.used_at(whole, expected);
         };
-        let (then, otherwise) = (self.check(then, expected)?, self.check(otherwise, expected)?);
-        Ok(Expr { kind: ExprKind::If(condition, Box::new(then), Some(Box::new(otherwise))), ty: expected, span })
+        let mut branches = self.check_alike([then, otherwise], expected, Checker::check)?;
+        let (then, otherwise) = (branches.remove(0), branches.remove(0));
+        Ok(Expr {
+            kind: ExprKind::If(condition, Box::new(then), Some(Box::new(otherwise))),
+            ty: expected,
+            span,
+        })
     }
 
     fn while_loop(&mut self, condition: &ast::Expr, body: &ast::Expr, span: Span) -> Result<Expr> {
         let condition = self.check_builtin(condition, Builtin::Bool)?;
         let body = self.statement(body)?;
-        Ok(self.of_builtin(ExprKind::While(Box::new(condition), Box::new(body)), Builtin::Unit, span))
+        Ok(self.of_builtin(
+            ExprKind::While(Box::new(condition), Box::new(body)),
+            Builtin::Unit,
+            span,
+        ))
     }
 
     fn for_loop(&mut self, syntax: &ast::ForLoop, span: Span) -> Result<Expr> {
@@ -172,7 +217,12 @@ impl Checker {
         let index = self.fresh_ident(match syntax.index.kind {
             ast::PatternKind::Var(name) => name,
             ast::PatternKind::Any => Symbol::new("_"),
-            _ => return Err(type_error(syntax.index.span, "the index of a `for` must be a variable or `_`")),
+            _ => {
+                return Err(type_error(
+                    syntax.index.span,
+                    "the index of a `for` must be a variable or `_`",
+                ));
+            }
         });
         let int = self.new_builtin(Builtin::Int, &[]);
         let body = self.in_scope(|checker| {
@@ -185,7 +235,8 @@ impl Checker {
 
     fn assertion(&mut self, condition: &ast::Expr, span: Span, expected: Type) -> Result<Expr> {
         let condition = self.check_builtin(condition, Builtin::Bool)?;
-        if matches!(&condition.kind, ExprKind::Construct(constructor, _) if constructor.name == "false") {
+        if matches!(&condition.kind, ExprKind::Construct(constructor, _) if constructor.name == "false")
+        {
             return Ok(Expr { kind: ExprKind::AssertFalse, ty: expected, span });
         }
         let whole = self.of_builtin(ExprKind::Assert(Box::new(condition)), Builtin::Unit, span);
@@ -194,7 +245,12 @@ impl Checker {
 
     /// Expects the expression to be of a built-in type with one parameter, and returns that type
     /// and its argument.
-    pub(super) fn expect_container(&mut self, builtin: Builtin, span: Span, expected: Type) -> Result<(Type, Type)> {
+    pub(super) fn expect_container(
+        &mut self,
+        builtin: Builtin,
+        span: Span,
+        expected: Type,
+    ) -> Result<(Type, Type)> {
         let content = self.new_var();
         let ty = self.new_builtin(builtin, &[content]);
         self.expect(span, ty, expected).map(|()| (ty, content))
@@ -213,12 +269,19 @@ impl Checker {
         Ok(Expr { kind: ExprKind::Constraint(Box::new(inner)), ty: outside, span })
     }
 
-    fn coercion(&mut self, inner: &ast::Expr, from: Option<&ast::Type>, to: &ast::Type, span: Span) -> Result<Expr> {
+    fn coercion(
+        &mut self,
+        inner: &ast::Expr,
+        from: Option<&ast::Type>,
+        to: &ast::Type,
+        span: Span,
+    ) -> Result<Expr> {
         let from = from.map(|from| self.annotation(from)).transpose()?;
         let to = self.annotation(to)?;
         let inner = match from {
             Some(from) => {
-                self.subtype(from, to).map_err(|why| self.mismatch(Subject::Coercion, span, from, to, &why))?;
+                self.subtype(from, to)
+                    .map_err(|why| self.mismatch(Subject::Coercion, span, from, to, &why))?;
                 self.argument(inner, from)?
             }
             None => {
@@ -239,16 +302,35 @@ impl Checker {
         let head = self.expand_head(ty);
         match self.types.desc(head) {
             Desc::Package(package) => Ok(package.clone()),
-            Desc::Var(_) => Err(type_error(span, "the signature of this first-class module is not known")
-                .help("give it: `(module M : S)` or `(val e : S)`")),
-            _ => Err(type_error(span, format!("this is a first-class module, but its type is `{}`", self.show(ty)))),
+            Desc::Var(_) => {
+                Err(type_error(span, "the signature of this first-class module is not known")
+                    .help("give it: `(module M : S)` or `(val e : S)`"))
+            }
+            _ => Err(type_error(
+                span,
+                format!("this is a first-class module, but its type is `{}`", self.show(ty)),
+            )),
         }
+    }
+
+    /// The package of a module that is being unpacked, which must be known in full.
+    pub(super) fn closed_package(&mut self, ty: Type, span: Span) -> Result<Rc<Package>> {
+        let package = self.package_of(ty, span)?;
+        if package.constraints.iter().all(|(_, ty)| self.is_ground(*ty)) {
+            return Ok(package);
+        }
+        let message = format!("the type of this module, `{}`, still has variables", self.show(ty));
+        Err(type_error(span, message).help("name them with `(type a)`"))
     }
 
     fn pack(&mut self, module: &ast::ModuleExpr, span: Span, expected: Type) -> Result<Expr> {
         let package = self.package_of(expected, span)?;
         let module = self.pack_module(module, &package, span)?;
-        Ok(Expr { kind: ExprKind::Pack(Box::new(module)), ty: self.new_type(Desc::Package(package)), span })
+        Ok(Expr {
+            kind: ExprKind::Pack(Box::new(module)),
+            ty: self.new_type(Desc::Package(package)),
+            span,
+        })
     }
 }
 

@@ -15,6 +15,7 @@ mod destinations;
 mod disambiguate;
 mod expr;
 mod function;
+mod join;
 mod mismatch;
 mod pattern;
 mod pattern_alias;
@@ -23,6 +24,7 @@ mod staging;
 mod tail_calls;
 mod toplevel;
 mod values;
+mod written;
 
 use mortise_source::{Span, Symbol};
 

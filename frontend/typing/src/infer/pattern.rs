@@ -56,8 +56,8 @@ pub(super) struct PatternChecker<'a> {
     types: Vec<Ident>,
     tags: Vec<(Type, Symbol)>,
     has_existentials: bool,
-    /// The patterns that had an annotation.
-    pub annotated: Vec<Span>,
+    /// Under an `as`, the patterns that have an annotation, with a second translation of it.
+    pub annotated: Option<Vec<(Span, Type)>>,
 }
 
 impl Checker {
@@ -101,10 +101,10 @@ impl Checker {
         expected: Type,
         site: Site,
     ) -> Result<Checked> {
-        let mut checked =
-            self.deeper(|checker| checker.whole_pattern(&[(syntax, expected)], site))?;
-        self.settle_patterns(std::slice::from_mut(&mut checked));
-        Ok(checked)
+        let mut checked = self.rival_patterns([syntax], expected, |checker, matched| {
+            Ok(vec![checker.whole_pattern(&[(syntax, matched)], site)?])
+        })?;
+        Ok(checked.remove(0))
     }
 
     /// Brings what a pattern binds into scope, and assumes its equations.
@@ -115,7 +115,7 @@ impl Checker {
             self.bind_value(binder.ident, Rc::new(ValueDecl::plain(binder.ty, binder.span)));
         }
         for binder in &checked.modules {
-            let package = self.package_of(binder.ty, binder.span)?;
+            let package = self.closed_package(binder.ty, binder.span)?;
             self.bind_unpacked(binder.ident, &package, binder.span)?;
         }
         Ok(())
@@ -175,6 +175,7 @@ impl PatternChecker<'_> {
             Syntax::Any => (PatternKind::Any, expected),
             Syntax::Var(name) => (PatternKind::Var(self.bind(*name, expected, span)?), expected),
             Syntax::Alias(inner, name) => {
+                self.annotated.get_or_insert_default();
                 let inner = self.pattern(inner, expected)?;
                 let ty = self.alias_type(&inner)?;
                 (
@@ -226,11 +227,14 @@ impl PatternChecker<'_> {
             Syntax::Or(all) => {
                 return self.alternatives(&all.iter().map(|it| (it, expected)).collect::<Vec<_>>());
             }
-            Syntax::Constraint(inner, ty) => {
-                let ty = self.checker.annotation(ty)?;
+            Syntax::Constraint(inner, written) => {
+                let ty = self.checker.annotation(written)?;
                 self.checker.expect_pattern(span, ty, expected)?;
-                self.annotated.push(inner.span);
-                return self.pattern(inner, ty);
+                let inner = self.pattern(inner, ty)?;
+                if let Some(annotated) = &mut self.annotated {
+                    annotated.push((inner.span, self.checker.annotation(written)?));
+                }
+                return Ok(inner);
             }
             Syntax::Unpack(name) => {
                 let ident = name.map(|name| self.checker.ident_with_scope(name.symbol, self.scope));
@@ -353,6 +357,13 @@ impl PatternChecker<'_> {
         let (ty, types) =
             (instantiation.copy(constructor.result), instantiation.copy_all(&constructor.args));
         if constructor.is_gadt && self.site == Site::Case {
+            // Only the index can be learnt, not which type this is.
+            let indices: Vec<Type> =
+                self.checker.types.parts(ty).iter().map(|_| self.checker.new_var()).collect();
+            let family = self.checker.new_constr(constructor.type_path.clone(), &indices);
+            if self.checker.concrete_declaration(expected).is_none() {
+                self.checker.expect_pattern(span, family, expected)?;
+            }
             (self.checker.unify_assuming(ty, expected, self.scope))
                 .map_err(|why| self.checker.mismatch(Subject::Pattern, span, ty, expected, &why))?;
         } else {

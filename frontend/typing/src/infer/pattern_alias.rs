@@ -2,23 +2,35 @@
 //! polymorphism of what they bind.
 
 use mortise_source::Symbol;
+use mortise_syntax::ast;
 
 use super::pattern::{Checked, PatternChecker};
+use super::written::has_tag;
 use crate::Result;
 use crate::builtin::Builtin;
 use crate::checker::Checker;
 use crate::typed::{Pattern, PatternKind};
-use crate::types::{Desc, Tag, Type};
+use crate::types::{Desc, GENERIC, Tag, Type};
 
 impl PatternChecker<'_> {
     /// The most general type of a value that `pattern` matches: `None as x` is any option.
     pub(super) fn alias_type(&mut self, pattern: &Pattern) -> Result<Type> {
+        let ty = self.unannotated_alias_type(pattern)?;
+        let Some(&(span, written)) =
+            self.annotated.iter().flatten().rfind(|(span, _)| *span == pattern.span)
+        else {
+            return Ok(ty);
+        };
+        self.checker.expect_pattern(span, written, ty).map(|()| written)
+    }
+
+    fn unannotated_alias_type(&mut self, pattern: &Pattern) -> Result<Type> {
         let span = pattern.span;
         Ok(match &pattern.kind {
-            _ if self.annotated.contains(&span) => pattern.ty,
             PatternKind::Alias(inner, _) => self.alias_type(inner)?,
             PatternKind::Tuple(parts) => {
-                let parts = parts.iter().map(|part| self.alias_type(part)).collect::<Result<_>>()?;
+                let parts =
+                    parts.iter().map(|part| self.alias_type(part)).collect::<Result<_>>()?;
                 self.checker.new_type(Desc::Tuple(parts))
             }
             PatternKind::List(parts) => {
@@ -26,9 +38,14 @@ impl PatternChecker<'_> {
                 self.checker.new_builtin(Builtin::List, &[element])
             }
             PatternKind::Or(sides) => self.common_type(sides)?,
-            PatternKind::Construct { constructor, args, existentials } if !constructor.private && existentials.is_empty() => {
+            PatternKind::Construct { constructor, args, existentials }
+                if !constructor.private && existentials.is_empty() =>
+            {
                 let mut instantiation = self.checker.instantiation();
-                let (ty, types) = (instantiation.copy(constructor.result), instantiation.copy_all(&constructor.args));
+                let (ty, types) = (
+                    instantiation.copy(constructor.result),
+                    instantiation.copy_all(&constructor.args),
+                );
                 args.iter().zip(types).try_for_each(|(arg, ty)| self.alias_as(arg, ty))?;
                 ty
             }
@@ -42,8 +59,11 @@ impl PatternChecker<'_> {
                     let (record, content) = self.checker.field_instance(&sibling);
                     self.checker.expect_pattern(span, record, rebuilt)?;
                     let declared = sibling.declaration();
-                    let can_change = !declared.mutable && !matches!(self.checker.types.desc(declared.ty), Desc::Poly(..));
-                    if let Some((_, part)) = fields.iter().find(|(field, _)| can_change && field.index == sibling.index) {
+                    let can_change = !declared.mutable
+                        && !matches!(self.checker.types.desc(declared.ty), Desc::Poly(..));
+                    if let Some((_, part)) =
+                        fields.iter().find(|(field, _)| can_change && field.index == sibling.index)
+                    {
                         self.alias_as(part, content)?;
                     } else {
                         let (original, same) = self.checker.field_instance(&sibling);
@@ -69,10 +89,26 @@ impl PatternChecker<'_> {
 }
 
 impl Checker {
-    /// Finishes the patterns of one match, from the level of the code that they guard.
-    pub(super) fn settle_patterns(&mut self, all: &mut [Checked]) {
-        self.settle_tags(all);
+    /// Runs `check` on the patterns of one match and finishes them, from the level of the code
+    /// that they guard. They first decide their own tags, whatever others a value might have.
+    pub(super) fn rival_patterns<'a>(
+        &mut self,
+        written: impl IntoIterator<Item = &'a ast::Pattern>,
+        matched: Type,
+        check: impl FnOnce(&mut Checker, Type) -> Result<Vec<Checked>>,
+    ) -> Result<Vec<Checked>> {
+        let tagged = written.into_iter().find(|pattern| has_tag(pattern));
+        let mut all = self.deeper(|checker| {
+            let unbounded = tagged.and_then(|_| checker.without_upper_bounds(matched));
+            let all = check(checker, unbounded.unwrap_or(matched))?;
+            checker.settle_tags(&all);
+            if let Some((pattern, unbounded)) = tagged.zip(unbounded) {
+                checker.expect_pattern(pattern.span, unbounded, matched)?;
+            }
+            Ok(all)
+        })?;
         all.iter_mut().for_each(|checked| self.generalise_pattern(checked));
+        Ok(all)
     }
 
     /// A row that no wildcard catches becomes `[< ..]`; in any other, the tags are present.
@@ -80,8 +116,11 @@ impl Checker {
         if all.iter().all(|checked| checked.tags.is_empty()) {
             return;
         }
-        let is_exception = |checker: &mut Checker, it: &Pattern| checker.builtin_arguments(Builtin::Exn, it.ty).is_some();
-        let (raised, values): (Vec<&Pattern>, Vec<&Pattern>) = all.iter().map(|it| &it.pattern).partition(|it| is_exception(self, it));
+        let is_exception = |checker: &mut Checker, it: &Pattern| {
+            checker.builtin_arguments(Builtin::Exn, it.ty).is_some()
+        };
+        let (raised, values): (Vec<&Pattern>, Vec<&Pattern>) =
+            all.iter().map(|it| &it.pattern).partition(|it| is_exception(self, it));
         self.close_variant_rows(&values);
         self.close_variant_rows(&raised);
         for &(ty, name) in all.iter().flat_map(|checked| &checked.tags) {
@@ -90,7 +129,9 @@ impl Checker {
     }
 
     fn settle_tag(&mut self, ty: Type, name: Symbol) {
-        let Some(row) = self.types.row_of(ty).filter(|row| !self.types.is_rigid(row)) else { return };
+        let Some(row) = self.types.row_of(ty).filter(|row| !self.types.is_rigid(row)) else {
+            return;
+        };
         let Some(Tag::Possible(possible)) = row.tag(name) else { return };
         let settled = match row.closed {
             true => self.types.possible(possible.constant, possible.args.clone(), false),
@@ -102,7 +143,7 @@ impl Checker {
     /// Generalises the types of the variables, and tells each binder its generics.
     pub(super) fn generalise_pattern(&mut self, checked: &mut Checked) {
         checked.variables.iter().for_each(|binder| self.generalise(binder.ty));
-        if checked.variables.iter().any(|binder| self.types.level(binder.ty) == crate::types::GENERIC) {
+        if checked.variables.iter().any(|binder| self.types.level(binder.ty) == GENERIC) {
             self.record_generics(&mut checked.pattern);
         }
     }
@@ -120,7 +161,7 @@ impl Checker {
         if self.types.level(ty) > self.level {
             self.types.walk(&[ty], |part| {
                 let level = self.types.level(part);
-                found.extend((level == crate::types::GENERIC && self.types.is_var(part)).then_some(part));
+                found.extend((level == GENERIC && self.types.is_var(part)).then_some(part));
                 level > self.level
             });
         }

@@ -6,13 +6,13 @@ use std::rc::Rc;
 use mortise_source::{Diagnostic, ErrorKind, Severity, Span};
 use mortise_syntax::ast::{self, ExprKind as Syntax};
 
-use super::bindings::bound_names;
 use super::staging::{Mode, stage_error};
+use super::written::{bound_names, unpacks};
 use crate::Result;
 use crate::checker::Checker;
 use crate::decl::{Stage, ValueDecl};
 use crate::modules::type_error;
-use crate::typed::{Expr, ExprKind, Let, Pattern, PatternKind};
+use crate::typed::{Expr, ExprKind, Let};
 use crate::types::{Desc, Package, Type};
 
 /// The most nodes that the type of a variable may have, written out in full.
@@ -27,10 +27,6 @@ fn is_function(expr: &ast::Expr) -> bool {
         Syntax::Constraint(inner, _) | Syntax::Attributed(inner, _) => is_function(inner),
         other => matches!(other, Syntax::Function(_)),
     }
-}
-
-fn unpacks(pattern: &Pattern) -> bool {
-    matches!(pattern.kind, PatternKind::Unpack(Some(_))) || pattern.parts().into_iter().any(unpacks)
 }
 
 impl Checker {
@@ -76,8 +72,7 @@ impl Checker {
             0 => self.toplevel_expr(syntax)?,
             _ => self.infer(syntax)?,
         };
-        let package = self.package_of(expr.ty, expr.span)?;
-        Ok((expr, package))
+        self.closed_package(expr.ty, expr.span).map(|package| (expr, package))
     }
 
     pub fn toplevel_let(&mut self, group: &ast::LetGroup) -> Result<Let> {
@@ -113,17 +108,14 @@ impl Checker {
         stage: Stage,
         check: impl FnOnce(&mut Checker) -> Result<Let>,
     ) -> Result<Let> {
-        let checked = self.definition(|checker| {
-            let checked = checker.in_scope(check)?;
-            match checked.bindings.iter().find(|binding| unpacks(&binding.pattern)) {
-                Some(binding) => Err(type_error(
-                    binding.pattern.span,
-                    "a `let` of a structure cannot unpack a module",
-                )
-                .help("write `module M = (val e)`")),
-                None => Ok(checked),
-            }
-        });
+        let checked = match group.bindings.iter().find(|binding| unpacks(&binding.pattern)) {
+            Some(binding) => Err(type_error(
+                binding.pattern.span,
+                "a `let` of a structure cannot unpack a module",
+            )
+            .help("write `module M = (val e)`")),
+            None => self.definition(|checker| checker.in_scope(check)),
+        };
         if let Ok(group) = &checked {
             for binding in &group.bindings {
                 for binder in binding.pattern.binders() {
@@ -137,9 +129,7 @@ impl Checker {
             }
             return checked;
         }
-        let mut names = Vec::new();
-        group.bindings.iter().for_each(|binding| bound_names(&binding.pattern, &mut names));
-        for name in names {
+        for name in group.bindings.iter().flat_map(|binding| bound_names(&binding.pattern)) {
             let (ident, any) = (self.fresh_ident(name), self.generic_type(Desc::Var(None)));
             self.bind_value(
                 ident,

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::checker::Checker;
-use crate::types::{Desc, GENERIC, Level, Pass, Type, Types};
+use crate::types::{Desc, GENERIC, Level, Pass, Tag, Type, Types};
 
 /// One instantiation, in which each variable has one copy.
 pub(crate) struct Instantiation<'a> {
@@ -14,6 +14,8 @@ pub(crate) struct Instantiation<'a> {
     /// type as ambiguous, which must not affect other uses.
     unshared: bool,
     rigidity: Rigidity,
+    /// Copy each open variant type as `[> the tags that are present]`.
+    forgets_bounds: bool,
 }
 
 /// Which open variant types have copies that accept no change.
@@ -94,9 +96,14 @@ impl Instantiation<'_> {
     }
 
     fn copy_variant(&mut self, ty: Type) -> Type {
-        let Some(row) = self.types.row_of(ty).filter(|_| !self.types.is_unknown(ty)) else {
-            return ty;
-        };
+        let Some(mut row) = self.types.row_of(ty) else { return ty };
+        if self.types.is_unknown(ty) {
+            if !self.forgets_bounds || row.fixed {
+                return ty;
+            }
+            row.tags.retain(|(_, tag)| matches!(tag, Tag::Present(_)));
+            (row.more, row.closed) = (self.types.add(Desc::Var(None), self.level), false);
+        }
         let fixed = match self.rigidity {
             Rigidity::None => false,
             Rigidity::Univars => matches!(self.types.desc(row.more), Desc::Univar(_)),
@@ -120,11 +127,30 @@ impl Checker {
 
     pub(crate) fn instantiation_at(&mut self, level: Level) -> Instantiation<'_> {
         let (pass, unshared) = (self.types.new_pass(), !self.inference.equations.is_empty());
-        Instantiation { types: &mut self.types, pass, level, unshared, rigidity: Rigidity::None }
+        Instantiation {
+            types: &mut self.types,
+            pass,
+            level,
+            unshared,
+            rigidity: Rigidity::None,
+            forgets_bounds: false,
+        }
     }
 
     pub fn instance(&mut self, scheme: Type) -> Type {
         self.instantiation().copy(scheme)
+    }
+
+    /// `ty` without what is known only as an upper bound, `[< ..]`; `None` if there is none.
+    pub(crate) fn without_upper_bounds(&mut self, ty: Type) -> Option<Type> {
+        let mut is_bounded = false;
+        self.types.walk(&[ty], |part| {
+            is_bounded |= self.types.row_of(part).is_some_and(|row| row.closed && !row.is_static());
+            !is_bounded
+        });
+        is_bounded.then(|| {
+            Instantiation { unshared: true, forgets_bounds: true, ..self.instantiation() }.copy(ty)
+        })
     }
 
     /// Instances that share their variables.

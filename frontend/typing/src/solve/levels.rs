@@ -3,9 +3,11 @@
 use std::convert::Infallible;
 
 use super::{Mismatch, Outcome, types_of};
+use crate::builtin::Builtin;
 use crate::checker::Checker;
+use crate::decl::TypeDecl;
 use crate::path::Path;
-use crate::types::{Desc, GENERIC, Level, Pass, Type, Types};
+use crate::types::{Desc, GENERIC, Level, Package, Pass, Type, Types};
 
 impl Checker {
     /// Makes `ty` visible at `level`. An abbreviation that is not in scope there is expanded.
@@ -24,8 +26,20 @@ impl Checker {
                 let path = path.clone();
                 return self.lower_expansion(ty, level, Mismatch::Escape(path));
             }
+            Desc::Constr(path, args) if !args.is_empty() && Builtin::of_path(path).is_none() => {
+                // An argument that an abbreviation ignores stays as general as it is.
+                let ignores =
+                    |decl: &TypeDecl| decl.variance.iter().any(|it| !it.positive && !it.negative);
+                let path = path.clone();
+                if self
+                    .type_decl(&path)
+                    .is_some_and(|decl| decl.is_abbreviation() && ignores(&decl))
+                {
+                    return self.lower_expansion(ty, level, Mismatch::Escape(path));
+                }
+            }
             Desc::Package(package) if package.path.scope() > level => {
-                let mut package = crate::types::Package::clone(package);
+                let mut package = Package::clone(package);
                 package.path = self.normalize_package_path(&package.path);
                 if package.path.scope() > level {
                     return Err(Mismatch::Escape(package.path));

@@ -20,14 +20,18 @@ impl Checker {
 
     /// `(e :> to)`, where `e` has the type `from`.
     pub(crate) fn coerce(&mut self, from: Type, to: Type) -> Outcome {
-        let general = self.enlarged(to, Enlarging { covariant: true, abbreviations: ENLARGED_ABBREVIATIONS }, &mut Vec::new());
+        let general = self.enlarged(
+            to,
+            Enlarging { covariant: true, abbreviations: ENLARGED_ABBREVIATIONS },
+            &mut Vec::new(),
+        );
         if !self.is_ground(from) || !self.is_ground(to) {
             return self.unify(from, general);
         }
         self.atomically(|checker| checker.unify(from, general)).or_else(|_| self.subtype(from, to))
     }
 
-    fn is_ground(&self, ty: Type) -> bool {
+    pub(crate) fn is_ground(&self, ty: Type) -> bool {
         let (mut ground, mut unused) = (true, Vec::new());
         self.types.walk(&[ty], |ty| {
             unused.extend(self.types.row_of(ty).filter(Row::is_static).map(|row| row.more));
@@ -54,10 +58,16 @@ impl Checker {
         let desc = match self.types.desc(ty).clone() {
             Desc::Arrow(arrow) => {
                 let param = self.enlarged(arrow.param, opposite, around);
-                Desc::Arrow(Arrow { param, result: self.enlarged(arrow.result, at, around), ..arrow })
+                Desc::Arrow(Arrow {
+                    param,
+                    result: self.enlarged(arrow.result, at, around),
+                    ..arrow
+                })
             }
             desc @ Desc::Tuple(_) => {
-                Types::map_parts(self, super::types_of, &desc, |checker, part| checker.enlarged(part, at, around))
+                Types::map_parts(self, super::types_of, &desc, |checker, part| {
+                    checker.enlarged(part, at, around)
+                })
             }
             Desc::Constr(path, args) => {
                 let expansion = self.expand_head(ty);
@@ -67,7 +77,10 @@ impl Checker {
                     return self.enlarged(expansion, Enlarging { abbreviations, ..at }, around);
                 }
                 let Some(decl) = self.type_decl(&path) else { return ty };
-                let argument = |(&arg, variance): (&Type, &crate::decl::Variance)| match (variance.positive, variance.negative) {
+                let argument = |(&arg, variance): (&Type, &crate::decl::Variance)| match (
+                    variance.positive,
+                    variance.negative,
+                ) {
                     (true, true) => arg,
                     (true, false) => self.enlarged(arg, at, around),
                     (false, true) => self.enlarged(arg, opposite, around),
@@ -86,7 +99,12 @@ impl Checker {
                     };
                     tags.push((name, tag));
                 }
-                Desc::Variant(Rc::new(Row { tags, more: self.new_var(), closed: at.covariant, fixed: false }))
+                Desc::Variant(Rc::new(Row {
+                    tags,
+                    more: self.new_var(),
+                    closed: at.covariant,
+                    fixed: false,
+                }))
             }
             _ => return ty,
         };
@@ -122,17 +140,23 @@ impl Subtyping<'_> {
         let same_head = self.checker.same_head(&desc, &other);
         match (&desc, &other) {
             (Desc::Var(_), _) | (_, Desc::Var(_)) => self.equal.push((from, to)),
-            (Desc::Arrow(own), Desc::Arrow(wanted)) if same_head && (own.linear || !wanted.linear) => {
+            (Desc::Arrow(own), Desc::Arrow(wanted))
+                if same_head && (own.linear || !wanted.linear) =>
+            {
                 self.relate(wanted.param, own.param)?;
                 self.relate(own.result, wanted.result)?;
             }
             (Desc::Arrow(_), Desc::Arrow(_)) => return Err(Mismatch::Clash(from, to)),
             (Desc::Tuple(_), Desc::Tuple(_)) if same_head => {
-                self.checker.paired_parts(from, to).try_for_each(|(from, to)| self.relate(from, to))?;
+                self.checker
+                    .paired_parts(from, to)
+                    .try_for_each(|(from, to)| self.relate(from, to))?;
             }
             (Desc::Constr(path, args), Desc::Constr(_, wanted)) if same_head => {
                 let variances = self.checker.type_decl(path).map(|decl| decl.variance.clone());
-                for ((&from, &to), variance) in args.iter().zip(wanted.iter()).zip(variances.unwrap_or_default()) {
+                for ((&from, &to), variance) in
+                    args.iter().zip(wanted.iter()).zip(variances.unwrap_or_default())
+                {
                     match (variance.positive, variance.negative) {
                         (true, true) => self.equal.push((from, to)),
                         (true, false) => self.relate(from, to)?,
@@ -144,11 +168,14 @@ impl Subtyping<'_> {
             (Desc::Variant(row), Desc::Variant(wanted)) => {
                 let (row, wanted) = (self.checker.types.row(row), self.checker.types.row(wanted));
                 match included_arguments(&row, &wanted) {
-                    Some(args) => args.into_iter().try_for_each(|(from, to)| self.relate(from, to))?,
+                    Some(args) => {
+                        args.into_iter().try_for_each(|(from, to)| self.relate(from, to))?
+                    }
                     None => self.equal.push((from, to)),
                 }
             }
-            (Desc::Package(own), Desc::Package(wanted)) if !same_head && self.checker.package_includes(own, wanted) => {}
+            (Desc::Package(own), Desc::Package(wanted))
+                if !same_head && self.checker.package_includes(own, wanted) => {}
             _ => match self.checker.unfold_private(from) {
                 Some(revealed) => self.relate(revealed, to)?,
                 None => self.equal.push((from, to)),
@@ -169,7 +196,9 @@ fn included_arguments(row: &Row, wanted: &Row) -> Option<Vec<(Type, Type)>> {
             (Tag::Absent, _) | (Tag::Present(None), Tag::Present(None)) => {}
             (Tag::Possible(own), Tag::Present(None)) if own.constant => {}
             (Tag::Present(Some(own)), Tag::Present(Some(wanted))) => args.push((*own, *wanted)),
-            (Tag::Possible(own), Tag::Present(Some(wanted))) if !own.constant => args.push((*own.args.first()?, *wanted)),
+            (Tag::Possible(own), Tag::Present(Some(wanted))) if !own.constant => {
+                args.push((*own.args.first()?, *wanted))
+            }
             _ => return None,
         }
     }
