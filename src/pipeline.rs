@@ -20,7 +20,7 @@ const FRONT_END_STAGES: &[&str] = &["elaborate", "link"];
 type Lowering = (&'static str, fn(&mut Program));
 
 /// `expand` shows the program before these, since they lose what the source said.
-const LOWERINGS: &[Lowering] = &[];
+const LOWERINGS: &[Lowering] = &[("tail-mod-cons", mortise_elaborate::tail_mod_cons::lower)];
 
 /// The stage after all the optional passes.
 const OPTIMISED: &str = "optimise";
