@@ -6,6 +6,8 @@ mod diff;
 mod hosts;
 mod install;
 mod manual;
+mod mixml;
+mod optimiser;
 mod odd_files;
 mod size;
 mod support;
