@@ -3,6 +3,7 @@
 
 mod chart;
 mod folders;
+mod linking;
 mod measure;
 mod scaling;
 mod speed;
@@ -19,11 +20,11 @@ type Fallible<T> = Result<T, Box<dyn Error>>;
 type Suite = fn(&Settings) -> Fallible<String>;
 
 /// Any other folder of `benches/` is a suite of programs that time themselves.
-const SUITES: &[(&str, Suite)] = &[("speed", speed::run), ("scaling", scaling::run)];
+const SUITES: &[(&str, Suite)] = &[("speed", speed::run), ("scaling", scaling::run), ("linking", linking::run)];
 
 #[derive(Parser)]
 struct Settings {
-    /// `speed`, `scaling` or a folder of `benches/` [default: all]
+    /// `speed`, `scaling`, `linking` or a folder of `benches/` [default: all]
     suites: Vec<String>,
     /// How many times each command runs; its best counts
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
