@@ -10,19 +10,26 @@ mod syntax;
 mod types;
 
 use mortise_core::Program;
-use mortise_source::{Diagnostic, FileId, SourceMap};
+use mortise_source::{Diagnostic, ErrorKind, FileId, SourceMap, Span};
 
 /// Every phase stops at its first error.
 type Fallible<T> = Result<T, Box<Diagnostic>>;
 
+/// Aliases and instances can double the number of components with each line.
+const MAX_COMPONENTS: usize = 2_000_000;
+
+fn within_limit(components: usize, span: Span) -> Fallible<()> {
+    if components <= MAX_COMPONENTS {
+        return Ok(());
+    }
+    let message =
+        format!("the program's modules have more than {MAX_COMPONENTS} components in all");
+    Err(Diagnostic::error(ErrorKind::Limit, span, message).into())
+}
+
 /// Checks a `.mixml` file and translates it to Core, in which cells are left to be linked.
 pub fn compile(sources: &SourceMap, file: FileId) -> Result<Program, Vec<Diagnostic>> {
     with_parsed(sources, file, |program| lower::lower(sources, program, check::check(program)?))
-}
-
-/// Checks a `.mixml` file without instantiating its units.
-pub fn check(sources: &SourceMap, file: FileId) -> Result<(), Vec<Diagnostic>> {
-    with_parsed(sources, file, |program| check::check(program).map(drop))
 }
 
 /// The text of a `.mixml` file with its derived forms expanded.

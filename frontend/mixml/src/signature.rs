@@ -26,6 +26,8 @@ pub struct Structure {
     fields: Map<Symbol, Signature>,
     /// How many leaves below are imports.
     imports: usize,
+    /// How many fields there are below, at any depth.
+    size: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,11 +98,15 @@ impl Structure {
     /// Adds a field that is not there yet.
     pub fn insert(&mut self, label: Symbol, field: Signature) {
         self.imports += field.imports();
+        self.size += 1 + field.size();
         self.fields.insert(label, field);
     }
 
     pub fn remove(&mut self, label: Symbol) -> Option<Signature> {
-        self.fields.remove(&label).inspect(|field| self.imports -= field.imports())
+        let field = self.fields.remove(&label)?;
+        self.imports -= field.imports();
+        self.size -= 1 + field.size();
+        Some(field)
     }
 }
 
@@ -123,6 +129,13 @@ impl Signature {
             TYPE_LABEL.into(),
             Signature::leaf(polarity, Component::Type(ty), origin),
         )])
+    }
+
+    pub fn size(&self) -> usize {
+        match self {
+            Signature::Structure(structure) => structure.size,
+            Signature::Leaf(_) => 0,
+        }
     }
 
     pub fn imports(&self) -> usize {

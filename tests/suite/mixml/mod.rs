@@ -3,11 +3,13 @@
 mod grammar;
 mod rules;
 
-use crate::support::Project;
+use crate::support::{Project, rejection};
 
 #[track_caller]
 fn mortise(arguments: &[&str], program: &str) -> String {
-    Project::new(&[("main.mixml", program)]).mortise(&[arguments, &["main.mixml"]].concat()).output()
+    Project::new(&[("main.mixml", program)])
+        .mortise(&[arguments, &["main.mixml"]].concat())
+        .output()
 }
 
 #[track_caller]
@@ -27,26 +29,42 @@ const PARITY: &str = "
 
 #[test]
 fn calls_across_a_link_need_no_cell() {
-    let residue = mortise(&["expand"], &format!("{PARITY} module P = new Even with new Odd, do print (P.even 4)"));
-    assert!(residue.contains("let rec") && !residue.contains("Undefined_recursive_module"), "{residue}");
+    let residue = mortise(
+        &["expand"],
+        &format!("{PARITY} module P = new Even with new Odd, do print (P.even 4)"),
+    );
+    assert!(
+        residue.contains("let rec") && !residue.contains("Undefined_recursive_module"),
+        "{residue}"
+    );
 }
 
 #[test]
 fn only_a_read_that_may_come_early_is_checked() {
-    let program = format!("{PARITY} module P = link X = new Even with {{do print (X.even 0)}} with new Odd, do print (P.odd 3)");
+    let program = format!(
+        "{PARITY} module P = link X = new Even with {{do print (X.even 0)}} with new Odd, do print (P.odd 3)"
+    );
     assert_eq!(mortise(&["expand"], &program).matches("Undefined_recursive_module").count(), 1);
     assert_eq!(output(&program), "truetrue");
 }
 
 #[test]
-fn exponentially_many_instances_meet_a_limit() {
-    let doubling = |level: usize| format!("unit U{level} = {{module A = new U{0}, module B = new U{0}}}\n", level - 1);
-    let program = format!("unit U0 = {{val a = 1}}\n{}module M = new U40", (1..=40).map(doubling).collect::<String>());
-    assert!(crate::support::rejection("main.mixml", &program).contains("error[limit]"));
+fn doubling_meets_a_limit() {
+    let programs = [
+        ("module M0 = {val a = 1}", "module M% = {module A = M#, module B = M#}", ""),
+        ("type t0 = int", "type t% = (t#, t#)", "val show (x : t60) = print x"),
+    ];
+    for (first, step, last) in programs {
+        let line = |level: usize| {
+            step.replace('%', &level.to_string()).replace('#', &(level - 1).to_string()) + "\n"
+        };
+        let program = format!("{first}\n{}{last}", (1..=60).map(line).collect::<String>());
+        assert!(rejection("main.mixml", &program).contains("error[limit]"), "{step}");
+    }
 }
 
 #[test]
 fn nesting_past_the_limit_is_an_error() {
     let program = format!("val a = {}1{}", "(".repeat(50_000), ")".repeat(50_000));
-    assert!(crate::support::rejection("main.mixml", &program).contains("error[limit]"));
+    assert!(rejection("main.mixml", &program).contains("error[limit]"));
 }

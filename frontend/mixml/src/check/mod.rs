@@ -53,6 +53,7 @@ pub fn check(program: &ast::Program) -> Fallible<Checked> {
         unit: program.body.id,
         label: Symbol::new("t"),
         clock: 0,
+        copied: 0,
     };
     let signature = checker.all_passes(|checker| checker.module(&program.body))?;
     if !program.is_bare_module {
@@ -86,6 +87,8 @@ struct Checker<'a> {
     /// The label of the innermost declaration, which names the types it creates.
     label: Symbol,
     clock: u32,
+    /// The total size of the signatures that paths, seals and instances have repeated.
+    copied: usize,
 }
 
 impl Checker<'_> {
@@ -120,6 +123,11 @@ impl Checker<'_> {
 
     fn record(&mut self, node: NodeId, ty: Type) {
         self.found.node_types.insert(node, ty);
+    }
+
+    fn count_copy(&mut self, signature: &Signature, span: Span) -> Fallible<()> {
+        self.copied += signature.size();
+        crate::within_limit(self.copied, span)
     }
 
     fn tick(&mut self) -> u32 {

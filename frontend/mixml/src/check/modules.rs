@@ -71,6 +71,7 @@ impl<'a> Checker<'a> {
             ModuleKind::Path(path) => self.resolve(path, span)?.exported(),
             ModuleKind::New(unit) => self.new_instance(module, unit)?,
         };
+        self.count_copy(&visible, span)?;
         self.found.visible.insert(module.id, visible.clone());
         Ok(visible)
     }

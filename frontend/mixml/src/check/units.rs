@@ -192,6 +192,7 @@ impl<'a> Checker<'a> {
         wanted: &UnitSignature,
         span: Span,
     ) -> Fallible<()> {
+        [offered, wanted].into_iter().try_for_each(|unit| self.count_copy(&unit.body, span))?;
         self.all_passes(|checker| {
             let (_, offered) = checker.instantiate(offered, span);
             let (_, wanted) = checker.instantiate(wanted, span);

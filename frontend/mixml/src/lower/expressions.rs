@@ -66,6 +66,7 @@ impl<'a> Lowering<'a> {
             }
             _ => self.call(expr, &[], frame).map(|call| self.finish_call(call))?,
         };
+        self.check_type_sizes(span)?;
         Ok(coerce(value, &ty))
     }
 

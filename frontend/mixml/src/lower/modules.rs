@@ -14,8 +14,6 @@ use crate::syntax::ast::{Binder, Module, ModuleKind, Path};
 /// A unit that is being instantiated so many times at once is taken to instantiate itself.
 /// Fewer are usual: a functor can be applied inside a unit that is passed to it.
 const MAX_REENTRIES: usize = 32;
-/// Instances can be exponentially many.
-const MAX_PLACES: usize = 2_000_000;
 
 #[derive(Clone, Copy)]
 pub(super) struct PlaceId(usize);
@@ -185,14 +183,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn check_limits(&self, frame: FrameId, span: Span) -> Fallible<()> {
-        if self.places.len() + self.frames.len() > MAX_PLACES {
-            return Err(Diagnostic::error(
-                ErrorKind::Limit,
-                span,
-                "the program instantiates too many units",
-            )
-            .into());
-        }
+        crate::within_limit(self.places.len() + self.frames.len(), span)?;
         // Looking only now and then keeps a long chain of distinct units linear.
         if !self.frames[frame.0].depth.is_power_of_two() {
             return Ok(());

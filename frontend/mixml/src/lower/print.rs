@@ -172,6 +172,7 @@ impl Lowering<'_> {
     /// `value` is evaluated once if it is an integer or a string; otherwise it must be an atom.
     fn write(&mut self, value: Expr, ground: Type, quoted: Expr) -> Expr {
         match self.checked.types.view(ground) {
+            _ if self.types.has_oversized => Expr::unit(value.span),
             (Former::Int, _) => Expr::apply(self.scalars.int_writer(&mut self.tables), vec![value]),
             (Former::String, _)
                 if matches!(quoted.kind, core::ExprKind::Literal(Literal::Bool(false))) =>

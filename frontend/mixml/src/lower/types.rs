@@ -12,11 +12,15 @@ use mortise_core::{
     self as core, CtorId, CtorInfo, CtorKind, Origin, Scheme, TyVar, TypeDef, TypeId, TypeInfo,
     VarId,
 };
-use mortise_source::{Map, Span, Symbol};
+use mortise_source::{Diagnostic, ErrorKind, Map, Span, Symbol};
 
 use super::{FrameId, Lowering, names};
+use crate::Fallible;
 use crate::syntax::ast::{Binder, Expr, ExprKind, NodeId};
 use crate::types::{Former, Hidden, Substitution, Type, Types, Variable, VariableInfo};
+
+/// Core has no abbreviations, and each one can double a type.
+const MAX_TYPE_SIZE: usize = 100_000;
 
 pub(super) struct Translation {
     /// Ground variables are those from this one on.
@@ -29,7 +33,9 @@ pub(super) struct Translation {
     pub parameters: Map<Variable, Parameter>,
     datatypes: Map<Variable, TypeId>,
     variants: Map<usize, TypeId>,
-    lowered: Map<Type, core::Type>,
+    /// Each with its size when written out.
+    lowered: Map<Type, (core::Type, usize)>,
+    pub has_oversized: bool,
 }
 
 /// A ground variable that stands for any type.
@@ -50,6 +56,7 @@ impl Translation {
             datatypes: Map::default(),
             variants: Map::default(),
             lowered: Map::default(),
+            has_oversized: false,
         }
     }
 }
@@ -204,11 +211,19 @@ impl Lowering<'_> {
     }
 
     pub(super) fn core_type(&mut self, ground: Type) -> core::Type {
-        if let Some(known) = self.types.lowered.get(&ground) {
+        if let Some((known, _)) = self.types.lowered.get(&ground) {
             return known.clone();
         }
-        let (former, parts) = self.checked.types.view(ground);
-        let mut parts: Vec<core::Type> = parts.iter().map(|&part| self.core_type(part)).collect();
+        let (former, grounds) = self.checked.types.view(ground);
+        let mut parts: Vec<core::Type> = grounds.iter().map(|&part| self.core_type(part)).collect();
+        let size = 1 + grounds
+            .iter()
+            .filter_map(|part| Some(self.types.lowered.get(part)?.1))
+            .sum::<usize>();
+        if size > MAX_TYPE_SIZE {
+            self.types.has_oversized = true;
+            return self.types.lowered.entry(ground).or_insert((core::Type::any(), 1)).0.clone();
+        }
         let lowered = match former {
             Former::Int => core::Type::int(),
             Former::String => core::Type::string(),
@@ -228,8 +243,19 @@ impl Lowering<'_> {
             }
             Former::Bound(_) | Former::Function(_) => core::Type::any(),
         };
-        self.types.lowered.insert(ground, lowered.clone());
+        self.types.lowered.insert(ground, (lowered.clone(), size));
         lowered
+    }
+
+    /// Fails if a type has been too large to translate, which leaves the code around it wrong.
+    pub(super) fn check_type_sizes(&self, span: Span) -> Fallible<()> {
+        if !self.types.has_oversized {
+            return Ok(());
+        }
+        let message = format!(
+            "a type here has more than {MAX_TYPE_SIZE} parts once its abbreviations are expanded"
+        );
+        Err(Diagnostic::error(ErrorKind::Limit, span, message).help("define it with `data`").into())
     }
 
     fn declare_type(&mut self, name: Symbol, params: Vec<TyVar>) -> TypeId {
