@@ -150,6 +150,7 @@ impl Session {
             dialect,
             interface: unit.interface.as_ref().map(|parsed| (&parsed.tree, parsed.dialect)),
             implementation: unit.implementation.as_ref().map(|parsed| &parsed.tree),
+            out_of_reach: &unit.out_of_reach,
             span: Span::start_of(file),
         });
         let mut found = std::mem::take(&mut checker.diagnostics);

@@ -14,6 +14,7 @@ libfuzzer_sys::fuzz_target!(|text: &[u8]| {
             dialect: Dialect::Mortise,
             interface: None,
             implementation: Some(&items),
+            out_of_reach: &[],
             span: Span::start_of(file),
         });
         checker.diagnostics.drain(..).chain(checked.err()).collect()

@@ -21,8 +21,10 @@ pub(crate) struct ParsedUnit {
     pub name: Symbol,
     pub implementation: Option<Parsed<Structure>>,
     pub interface: Option<Parsed<Signature>>,
-    /// The modules that it names and does not define.
+    /// The units that it names.
     pub needs: Set<Symbol>,
+    /// The other free modules that it names, though a unit in a folder out of its reach may be one.
+    pub out_of_reach: Vec<Symbol>,
 }
 
 impl ParsedUnit {
@@ -44,7 +46,13 @@ pub(crate) struct Parsed<T> {
 pub(crate) struct Units {
     known: Map<Symbol, Known>,
     /// What a name turned out to mean, seen from a folder.
-    resolved: Map<(PathBuf, Symbol), Outline>,
+    resolved: Map<(PathBuf, Symbol), Meaning>,
+}
+
+#[derive(Clone)]
+struct Meaning {
+    outline: Outline,
+    is_file: bool,
 }
 
 struct Known {
@@ -89,7 +97,7 @@ impl Loader<'_> {
 
     /// The units that `items` needs from `folder`, and that no earlier search gave.
     pub fn needed_by(mut self, items: &Structure, folder: &Path) -> Loaded {
-        scan_structure(items, &mut |name| self.resolve(name, folder));
+        scan_structure(items, &mut |name| self.resolve(name, folder).outline);
         self.finish()
     }
 
@@ -103,28 +111,32 @@ impl Loader<'_> {
         Err(self.errors)
     }
 
-    fn resolve(&mut self, name: Name, folder: &Path) -> Outline {
+    fn resolve(&mut self, name: Name, folder: &Path) -> Meaning {
         let key = (folder.to_owned(), name.symbol);
-        if let Some(outline) = self.units.resolved.get(&key) {
-            return outline.clone();
-        }
-        if let Some(position) = self.open.iter().position(|open| open.symbol == name.symbol) {
-            return self.resolve_open(name, position);
+        if let Some(meaning) = self.units.resolved.get(&key) {
+            return meaning.clone();
         }
         let folders = std::iter::once(folder).chain(self.include.iter().map(PathBuf::as_path));
-        let outline =
-            match (UnitFiles::find(&name.symbol, folders), self.units.known.get(&name.symbol)) {
-                (None, _) => library_outline(&name.symbol),
-                (Some(found), None) => self.load(name, &found),
-                (Some(found), Some(known)) => {
-                    if !is_same_file(found.principal(), &known.path) {
-                        self.errors.push(two_files(name, found.principal(), &known.path));
-                    }
-                    known.outline.clone().unwrap_or_default()
+        let found = UnitFiles::find(&name.symbol, folders);
+        let is_file = found.is_some();
+        if is_file
+            && let Some(position) = self.open.iter().position(|open| open.symbol == name.symbol)
+        {
+            return Meaning { outline: self.resolve_open(name, position), is_file: false };
+        }
+        let outline = match (found, self.units.known.get(&name.symbol)) {
+            (None, _) => library_outline(&name.symbol),
+            (Some(found), None) => self.load(name, &found),
+            (Some(found), Some(known)) => {
+                if !is_same_file(found.principal(), &known.path) {
+                    self.errors.push(two_files(name, found.principal(), &known.path));
                 }
-            };
-        self.units.resolved.insert(key, outline.clone());
-        outline
+                known.outline.clone().unwrap_or_default()
+            }
+        };
+        let meaning = Meaning { outline, is_file };
+        self.units.resolved.insert(key, meaning.clone());
+        meaning
     }
 
     /// A unit cannot see itself or those that wait for it, so the library's namesake is meant.
@@ -142,8 +154,13 @@ impl Loader<'_> {
         let Some(mut unit) = self.parse_unit(name, files) else { return Outline::default() };
         self.open.push(name);
         let mut resolve = |name: Name| {
-            unit.needs.insert(name.symbol);
-            self.resolve(name, folder_of(path))
+            let Meaning { outline, is_file } = self.resolve(name, folder_of(path));
+            if is_file {
+                unit.needs.insert(name.symbol);
+            } else if !unit.out_of_reach.contains(&name.symbol) {
+                unit.out_of_reach.push(name.symbol);
+            }
+            outline
         };
         let declared = unit.interface.as_ref().map(|i| scan_signature(&i.tree, &mut resolve));
         let defined = unit.implementation.as_ref().map(|i| scan_structure(&i.tree, &mut resolve));
@@ -161,8 +178,8 @@ impl Loader<'_> {
         let interface = interface.as_ref().and_then(|path| self.parse(path, name, parse_signature));
         let implementation =
             implementation.as_ref().and_then(|path| self.parse(path, name, parse_structure));
-        let unit =
-            ParsedUnit { name: name.symbol, implementation, interface, needs: Set::default() };
+        let (needs, out_of_reach) = Default::default();
+        let unit = ParsedUnit { name: name.symbol, implementation, interface, needs, out_of_reach };
         (self.errors.len() == known_errors).then_some(unit)
     }
 

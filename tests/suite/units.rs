@@ -49,6 +49,16 @@ fn a_file_hides_a_library_unit_except_from_itself() {
 }
 
 #[test]
+fn a_unit_out_of_reach_hides_nothing() {
+    let files = [
+        ("main.ml", "let () = print_int (List.mine + Lib.size)"),
+        ("list.ml", "let mine = 1"),
+        ("lib/lib.ml", "let size = List.length [0; 0]"),
+    ];
+    assert_eq!(run(&files, &["-I", "lib"]), "3");
+}
+
+#[test]
 fn emitted_files_beside_their_source_are_ignored() {
     let files = [
         ("main.ml", "let () = print_int A.x"),

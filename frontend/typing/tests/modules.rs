@@ -45,9 +45,17 @@ fn first_complaint(program: &str, dialect: Dialect) -> Option<(u32, &'static str
     let items = parse_structure(program.as_bytes(), file, dialect).expect(program);
     let mut checker = Checker::with_library(sources.clone());
     let (name, implementation) = ("Main".into(), Some(&items));
-    let unit = UnitSource { name, dialect, interface: None, implementation, span: Span::NONE };
+    let unit = UnitSource {
+        name,
+        dialect,
+        interface: None,
+        implementation,
+        out_of_reach: &[],
+        span: Span::NONE,
+    };
     let last = checker.check_unit(&unit).err();
-    let first = checker.diagnostics.into_iter().chain(last).find(|it| it.severity != Severity::Note)?;
+    let first =
+        checker.diagnostics.into_iter().chain(last).find(|it| it.severity != Severity::Note)?;
     let line = sources.borrow().locate(first.span).map_or(0, |(_, position)| position.line);
     Some((line, kind_of(&first), first.message))
 }
@@ -56,7 +64,10 @@ fn check_marks(file: &str, dialect: Dialect) {
     let fault = |program| match (first_complaint(program, dialect), mark(program)) {
         (None, None) => None,
         (Some((line, kind, message)), Some(mark))
-            if (line, kind) == (mark.0, mark.1) && message.contains(mark.2) => None,
+            if (line, kind) == (mark.0, mark.1) && message.contains(mark.2) =>
+        {
+            None
+        }
         (found, _) => Some(format!("{program}\n==> {found:?}\n")),
     };
     let faults: Vec<String> = programs(file).filter_map(fault).collect();
@@ -79,12 +90,18 @@ fn ocaml_agrees_with_the_marks() {
     let path = folder.path().join("main.ml");
     for program in PLAIN.into_iter().flat_map(programs) {
         std::fs::write(&path, program).expect("a written file");
-        let Ok(ran) = Command::new("ocamlc").args(["-c", "-w", "-a+8+11"]).arg(&path).output() else {
+        let Ok(ran) = Command::new("ocamlc").args(["-c", "-w", "-a+8+11"]).arg(&path).output()
+        else {
             assert!(std::env::var_os("CI").is_none(), "`ocamlc` is not installed");
             return eprintln!("skipped: `ocamlc` is not installed");
         };
-        let (kind, errors) = (mark(program).map(|mark| mark.1), String::from_utf8_lossy(&ran.stderr));
-        assert_eq!(ran.status.success(), matches!(kind, None | Some("warning")), "{program}\n{errors}");
+        let (kind, errors) =
+            (mark(program).map(|mark| mark.1), String::from_utf8_lossy(&ran.stderr));
+        assert_eq!(
+            ran.status.success(),
+            matches!(kind, None | Some("warning")),
+            "{program}\n{errors}"
+        );
         assert_eq!(errors.is_empty(), kind.is_none(), "{program}\n{errors}");
     }
 }

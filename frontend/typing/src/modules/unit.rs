@@ -22,6 +22,8 @@ pub struct UnitSource<'a> {
     pub dialect: Dialect,
     pub interface: Option<(&'a ast::Signature, Dialect)>,
     pub implementation: Option<&'a ast::Structure>,
+    /// Names that mean no unit of the user's here, even if one is checked already.
+    pub out_of_reach: &'a [Symbol],
     /// Where to report what is wrong with the unit as a whole.
     pub span: Span,
 }
@@ -39,6 +41,7 @@ pub(crate) struct File {
     pub is_mortise: bool,
     pub in_library: bool,
     imports: Vec<(UnitName, Stage)>,
+    out_of_reach: Vec<Symbol>,
     /// The level at which a unit is imported by naming it: -1 inside `module ~M = ..`.
     pub(super) import_stage: Stage,
     /// Recursive signatures are being read for their shapes alone.
@@ -64,8 +67,10 @@ impl Checker {
     pub fn check_unit(&mut self, source: &UnitSource) -> Result<Rc<Unit>> {
         let name = UnitName { name: source.name, in_library: false };
         let mut imports = Vec::new();
+        let file =
+            |dialect| File { out_of_reach: source.out_of_reach.into(), ..File::new(dialect) };
         let interface = source.interface.map(|(items, dialect)| {
-            self.in_file(File::new(dialect), None, |checker| {
+            self.in_file(file(dialect), None, |checker| {
                 checker.open_stdlib();
                 let signature = checker.signature(items);
                 imports.append(&mut checker.modules.file.imports);
@@ -73,7 +78,7 @@ impl Checker {
             })
         });
         let interface = interface.transpose()?;
-        let structure = self.in_file(File { imports, ..File::new(source.dialect) }, None, |checker| {
+        let structure = self.in_file(File { imports, ..file(source.dialect) }, None, |checker| {
             checker.open_stdlib();
             let structure = match (source.implementation, &interface) {
                 (Some(items), _) => checker.structure(items, &Place::default())?,
@@ -113,7 +118,11 @@ impl Checker {
     }
 
     /// Runs `check` in the scope of the top level, which keeps what `check` binds.
-    pub fn at_top_level<T>(&mut self, dialect: Dialect, check: impl FnOnce(&mut Checker) -> T) -> T {
+    pub fn at_top_level<T>(
+        &mut self,
+        dialect: Dialect,
+        check: impl FnOnce(&mut Checker) -> T,
+    ) -> T {
         let resumed = self.modules.units.top_level.take();
         let is_first = resumed.is_none();
         self.in_file(File::new(dialect), resumed, |checker| {
@@ -121,7 +130,8 @@ impl Checker {
                 checker.open_stdlib();
             }
             let result = check(checker);
-            checker.modules.units.top_level = Some((std::mem::take(&mut checker.scope), checker.level));
+            checker.modules.units.top_level =
+                Some((std::mem::take(&mut checker.scope), checker.level));
             result
         })
     }
@@ -149,7 +159,12 @@ impl Checker {
         result
     }
 
-    pub(super) fn declare_unit(&mut self, name: UnitName, signature: Signature, span: Span) -> Rc<ModuleDecl> {
+    pub(super) fn declare_unit(
+        &mut self,
+        name: UnitName,
+        signature: Signature,
+        span: Span,
+    ) -> Rc<ModuleDecl> {
         let decl = Rc::new(ModuleDecl::plain(ModuleType::Signature(signature), span));
         if self.modules.units.decls.insert(name, decl.clone()).is_some() {
             self.forget_paths(|path| !path.is_in_library());
@@ -177,15 +192,18 @@ impl Checker {
     pub(super) fn reject_weak_variables(&mut self, ty: &ModuleType) -> Result<()> {
         match ty {
             ModuleType::Functor(functor) => self.reject_weak_variables(&functor.result),
-            ModuleType::Mixin(mixin) => self.reject_weak_variables(&ModuleType::Signature(mixin.signature.clone())),
+            ModuleType::Mixin(mixin) => {
+                self.reject_weak_variables(&ModuleType::Signature(mixin.signature.clone()))
+            }
             ModuleType::Named(_) | ModuleType::Alias(_) => Ok(()),
             ModuleType::Signature(items) => items.iter().try_for_each(|item| match item {
                 SignatureItem::Module(_, decl) => self.reject_weak_variables(&decl.ty),
                 SignatureItem::Value(ident, decl) if self.has_weak_variable(decl.ty) => {
                     let (name, ty) = (ident.name, self.show(decl.ty));
                     let message = format!("the type of `{name}` cannot be generalised: `{ty}`");
-                    Err(type_error(decl.span, message)
-                        .help("annotate it with the type at which it is used, or make it a function"))
+                    Err(type_error(decl.span, message).help(
+                        "annotate it with the type at which it is used, or make it a function",
+                    ))
                 }
                 _ => Ok(()),
             }),
@@ -207,7 +225,8 @@ impl Checker {
                 Desc::Variant(_) => drop(parts.pop()),
                 // Nor does an argument that an abbreviation ignores.
                 Desc::Constr(path, args) if !args.is_empty() => {
-                    if let Some(decl) = self.type_decl(&path).filter(|decl| decl.is_abbreviation()) {
+                    if let Some(decl) = self.type_decl(&path).filter(|decl| decl.is_abbreviation())
+                    {
                         let mut used = decl.variance.iter().map(|it| it.occurs());
                         parts.retain(|_| used.next().unwrap_or(true));
                     }
@@ -220,9 +239,18 @@ impl Checker {
     }
 
     /// The unit that `name` means where no module of that name is in scope.
-    pub(super) fn import(&mut self, name: Symbol, stage: Stage, span: Span) -> Result<(Path, Stage)> {
+    pub(super) fn import(
+        &mut self,
+        name: Symbol,
+        stage: Stage,
+        span: Span,
+    ) -> Result<(Path, Stage)> {
         let own = UnitName { name, in_library: false };
-        if !self.modules.file.in_library && self.modules.units.decls.contains_key(&own) {
+        let File { in_library, out_of_reach, .. } = &self.modules.file;
+        if !in_library
+            && self.modules.units.decls.contains_key(&own)
+            && !out_of_reach.contains(&name)
+        {
             return Ok(self.record_import(own, stage));
         }
         match self.library_path(name) {
@@ -241,7 +269,8 @@ impl Checker {
 
     /// The names of the units that the current file can import.
     pub fn unit_names(&self) -> Vec<Symbol> {
-        let own = self.modules.units.decls.keys().filter(|unit| !unit.in_library).map(|unit| unit.name);
+        let own =
+            self.modules.units.decls.keys().filter(|unit| !unit.in_library).map(|unit| unit.name);
         own.chain(mortise_stdlib::UNITS.iter().map(|unit| Symbol::new(unit.name))).collect()
     }
 }
@@ -261,11 +290,15 @@ fn static_structure(signature: Signature) -> Result<Structure> {
                 ItemKind::Types(vec![(*ident, decl.clone())])
             }
             SignatureItem::ModuleType(ident, decl) => ItemKind::ModuleType(*ident, decl.clone()),
-            SignatureItem::Value(ident, decl) if decl.external.is_some() => ItemKind::External(*ident, decl.clone()),
+            SignatureItem::Value(ident, decl) if decl.external.is_some() => {
+                ItemKind::External(*ident, decl.clone())
+            }
             SignatureItem::Module(ident, decl) => {
                 let kind = match &decl.ty {
                     ModuleType::Alias(path) => ModuleExprKind::Path(path.clone()),
-                    ModuleType::Signature(inner) => ModuleExprKind::Structure(static_structure(inner.clone())?),
+                    ModuleType::Signature(inner) => {
+                        ModuleExprKind::Structure(static_structure(inner.clone())?)
+                    }
                     _ => return Err(needs_implementation(item)),
                 };
                 ItemKind::Module(*ident, decl.stage, ModuleExpr { kind, ty: decl.ty.clone(), span })
@@ -282,4 +315,3 @@ fn needs_implementation(item: &SignatureItem) -> Diagnostic {
     let message = format!("the {sort} `{name}` needs an implementation, but this unit has none");
     Diagnostic::error(ErrorKind::Name, item.span(), message)
 }
-
