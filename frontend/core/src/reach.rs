@@ -5,7 +5,7 @@ use std::collections::btree_map::Entry;
 
 use crate::effects::{Purity, pattern_purity, purity};
 use crate::{
-    CtorId, ExportKind, Expr, ExprKind, Pattern, PatternKind, Program, Set, Stmt, Tables, Type,
+    CtorId, Export, ExportKind, Expr, ExprKind, Pattern, PatternKind, Program, Set, Stmt, Tables, Type,
     TypeDef, TypeId, TypeKind, VarId, scope,
 };
 
@@ -86,31 +86,20 @@ pub fn first_uses(
     program: &Program,
     provided: impl Fn(&Tables, TypeId) -> bool,
 ) -> BTreeMap<TypeId, usize> {
-    let mut search = TypeSearch {
-        tables: &program.tables,
-        visited: Set::default(),
-        found: BTreeMap::new(),
-        pending: Vec::new(),
-        position: 0,
-    };
+    let mut search = TypeSearch::new(&program.tables);
     for stmt in &program.body {
         search.stmt(stmt);
-        stmt.for_each_expr(|expr| expr.walk(&mut |node| search.node(node)));
+        stmt.for_each_expr(|expr| search.expr(expr));
         search.follow_definitions(&provided);
         search.position += 1;
     }
-    for export in &program.exports {
-        match &export.kind {
-            ExportKind::Value { scheme, .. } => search.ty(&scheme.ty),
-            ExportKind::Type { id, .. } => search.declared(*id),
-            ExportKind::Extension(ctor) => search.ctor(*ctor),
-        }
-    }
+    program.exports.iter().for_each(|export| search.export(export));
     search.follow_definitions(&provided);
     search.found
 }
 
-struct TypeSearch<'a> {
+/// Collects the declared types that some code mentions.
+pub struct TypeSearch<'a> {
     tables: &'a Tables,
     /// Addresses of types, which are much shared.
     visited: Set<usize>,
@@ -119,7 +108,30 @@ struct TypeSearch<'a> {
     position: usize,
 }
 
-impl TypeSearch<'_> {
+impl<'a> TypeSearch<'a> {
+    pub fn new(tables: &'a Tables) -> TypeSearch<'a> {
+        let (visited, found, pending) = Default::default();
+        TypeSearch { tables, visited, found, pending, position: 0 }
+    }
+
+    pub fn expr(&mut self, expr: &'a Expr) {
+        expr.walk(&mut |node| self.node(node));
+    }
+
+    pub fn export(&mut self, export: &'a Export) {
+        match &export.kind {
+            ExportKind::Value { scheme, .. } => self.ty(&scheme.ty),
+            ExportKind::Type { id, .. } => self.declared(*id),
+            ExportKind::Extension(ctor) => self.ctor(*ctor),
+        }
+    }
+
+    /// Those found and those that their definitions mention, in order of declaration.
+    pub fn finish(mut self) -> Vec<TypeId> {
+        self.follow_definitions(|_, _| false);
+        self.found.into_keys().collect()
+    }
+
     fn follow_definitions(&mut self, provided: impl Fn(&Tables, TypeId) -> bool) {
         let tables = self.tables;
         while let Some(id) = self.pending.pop() {
@@ -158,12 +170,12 @@ impl TypeSearch<'_> {
         });
     }
 
-    fn ctor(&mut self, ctor: CtorId) {
+    pub fn ctor(&mut self, ctor: CtorId) {
         let info = &self.tables[ctor];
         info.args.iter().chain([&info.result]).for_each(|ty| self.ty(ty));
     }
 
-    fn ty(&mut self, ty: &Type) {
+    pub fn ty(&mut self, ty: &Type) {
         if self.visited.insert(ty.address()) {
             if let TypeKind::Data(id, _) = ty.kind() {
                 self.declared(*id);

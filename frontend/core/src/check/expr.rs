@@ -1,6 +1,6 @@
 //! Checks that each expression's type follows from its parts.
 
-use super::{Checked, Checker, fault, require, signature};
+use super::{Checked, Checker, fault, require};
 use crate::{CtorId, Expr, ExprKind, Prim, Span, Staged, Try, Type, VarId, builtin};
 
 impl Checker<'_> {
@@ -174,7 +174,7 @@ impl Checker<'_> {
     }
 
     fn prim(&mut self, expr: &Expr, prim: Prim, args: &[Expr]) -> Checked {
-        let declared = self.signatures.entry(prim).or_insert_with(|| signature::type_of(prim));
+        let declared = self.signatures.entry(prim).or_insert_with(|| prim.ty());
         let Some(declared) = declared.clone().filter(|_| args.len() == prim.arity()) else {
             return fault(expr.span, format!("`%{}` does not fit its signature", prim.info().name));
         };

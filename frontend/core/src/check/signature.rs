@@ -7,10 +7,12 @@ use crate::{Prim, TyVar, Type, TypeId, builtin};
 
 type Words<'a> = Peekable<SplitWhitespace<'a>>;
 
-/// The type of `prim`, over variables that no program has.
-pub(super) fn type_of(prim: Prim) -> Option<Type> {
-    let spaced = prim.info().signature.replace('(', " ( ").replace(')', " ) ");
-    function(&mut spaced.split_whitespace().peekable())
+impl Prim {
+    /// Its type, over variables that no program has.
+    pub fn ty(self) -> Option<Type> {
+        let spaced = self.info().signature.replace('(', " ( ").replace(')', " ) ");
+        function(&mut spaced.split_whitespace().peekable())
+    }
 }
 
 fn function(words: &mut Words) -> Option<Type> {
