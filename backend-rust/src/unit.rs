@@ -10,7 +10,10 @@
 //! - `Stmt::Define` sets a global. A `Tag` pattern opens an `Any`. No other `Tag` is left.
 //! - A local exception's identity is a variable of type [`Unit::identity_type`].
 
-use mortise_core::{CtorId, Export, Expr, ExprKind, Literal, Map, Pattern, PatternKind, Set, Tables, TyVar, TypeId, VarId};
+use mortise_core::{
+    CtorId, Export, Expr, ExprKind, Literal, Map, Pattern, PatternKind, Set, Tables, TyVar, TypeId,
+    VarId,
+};
 
 pub const MAX_CLOSURE_ARITY: usize = 5;
 
@@ -100,12 +103,18 @@ pub fn has_gap(value: &Expr) -> bool {
 }
 
 /// Each inspected variable of a `match`, with its pattern in one case.
-pub fn row<'a>(subject: &'a Expr, pattern: &'a Pattern) -> impl Iterator<Item = (VarId, &'a Pattern)> {
+pub fn row<'a>(
+    subject: &'a Expr,
+    pattern: &'a Pattern,
+) -> impl Iterator<Item = (VarId, &'a Pattern)> {
     let patterns = match (&subject.kind, &pattern.kind) {
         (ExprKind::Tuple(_), PatternKind::Tuple(parts)) => parts,
         _ => std::slice::from_ref(pattern),
     };
-    columns(subject).iter().zip(patterns).filter_map(|(column, pattern)| Some((column.as_var()?, pattern)))
+    columns(subject)
+        .iter()
+        .zip(patterns)
+        .filter_map(|(column, pattern)| Some((column.as_var()?, pattern)))
 }
 
 /// Visits the variables of `pattern` that can point into the matched value: those that are not
@@ -118,7 +127,8 @@ pub fn for_each_viewed(tables: &Tables, pattern: &Pattern, visit: &mut dyn FnMut
             for_each_viewed(tables, inner, visit);
         }
         PatternKind::Record(parts) => {
-            let fixed = parts.iter().zip(tables.fields(&pattern.ty)).filter(|(_, field)| !field.mutable);
+            let fixed =
+                parts.iter().zip(tables.fields(&pattern.ty)).filter(|(_, field)| !field.mutable);
             fixed.for_each(|(part, _)| for_each_viewed(tables, part, visit));
         }
         PatternKind::Or(_) | PatternKind::Array(_) | PatternKind::Lazy(_) => {}
@@ -129,7 +139,9 @@ pub fn for_each_viewed(tables: &Tables, pattern: &Pattern, visit: &mut dyn FnMut
 /// The variable that `expr` reads through immutable fields alone.
 pub fn projected_var(tables: &Tables, expr: &Expr) -> Option<VarId> {
     match &expr.kind {
-        ExprKind::Field(record, index) if !tables.fields(&record.ty)[*index].mutable => projected_var(tables, record),
+        ExprKind::Field(record, index) if !tables.fields(&record.ty)[*index].mutable => {
+            projected_var(tables, record)
+        }
         _ => expr.as_var(),
     }
 }

@@ -46,6 +46,20 @@ impl Any {
         })
     }
 
+    /// A new box, and the place of its contents.
+    ///
+    /// # Safety
+    /// The place is written before the box is read or dropped.
+    pub(crate) unsafe fn unfilled<T: Value>() -> (Any, *mut T) {
+        // SAFETY: as in `new`; the type is written here, and the rest is the caller's promise.
+        unsafe {
+            let (boxed, contents) = Rc::<Boxed<T>>::uninit();
+            let contents = contents.as_ptr().cast::<Boxed<T>>();
+            (&raw mut (*contents).of).write(Boxed::<T>::TYPE);
+            (std::mem::transmute::<Rc<Boxed<T>>, Any>(boxed), &raw mut (*contents).value)
+        }
+    }
+
     /// The compiler only asks for the type that was boxed.
     #[inline]
     pub fn view<T: Value>(&self) -> &T {

@@ -20,6 +20,24 @@ macro_rules! record_value {
     };
 }
 
+/// As [`record_value`], for a record that is held in place rather than in an `Rc`.
+#[macro_export]
+macro_rules! unboxed_record_value {
+    ($name:ident $(<$($param:ident),*>)?: $tag:tt { $($field:tt),* }) => {
+        $crate::record_value!($name$(<$($param),*>)?: $tag { $($field),* });
+        impl$(<$($param: $crate::Value),*>)? $crate::Value for $name$(<$($param),*>)? {
+            #[inline]
+            fn same(&self, other: &Self) -> bool {
+                $($crate::Value::same(&self.$field, &other.$field))&&*
+            }
+            #[inline(always)]
+            fn placeholder(key: $crate::Key) -> Self {
+                Self { $($field: $crate::Value::placeholder(key)),* }
+            }
+        }
+    };
+}
+
 /// `variant_value!(Tree<T>: [Leaf = 0] [Node = spread 0])` lists the constant constructors and
 /// then the others, with OCaml's tags. A payload is a `single` argument, or is `spread` into
 /// several, or is that of a polymorphic variant: `tagged`.
@@ -36,10 +54,10 @@ macro_rules! variant_value {
             }
             #[inline]
             fn compare(&self, other: &Self, _how: $crate::Comparison) -> $crate::Order {
-                let rank = |value: &Self| match value {
+                let rank = |value: &Self| -> i64 { match value {
                     $(Self::$constant => $number,)*
                     $(Self::$ctor(_) => (1 << 40) + $tag,)*
-                };
+                } };
                 match (self, other) {
                     $((Self::$ctor(ours), Self::$ctor(theirs)) => $crate::Structure::compare(ours, theirs, _how),)*
                     _ => $crate::Order::of_ranks(rank(self), rank(other)),

@@ -11,8 +11,8 @@ use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
 use super::{
-    Comparison, Key, List, Order, Rc, Ref, Result, Shape, Structure, Value, allocate_cell, fatal,
-    free_cell, release_cell,
+    Any, Comparison, Key, List, Order, Rc, Ref, Result, Shape, Structure, Value, allocate_cell,
+    fatal, free_cell, release_cell,
 };
 
 pub struct Dest<T: Value> {
@@ -183,6 +183,19 @@ impl<T: Value> Dest<Ref<T>> {
             let (pointer, contents) = Rc::uninit();
             opened.cell.write(Ref(pointer));
             opened.hole(contents.as_ptr().cast::<T>())
+        }
+    }
+}
+
+impl Dest<Any> {
+    /// The destination of a new box's contents.
+    pub fn erased<T: Value>(self) -> Dest<T> {
+        // SAFETY: the cell is written, and the contents are given a destination.
+        unsafe {
+            let opened = self.open();
+            let (boxed, contents) = Any::unfilled::<T>();
+            opened.cell.write(boxed);
+            opened.hole(contents)
         }
     }
 }

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::ptr::NonNull;
 
 use super::{
-    Any, Comparison, Fault, Int, Key, Order, Rc, Shape, Str, Structure, Value, compare_shapes,
+    Any, Comparison, Dest, Fault, Int, Key, Order, Rc, Shape, Str, Structure, Value, compare_shapes,
 };
 
 pub type Result<T, E = Exn> = std::result::Result<T, E>;
@@ -41,20 +41,47 @@ thread_local! {
     static NEXT_CONSTRUCTOR: Cell<i64> = const { Cell::new(1 << 56) };
 }
 
+/// What makes a local `exception` differ from every other.
+#[derive(Clone, Copy)]
+pub struct Identity(&'static Declared, i64);
+
+impl Identity {
+    #[inline]
+    pub fn fresh(declared: &'static Declared) -> Identity {
+        Identity(declared, NEXT_CONSTRUCTOR.replace(NEXT_CONSTRUCTOR.get() + 1))
+    }
+
+    #[inline(always)]
+    pub fn carrying<Payload>(self) -> Constructor<Payload> {
+        Constructor { declared: self.0, id: self.1, payload: PhantomData }
+    }
+}
+
+/// The body of a `try`.
+#[inline(always)]
+pub fn attempt<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
+    body()
+}
+
 impl<Payload: Value> Constructor<Payload> {
     pub const fn new(declared: &'static Declared) -> Self {
         Constructor { declared, id: declared.id, payload: PhantomData }
     }
 
-    /// A constructor that differs from every other, for a local `exception`.
-    pub fn fresh(declared: &'static Declared) -> Self {
-        let id = NEXT_CONSTRUCTOR.replace(NEXT_CONSTRUCTOR.get() + 1);
-        Constructor { declared, id, payload: PhantomData }
-    }
-
     #[inline]
     pub fn of(self, payload: Payload) -> Exn {
         self.raised(Some(Any::new(payload)))
+    }
+
+    /// `dest <| C _`: the destination of the payload.
+    pub fn open(self, dest: Dest<Exn>) -> Dest<Payload> {
+        // SAFETY: the cell is written, and the payload is given a destination.
+        unsafe {
+            let opened = dest.open();
+            let (boxed, payload) = Any::unfilled::<Payload>();
+            opened.cell.write(self.raised(Some(boxed)));
+            opened.hole(payload)
+        }
     }
 
     /// For a constructor without arguments.

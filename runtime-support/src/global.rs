@@ -1,10 +1,10 @@
-//! Values that are named before they exist: top-level variables, and those of a `let rec`.
+//! Top-level variables, which functions name before they have values.
 
 use std::cell::OnceCell;
 use std::mem::ManuallyDrop;
 use std::thread::LocalKey;
 
-use super::{Rc, fatal};
+use super::fatal;
 
 /// A top-level variable of one thread. It is set once, and never freed.
 pub struct Global<T: 'static>(pub &'static LocalKey<GlobalSlot<T>>);
@@ -36,29 +36,5 @@ impl<T> Global<T> {
 
     pub fn define(&self, value: T) {
         self.0.with(|slot| _ = slot.set(value));
-    }
-}
-
-/// A variable of a `let rec` that closures capture before it has a value.
-pub struct Forward<T: 'static>(Rc<OnceCell<T>>);
-
-impl<T> Forward<T> {
-    pub fn undefined() -> Forward<T> {
-        Forward(Rc::new(OnceCell::new()))
-    }
-
-    #[inline]
-    pub fn value(&self) -> &T {
-        self.0.get().unwrap_or_else(|| fatal("a recursive value was read before its definition"))
-    }
-
-    pub fn define(&self, value: T) {
-        _ = self.0.set(value);
-    }
-}
-
-impl<T> Clone for Forward<T> {
-    fn clone(&self) -> Forward<T> {
-        Forward(self.0.clone())
     }
 }

@@ -32,6 +32,7 @@ mod natives;
 pub mod ocaml;
 mod process;
 mod rc;
+mod shorthand;
 mod tail;
 pub mod word;
 
@@ -55,6 +56,44 @@ pub use mix::*;
 pub use natives::*;
 pub use process::*;
 pub use rc::*;
+pub use shorthand::*;
 pub use string::*;
 pub use tail::*;
 pub use value::*;
+
+/// The source that emitted Rust is given a part of. A macro comes before its uses.
+#[doc(hidden)]
+pub const SOURCES: &[&str] = &[
+    include_str!("string.rs"),
+    include_str!("value.rs"),
+    include_str!("rc.rs"),
+    include_str!("heap.rs"),
+    include_str!("block.rs"),
+    include_str!("int.rs"),
+    include_str!("list.rs"),
+    include_str!("array.rs"),
+    include_str!("func.rs"),
+    include_str!("tail.rs"),
+    include_str!("exception.rs"),
+    include_str!("any.rs"),
+    include_str!("lazy.rs"),
+    include_str!("global.rs"),
+    include_str!("dest.rs"),
+    include_str!("knot.rs"),
+    include_str!("derive.rs"),
+    include_str!("shorthand.rs"),
+    include_str!("compare.rs"),
+    include_str!("mix.rs"),
+    include_str!("fault.rs"),
+    include_str!("describe.rs"),
+    include_str!("process.rs"),
+    include_str!("natives/boxed_ints.rs"),
+    include_str!("natives/channels.rs"),
+    include_str!("natives/float_text.rs"),
+    include_str!("natives/formatting.rs"),
+    include_str!("natives/math.rs"),
+    include_str!("natives/md5.rs"),
+    include_str!("natives/parsing.rs"),
+    include_str!("natives/strings.rs"),
+    include_str!("natives/system.rs"),
+];

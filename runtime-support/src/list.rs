@@ -1,6 +1,6 @@
 //! OCaml's immutable lists.
 
-use super::{Comparison, Key, Order, Rc, Shape, Structure, Value};
+use super::{Comparison, Key, Order, Rc, Shape, Structure, Value, impossible};
 
 #[derive(Clone)]
 pub enum List<T: 'static> {
@@ -30,6 +30,21 @@ impl<T> List<T> {
             tail = List::cons(item, tail);
         }
         tail
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        matches!(self, List::Nil)
+    }
+
+    /// The head and tail of a list that has them: moved out if its cell is unique.
+    #[inline(always)]
+    pub fn uncons(self) -> (T, List<T>)
+    where
+        T: Clone,
+    {
+        let List::Cons(cell) = self else { impossible() };
+        cell.take()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &T> {

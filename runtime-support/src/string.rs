@@ -60,6 +60,12 @@ impl Str {
         result
     }
 
+    /// `a ^ b ^ c`.
+    #[inline]
+    pub fn concat<const N: usize>(parts: [&Str; N]) -> Str {
+        Str::joined(&parts.map(Str::as_bytes))
+    }
+
     #[inline]
     pub fn filled(len: usize, byte: u8) -> Str {
         let result = Str::allocate(len);

@@ -30,6 +30,11 @@ thread_local! {
     static POSTPONED: Cell<Option<Postponed>> = const { Cell::new(None) };
 }
 
+thread_local! {
+    /// Lets a function go on whose own frame is larger than the room.
+    static JUST_RESUMED: Cell<bool> = const { Cell::new(false) };
+}
+
 /// Near the top of the stack, which grows downwards.
 #[inline(always)]
 pub(crate) fn stack_address() -> usize {
@@ -54,10 +59,20 @@ pub(crate) fn has_tail_room() -> bool {
     stack_address() > TAIL_FLOOR.get()
 }
 
-/// Makes `call` as a tail call.
+/// Asked on entry by a function that closes a cycle of tail calls.
 #[inline(always)]
-pub fn tail_call<R: 'static, F: FnOnce() -> Result<R> + 'static>(call: F) -> Result<R> {
-    if has_tail_room() { call() } else { Err(postpone(call)) }
+pub fn must_postpone() -> bool {
+    !has_tail_room() && !JUST_RESUMED.replace(false)
+}
+
+/// The outcome of a function that [`must_postpone`]; `call` calls it again.
+#[cold]
+#[inline(never)]
+pub fn postponed<R: 'static>(call: impl FnOnce() -> Result<R> + 'static) -> Result<R> {
+    Err(postpone(move || {
+        JUST_RESUMED.set(true);
+        call()
+    }))
 }
 
 #[cold]
@@ -118,5 +133,23 @@ pub fn with_tail_room<R>(body: impl FnOnce() -> R) -> R {
     let floor = TAIL_FLOOR.replace(stack_address().saturating_sub(TAIL_ROOM));
     let result = body();
     TAIL_FLOOR.set(floor);
+    result
+}
+
+/// As [`settle`], for a function that cannot raise.
+#[inline(always)]
+pub fn settled<R: 'static>(outcome: Result<R>) -> R {
+    settle(outcome).unwrap_or_else(|_| fatal("a tail call was lost"))
+}
+
+/// The result of a recursive call. It keeps the optimiser from making a loop of the recursion,
+/// so that one without an end overflows the stack as it does in OCaml.
+#[inline(always)]
+pub fn deeper<R>(result: R) -> R {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    // SAFETY: it is no instruction.
+    unsafe {
+        std::arch::asm!("", options(nomem, nostack, preserves_flags))
+    };
     result
 }

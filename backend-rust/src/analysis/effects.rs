@@ -52,7 +52,8 @@ impl Effects {
         let one_way = |ours: Effects, theirs: Effects| {
             ours.any(Effects::WRITE) && theirs.any(Effects::UNKNOWN | Effects::BOUNDS)
                 || ours.any(Effects::RAISE) && theirs.raises()
-                || ours.any(Effects::WRITE_LOCAL) && theirs.any(Effects::READ_LOCAL | Effects::WRITE_LOCAL | Effects::FAIL)
+                || ours.any(Effects::WRITE_LOCAL)
+                    && theirs.any(Effects::READ_LOCAL | Effects::WRITE_LOCAL | Effects::FAIL)
         };
         one_way(self, other) || one_way(other, self)
     }
@@ -106,7 +107,10 @@ impl Summaries {
             by_var: unit.function_index.clone(),
             functional_types: Set::default(),
             functional_vars: Set::default(),
-            handles_overflow: unit.functions.iter().any(|function| mentions_overflow(&function.body)),
+            handles_overflow: unit
+                .functions
+                .iter()
+                .any(|function| mentions_overflow(&function.body)),
         };
         found.find_functional(unit, layout);
         found.find_effects(unit);
@@ -124,7 +128,8 @@ impl Summaries {
         let mut guarded = matches!(expr.kind, ExprKind::Try(_));
         if !is_delayed(expr) {
             expr.for_each_child(|child| {
-                let caught = if std::mem::take(&mut guarded) { Effects::FAIL } else { Effects::NONE };
+                let caught =
+                    if std::mem::take(&mut guarded) { Effects::FAIL } else { Effects::NONE };
                 effects |= self.of(tables, local_refs, child).without(caught);
             });
         }
@@ -135,15 +140,19 @@ impl Summaries {
     pub fn own(&self, tables: &Tables, local_refs: &Set<VarId>, expr: &Expr) -> Effects {
         let is_local = |record: &Expr| record.as_var().is_some_and(|var| local_refs.contains(&var));
         match &expr.kind {
-            ExprKind::Apply(callee, _) => match callee.as_var().and_then(|var| self.by_var.get(&var)) {
-                Some(&index) => self.functions[index].effects,
-                None => Effects::UNKNOWN,
-            },
+            ExprKind::Apply(callee, _) => {
+                match callee.as_var().and_then(|var| self.by_var.get(&var)) {
+                    Some(&index) => self.functions[index].effects,
+                    None => Effects::UNKNOWN,
+                }
+            }
             ExprKind::Prim(prim, args) => self.prim(*prim, args),
             ExprKind::External(..) => Effects::UNKNOWN,
             ExprKind::Field(record, _) if is_local(record) => Effects::READ_LOCAL,
             ExprKind::SetField(record, ..) if is_local(record) => Effects::WRITE_LOCAL,
-            ExprKind::Field(record, index) if tables.fields(&record.ty)[*index].mutable => Effects::READ,
+            ExprKind::Field(record, index) if tables.fields(&record.ty)[*index].mutable => {
+                Effects::READ
+            }
             ExprKind::SetField(..) => Effects::WRITE,
             _ => {
                 let mut effects = Effects::NONE;
@@ -163,12 +172,18 @@ impl Summaries {
         match (prim, prim_effect(prim, args)) {
             (Prim::Exit, _) => Effects::WRITE,
             (Prim::Raise | Prim::IntDiv | Prim::IntMod, Effect::Raises) => Effects::RAISE,
-            (Prim::ArrayGet | Prim::BytesGet | Prim::StringGet, _) => Effects::READ | Effects::BOUNDS,
+            (Prim::ArrayGet | Prim::BytesGet | Prim::StringGet, _) => {
+                Effects::READ | Effects::BOUNDS
+            }
             (Prim::ArraySet | Prim::BytesSet, _) => Effects::WRITE | Effects::BOUNDS,
             // A `string` here may be `bytes`.
-            (_, Effect::Pure) if prim.is_comparison() && args[0].ty.is(builtin::STRING) => Effects::READ,
+            (_, Effect::Pure) if prim.is_comparison() && args[0].ty.is(builtin::STRING) => {
+                Effects::READ
+            }
             (_, Effect::Pure) => Effects::NONE,
-            _ if prim.is_comparison() && !args.iter().all(|arg| self.may_hold_function(arg)) => Effects::READ,
+            _ if prim.is_comparison() && !args.iter().all(|arg| self.may_hold_function(arg)) => {
+                Effects::READ
+            }
             (_, Effect::Reads) => Effects::READ,
             (_, Effect::Writes) => Effects::READ | Effects::WRITE,
             (_, Effect::Raises) => Effects::READ | Effects::RAISE,
@@ -216,11 +231,14 @@ impl Summaries {
         for function in &unit.functions {
             for_each_instance(tables, &function.body, &mut |param, ty| {
                 starts.extend(self.is_functional(ty).then_some(param));
-                layout.parameters.for_each_var(ty, &mut |var| flows.add_edge(var.0 as usize, param.0 as usize));
+                layout
+                    .parameters
+                    .for_each_var(ty, &mut |var| flows.add_edge(var.0 as usize, param.0 as usize));
             });
         }
         let reached = flows.reachable(starts.iter().map(|var| var.0 as usize));
-        self.functional_vars.extend((0..).zip(reached).filter(|(_, reached)| *reached).map(|(var, _)| TyVar(var)));
+        self.functional_vars
+            .extend((0..).zip(reached).filter(|(_, reached)| *reached).map(|(var, _)| TyVar(var)));
     }
 
     fn find_effects(&mut self, unit: &Unit) {
@@ -283,7 +301,10 @@ fn mentions_overflow(body: &Expr) -> bool {
     body.walk(&mut |expr| {
         expr.for_each_pattern(|pattern| {
             pattern.walk(&mut |part| {
-                found |= matches!(part.kind, PatternKind::Construct { ctor: builtin::STACK_OVERFLOW, .. });
+                found |= matches!(
+                    part.kind,
+                    PatternKind::Construct { ctor: builtin::STACK_OVERFLOW, .. }
+                );
             });
         });
     });

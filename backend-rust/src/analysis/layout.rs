@@ -43,10 +43,12 @@ impl Layout {
             });
         }
         unit.extensions.iter().for_each(|&ctor| search.ctor(ctor));
-        let declarations = unit.exports.iter().filter(|export| !matches!(export.kind, ExportKind::Value { .. }));
+        let declarations =
+            unit.exports.iter().filter(|export| !matches!(export.kind, ExportKind::Value { .. }));
         declarations.for_each(|export| search.export(export));
         let types = search.finish(|_, _| false);
-        let (boxed_ctors, unboxed_records, copied) = Default::default();
+        let (boxed_ctors, unboxed_records) = Default::default();
+        let copied = Set::from_iter([unit.identity_type]);
         let parameters = Parameters::find(tables);
         let layout = Layout { parameters, types: Vec::new(), boxed_ctors, unboxed_records, copied };
         let mut decider = Decider { tables, in_cells, finished: Map::default(), layout };
@@ -99,7 +101,9 @@ impl Decider<'_> {
             _ if builtin::is_type(id) && id != builtin::UR => {}
             TypeDef::Variant(ctors) => self.variant(id, ctors),
             TypeDef::Record(_) => self.record(id, false),
-            TypeDef::InlineRecord(ctor, _) => self.record(id, self.in_cells.contains(&self.tables[*ctor].owner)),
+            TypeDef::InlineRecord(ctor, _) => {
+                self.record(id, self.in_cells.contains(&self.tables[*ctor].owner))
+            }
             _ => {}
         }
         self.finished.insert(id, true);
@@ -109,8 +113,10 @@ impl Decider<'_> {
     fn variant(&mut self, id: TypeId, ctors: &[CtorId]) {
         let tables = self.tables;
         let carrying = ctors.iter().copied().filter(|&ctor| !tables[ctor].args.is_empty());
-        let sizes: Vec<(CtorId, usize)> = carrying.map(|ctor| (ctor, self.sum(&tables[ctor].args, &[]))).collect();
-        let is_plain = |ctor: &CtorId| tables[*ctor].args.iter().all(|arg| self.layout.is_copy(arg));
+        let sizes: Vec<(CtorId, usize)> =
+            carrying.map(|ctor| (ctor, self.sum(&tables[ctor].args, &[]))).collect();
+        let is_plain =
+            |ctor: &CtorId| tables[*ctor].args.iter().all(|arg| self.layout.is_copy(arg));
         let widest = sizes.iter().map(|(_, size)| *size).max().unwrap_or(0);
         let wide = sizes.iter().filter(|(_, size)| *size > 1).count();
         let limit = match ctors.iter().all(is_plain) {
@@ -125,7 +131,8 @@ impl Decider<'_> {
         }
         let has_own_cell = |ctor: CtorId| match tables[ctor].args.as_slice() {
             [arg] => arg.as_data().is_some_and(|(id, _)| {
-                matches!(tables[id].def, TypeDef::InlineRecord(..)) && !self.layout.is_unboxed_record(id)
+                matches!(tables[id].def, TypeDef::InlineRecord(..))
+                    && !self.layout.is_unboxed_record(id)
             }),
             _ => false,
         };
@@ -147,7 +154,11 @@ impl Decider<'_> {
         }
     }
 
-    fn sum<'t>(&mut self, types: impl IntoIterator<Item = &'t Type>, vars: &[(TyVar, usize)]) -> usize {
+    fn sum<'t>(
+        &mut self,
+        types: impl IntoIterator<Item = &'t Type>,
+        vars: &[(TyVar, usize)],
+    ) -> usize {
         types.into_iter().map(|ty| self.words(ty, vars)).sum::<usize>().min(UNBOUNDED)
     }
 
@@ -155,9 +166,15 @@ impl Decider<'_> {
     fn words(&mut self, ty: &Type, vars: &[(TyVar, usize)]) -> usize {
         let tables = self.tables;
         let (id, args) = match ty.kind() {
-            TypeKind::Var(var) => return vars.iter().find(|(other, _)| other == var).map_or(1, |(_, size)| *size),
+            TypeKind::Var(var) => {
+                return vars.iter().find(|(other, _)| other == var).map_or(1, |(_, size)| *size);
+            }
             TypeKind::Tuple(parts) => return self.sum(parts, vars),
-            TypeKind::Data(id, args) if !builtin::is_type(*id) || matches!(*id, builtin::OPTION | builtin::UR) => (*id, args),
+            TypeKind::Data(id, args)
+                if !builtin::is_type(*id) || matches!(*id, builtin::OPTION | builtin::UR) =>
+            {
+                (*id, args)
+            }
             _ => return 1,
         };
         let is_record = !tables[id].fields().is_empty();
@@ -169,16 +186,21 @@ impl Decider<'_> {
         if !finished {
             return UNBOUNDED;
         }
-        let sizes = tables[id].params.iter().zip(args).map(|(param, arg)| (*param, self.words(arg, vars)));
+        let sizes =
+            tables[id].params.iter().zip(args).map(|(param, arg)| (*param, self.words(arg, vars)));
         let inner: Vec<(TyVar, usize)> = sizes.collect();
         if is_record {
             return self.sum(tables[id].fields().iter().map(|field| &field.scheme.ty), &inner);
         }
         let ctors = tables[id].ctors();
-        let carrying: Vec<CtorId> = ctors.iter().copied().filter(|&ctor| !tables[ctor].args.is_empty()).collect();
-        let size = |&ctor: &CtorId| if self.layout.is_boxed(ctor) { 1 } else { self.sum(&tables[ctor].args, &inner) };
+        let carrying: Vec<CtorId> =
+            ctors.iter().copied().filter(|&ctor| !tables[ctor].args.is_empty()).collect();
+        let size = |&ctor: &CtorId| {
+            if self.layout.is_boxed(ctor) { 1 } else { self.sum(&tables[ctor].args, &inner) }
+        };
         let widest = carrying.iter().map(size).max().unwrap_or(0);
-        let has_niche = ctors.len() == 1 || ctors.len() == 2 && carrying.len() == 1 && !self.layout.is_copy(ty);
+        let has_niche =
+            ctors.len() == 1 || ctors.len() == 2 && carrying.len() == 1 && !self.layout.is_copy(ty);
         widest + usize::from(!has_niche || widest == 0)
     }
 }

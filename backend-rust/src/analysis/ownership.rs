@@ -5,7 +5,9 @@
 //! subtree on as owned, or if a loop gives it a value that would not outlive the iteration.
 //! Only the last is needed for the Rust to compile; the rest is for speed.
 
-use mortise_core::{Expr, ExprKind, Map, Pattern, PatternKind, Prim, Set, Stmt, Type, TypeId, VarId, builtin};
+use mortise_core::{
+    Expr, ExprKind, Map, Pattern, PatternKind, Prim, Set, Stmt, Type, TypeId, VarId, builtin,
+};
 
 use super::effects::Summaries;
 use super::layout::Layout;
@@ -34,7 +36,9 @@ impl Ownership {
         let mut destinations = Map::default();
         let globals: Set<VarId> = unit.globals.iter().copied().collect();
         for (index, function) in unit.functions.iter().enumerate() {
-            let source = |(at, &param)| (param, Source { node: first_param[index] + at, is_whole: true, is_subtree: true });
+            let source = |(at, &param)| {
+                (param, Source { node: first_param[index] + at, is_whole: true, is_subtree: true })
+            };
             let mut walker = Walker {
                 unit,
                 layout,
@@ -87,14 +91,21 @@ impl Walker<'_> {
     /// The value of `expr` is consumed if the node `wanted` turns out to be owned.
     fn expr(&mut self, expr: &Expr, wanted: Option<usize>) {
         match &expr.kind {
-            ExprKind::Var(var, _) => wanted.into_iter().for_each(|wanted| self.consume(*var, wanted)),
+            ExprKind::Var(var, _) => {
+                wanted.into_iter().for_each(|wanted| self.consume(*var, wanted))
+            }
             ExprKind::Apply(callee, args) => {
                 let first = self.unit.callee(callee).map(|callee| self.first_param[callee]);
                 self.expr(callee, None);
-                (0..).zip(args).for_each(|(at, arg)| self.expr(arg, Some(first.map_or(ALWAYS, |first| first + at))));
+                (0..).zip(args).for_each(|(at, arg)| {
+                    self.expr(arg, Some(first.map_or(ALWAYS, |first| first + at)))
+                });
             }
             ExprKind::Prim(prim, args) => {
-                let keeps_last = matches!(prim, Prim::ArraySet | Prim::ArrayMake | Prim::LazyFromVal | Prim::Raise);
+                let keeps_last = matches!(
+                    prim,
+                    Prim::ArraySet | Prim::ArrayMake | Prim::LazyFromVal | Prim::Raise
+                );
                 for (at, arg) in args.iter().enumerate() {
                     self.expr(arg, (keeps_last && at + 1 == args.len()).then_some(ALWAYS));
                 }
@@ -106,7 +117,8 @@ impl Walker<'_> {
             }
             ExprKind::Match(subject, cases) => {
                 for case in cases {
-                    row(subject, &case.pattern).for_each(|(var, pattern)| self.inspect(var, pattern, &case.body));
+                    row(subject, &case.pattern)
+                        .for_each(|(var, pattern)| self.inspect(var, pattern, &case.body));
                     case.guard.iter().for_each(|guard| self.expr(guard, None));
                     self.expr(&case.body, Some(ALWAYS));
                 }
@@ -117,7 +129,9 @@ impl Walker<'_> {
             }
             ExprKind::While(..) | ExprKind::For(_) => self.repeatedly(expr),
             ExprKind::Lambda(..) | ExprKind::Lazy(_) => {
-                mortise_core::scope::free_vars(&self.unit.tables, expr).into_iter().for_each(|var| self.consume(var, ALWAYS));
+                mortise_core::scope::free_vars(&self.unit.tables, expr)
+                    .into_iter()
+                    .for_each(|var| self.consume(var, ALWAYS));
                 self.repeatedly(expr);
             }
             _ => expr.for_each_child(|child| self.expr(child, Some(ALWAYS))),
@@ -132,7 +146,9 @@ impl Walker<'_> {
 
     fn stmt(&mut self, stmt: &Stmt, block: &Expr) {
         match stmt {
-            Stmt::Let(pattern, value) if let Some(var) = value.as_var().filter(|_| pattern.as_var().is_none()) => {
+            Stmt::Let(pattern, value)
+                if let Some(var) = value.as_var().filter(|_| pattern.as_var().is_none()) =>
+            {
                 self.inspect(var, pattern, block);
             }
             _ => stmt.for_each_expr(|value| self.expr(value, Some(ALWAYS))),
@@ -164,7 +180,8 @@ impl Walker<'_> {
         let tables = &self.unit.tables;
         for_each_viewed(tables, pattern, &mut |var| {
             let is_alike = cell.is_none_or(|id| tables[var].scheme.ty.is(id));
-            let (is_whole, is_subtree) = (source.is_whole && cell.is_none(), source.is_subtree && is_alike);
+            let (is_whole, is_subtree) =
+                (source.is_whole && cell.is_none(), source.is_subtree && is_alike);
             self.sources.insert(var, Source { node: source.node, is_whole, is_subtree });
         });
     }
@@ -173,13 +190,23 @@ impl Walker<'_> {
     fn cell_type(&self, pattern: &Pattern) -> Option<TypeId> {
         let head = |ty: &Type| Some(ty.as_data().map_or(builtin::EXN, |(id, _)| id));
         let opens_cell = |part: &Pattern| match &part.kind {
-            PatternKind::Record(_) => part.ty.as_data().is_some_and(|(id, _)| !self.layout.is_unboxed_record(id)),
-            PatternKind::Construct { ctor, .. } => self.layout.is_boxed(*ctor) || self.unit.tables[*ctor].identity().is_some(),
+            PatternKind::Record(_) => {
+                part.ty.as_data().is_some_and(|(id, _)| !self.layout.is_unboxed_record(id))
+            }
+            PatternKind::Construct { ctor, .. } => {
+                self.layout.is_boxed(*ctor) || self.unit.tables[*ctor].identity().is_some()
+            }
             PatternKind::Tag(..) => true,
             _ => false,
         };
         match &pattern.kind {
-            PatternKind::Construct { args, .. } if args.iter().any(|arg| is_inline_record(self.unit, &arg.ty) && opens_cell(arg)) => head(&pattern.ty),
+            PatternKind::Construct { args, .. }
+                if args
+                    .iter()
+                    .any(|arg| is_inline_record(self.unit, &arg.ty) && opens_cell(arg)) =>
+            {
+                head(&pattern.ty)
+            }
             _ if opens_cell(pattern) => head(&pattern.ty),
             _ => {
                 let mut found = None;
@@ -194,10 +221,14 @@ impl Walker<'_> {
         let unit = self.unit;
         for_each_tail(&unit.functions[function].body, &mut |tail| {
             let ExprKind::Apply(callee, args) = &tail.kind else { return };
-            for (at, arg) in args.iter().enumerate().filter(|_| unit.callee(callee) == Some(function)) {
+            for (at, arg) in
+                args.iter().enumerate().filter(|_| unit.callee(callee) == Some(function))
+            {
                 let keeper = match projected_var(&unit.tables, arg) {
                     Some(var) if globals.contains(&var) => continue,
-                    var => var.and_then(|var| self.sources.get(&var)).map_or(ALWAYS, |source| source.node),
+                    var => var
+                        .and_then(|var| self.sources.get(&var))
+                        .map_or(ALWAYS, |source| source.node),
                 };
                 self.implications.add_edge(keeper, self.first_param[function] + at);
             }
@@ -206,7 +237,9 @@ impl Walker<'_> {
 }
 
 fn is_inline_record(unit: &Unit, ty: &Type) -> bool {
-    ty.as_data().is_some_and(|(id, _)| matches!(unit.tables[id].def, mortise_core::TypeDef::InlineRecord(..)))
+    ty.as_data().is_some_and(|(id, _)| {
+        matches!(unit.tables[id].def, mortise_core::TypeDef::InlineRecord(..))
+    })
 }
 
 /// Whether `scope` allocates a value of the type `id`.

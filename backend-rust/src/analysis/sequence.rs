@@ -28,7 +28,9 @@ impl Sequencer<'_> {
         let mut before = Vec::new();
         let delayed = is_delayed(expr);
         match &mut expr.kind {
-            ExprKind::Apply(callee, args) => effects |= self.after(callee, args.iter_mut().collect(), &mut before),
+            ExprKind::Apply(callee, args) => {
+                effects |= self.after(callee, args.iter_mut().collect(), &mut before)
+            }
             ExprKind::Fill(dest, value) => {
                 let mut leaves = Vec::new();
                 collect_leaves(value, &mut leaves);
@@ -39,12 +41,19 @@ impl Sequencer<'_> {
             | ExprKind::Tuple(args)
             | ExprKind::Construct(_, args)
             | ExprKind::Record(args)
-            | ExprKind::Array(args) => effects |= self.operands(args.iter_mut().collect(), &mut before),
-            ExprKind::List(items, tail) => {
-                effects |= self.operands(items.iter_mut().chain(tail.as_deref_mut()).collect(), &mut before);
+            | ExprKind::Array(args) => {
+                effects |= self.operands(args.iter_mut().collect(), &mut before)
             }
-            ExprKind::SetField(record, _, value) => effects |= self.operands(vec![record, value], &mut before),
-            ExprKind::Field(operand, _) | ExprKind::Cast(operand) => effects |= self.operands(vec![operand], &mut before),
+            ExprKind::List(items, tail) => {
+                effects |= self
+                    .operands(items.iter_mut().chain(tail.as_deref_mut()).collect(), &mut before);
+            }
+            ExprKind::SetField(record, _, value) => {
+                effects |= self.operands(vec![record, value], &mut before)
+            }
+            ExprKind::Field(operand, _) | ExprKind::Cast(operand) => {
+                effects |= self.operands(vec![operand], &mut before)
+            }
             ExprKind::If(condition, yes, no) => {
                 effects |= self.expr(condition) | self.expr(yes) | self.expr(no);
                 open_block(condition, &mut before);
@@ -52,7 +61,9 @@ impl Sequencer<'_> {
             ExprKind::Block(stmts, result) => {
                 for mut stmt in std::mem::take(stmts) {
                     stmt.for_each_expr_mut(|value| effects |= self.expr(value));
-                    if let Stmt::Let(_, value) | Stmt::Do(value) | Stmt::Define(_, value) = &mut stmt {
+                    if let Stmt::Let(_, value) | Stmt::Do(value) | Stmt::Define(_, value) =
+                        &mut stmt
+                    {
                         open_block(value, &mut before);
                     }
                     before.push(stmt);
@@ -72,7 +83,12 @@ impl Sequencer<'_> {
     }
 
     /// For operands that Core evaluates after `first`, as Rust does unless some are moved out.
-    fn after(&mut self, first: &mut Expr, operands: Vec<&mut Expr>, before: &mut Vec<Stmt>) -> Effects {
+    fn after(
+        &mut self,
+        first: &mut Expr,
+        operands: Vec<&mut Expr>,
+        before: &mut Vec<Stmt>,
+    ) -> Effects {
         let own = self.expr(first);
         open_block(first, before);
         let mut moved = Vec::new();
@@ -90,7 +106,7 @@ impl Sequencer<'_> {
         for operand in operands {
             let effects = self.expr(operand);
             // A function takes no parameter of type `unit`, so such an argument is a statement.
-            let is_statement = operand.ty.is(builtin::UNIT) && effects != Effects::NONE;
+            let is_statement = operand.ty.is(builtin::UNIT);
             found.push((operand, is_statement || effects.conflicts_with(on_the_left)));
             on_the_left |= effects;
         }
@@ -132,7 +148,10 @@ fn collect_leaves<'a>(value: &'a mut Expr, leaves: &mut Vec<&'a mut Expr>) {
             parts.iter_mut().for_each(|part| collect_leaves(part, leaves));
         }
         ExprKind::List(items, tail) => {
-            items.iter_mut().chain(tail.as_deref_mut()).for_each(|part| collect_leaves(part, leaves));
+            items
+                .iter_mut()
+                .chain(tail.as_deref_mut())
+                .for_each(|part| collect_leaves(part, leaves));
         }
         ExprKind::Cast(inner) => collect_leaves(inner, leaves),
         _ => {}

@@ -35,7 +35,12 @@ pub fn run(tables: &mut Tables, root: &mut Expr, keep_identity: bool) -> Set<Var
 }
 
 /// `top_level` is set for the root, and says whether its functions keep their identity.
-fn take_census(tables: &Tables, expr: &Expr, top_level: Option<bool>, found: &mut Map<VarId, Census>) {
+fn take_census(
+    tables: &Tables,
+    expr: &Expr,
+    top_level: Option<bool>,
+    found: &mut Map<VarId, Census>,
+) {
     for stmt in statements(expr) {
         let mut add = |var: VarId, value: &Expr, recursive: bool| {
             if let ExprKind::Lambda(params, body) = &value.kind {
@@ -43,18 +48,27 @@ fn take_census(tables: &Tables, expr: &Expr, top_level: Option<bool>, found: &mu
                 let needs_fn = generic || recursive || top_level.is_some();
                 let shares_closure = !generic && top_level.unwrap_or(!recursive);
                 let types = params.iter().map(|&param| tables[param].scheme.ty.clone());
- let (params, ty) = (params.clone(), Type::function(types, body.ty.clone()));
-                found.insert(var, Census { params, ty, needs_fn, shares_closure, called: false, escapes: false });
+                let (params, ty) = (params.clone(), Type::function(types, body.ty.clone()));
+                found.insert(
+                    var,
+                    Census { params, ty, needs_fn, shares_closure, called: false, escapes: false },
+                );
             }
         };
         match stmt {
-            Stmt::Let(pattern, value) => pattern.as_var().into_iter().for_each(|var| add(var, value, false)),
-            Stmt::LetRec(bindings) => bindings.iter().for_each(|(var, value)| add(*var, value, true)),
+            Stmt::Let(pattern, value) => {
+                pattern.as_var().into_iter().for_each(|var| add(var, value, false))
+            }
+            Stmt::LetRec(bindings) => {
+                bindings.iter().for_each(|(var, value)| add(*var, value, true))
+            }
             _ => {}
         }
     }
     match &expr.kind {
-        ExprKind::Var(var, _) => _ = found.entry(*var).and_modify(|function| function.escapes = true),
+        ExprKind::Var(var, _) => {
+            _ = found.entry(*var).and_modify(|function| function.escapes = true)
+        }
         ExprKind::Apply(callee, args) if let Some(var) = callee.as_var() => {
             found.entry(var).and_modify(|function| function.called = true);
             args.iter().for_each(|arg| take_census(tables, arg, None, found));
@@ -108,11 +122,16 @@ impl Caller<'_> {
     fn stmt(&mut self, mut stmt: Stmt, stmts: &mut Vec<Stmt>) {
         let values: Vec<(Option<VarId>, &mut Expr)> = match &mut stmt {
             Stmt::Let(pattern, value) => vec![(pattern.as_var(), value)],
-            Stmt::LetRec(bindings) => bindings.iter_mut().map(|(var, value)| (Some(*var), value)).collect(),
-            Stmt::Do(value) | Stmt::Declare(_, value) | Stmt::Define(_, value) => vec![(None, value)],
+            Stmt::LetRec(bindings) => {
+                bindings.iter_mut().map(|(var, value)| (Some(*var), value)).collect()
+            }
+            Stmt::Do(value) | Stmt::Declare(_, value) | Stmt::Define(_, value) => {
+                vec![(None, value)]
+            }
             Stmt::Extension(_) => Vec::new(),
         };
-        let closures: Vec<Stmt> = values.iter().filter_map(|(var, _)| self.shared_closure((*var)?)).collect();
+        let closures: Vec<Stmt> =
+            values.iter().filter_map(|(var, _)| self.shared_closure((*var)?)).collect();
         for (var, value) in values {
             match var.is_some_and(|var| self.functions.contains_key(&var)) {
                 true => value.for_each_child_mut(|body| self.expr(body)),
@@ -127,7 +146,8 @@ impl Caller<'_> {
         self.functions.get(&var).filter(|function| function.shares_closure && function.escapes)?;
         let mut info = self.tables[var].clone();
         info.name = mortise_core::Symbol::new(&format!("{}_value", info.name));
-        let value = self.call_known(Expr::var(self.tables, var, info.span), Vec::new(), &Type::any());
+        let value =
+            self.call_known(Expr::var(self.tables, var, info.span), Vec::new(), &Type::any());
         let closure = self.tables.add_var(info);
         self.closures.insert(var, closure);
         Some(Stmt::bind(self.tables, closure, value))
@@ -169,7 +189,13 @@ impl Caller<'_> {
 }
 
 /// Passes `first` arguments, and then the rest to the result, after evaluating them all.
-pub fn call_in_steps(tables: &mut Tables, mut callee: Expr, mut args: Vec<Expr>, first: usize, result: &Type) -> Expr {
+pub fn call_in_steps(
+    tables: &mut Tables,
+    mut callee: Expr,
+    mut args: Vec<Expr>,
+    first: usize,
+    result: &Type,
+) -> Expr {
     let span = callee.span;
     if args.len() <= first {
         return Expr::new(ExprKind::Apply(Box::new(callee), args), result.clone(), span);

@@ -16,7 +16,8 @@ pub fn wrap(program: &mut Program) {
         let value = Expr::instance(tables, *var, types, span);
         let arrows = (0..).take_while(|&count| scheme.ty.applied(count + 1).is_some());
         let shown = arrows.filter_map(|count| own.ty.applied(count)?.as_arrow());
-        let params: Vec<_> = shown.map(|arrow| tables.temporary("argument", arrow.param.clone())).collect();
+        let params: Vec<_> =
+            shown.map(|arrow| tables.temporary("argument", arrow.param.clone())).collect();
         let args = params.iter().map(|&param| Expr::var(tables, param, span)).collect();
         let function = match params.is_empty() {
             true => thunk(tables, value),

@@ -1,9 +1,15 @@
 //! What each type parameter stands for somewhere in the program, and what follows from that.
 
-use mortise_core::{Expr, ExprKind, Map, Prim, Set, Tables, TyVar, Type, TypeId, TypeKind, builtin};
+use mortise_core::{
+    Expr, ExprKind, Map, Prim, Set, Tables, TyVar, Type, TypeId, TypeKind, builtin,
+};
 
 /// Visits each parameter with the type that a use in `expr` gives it.
-pub fn for_each_instance<'a>(tables: &Tables, expr: &'a Expr, visit: &mut dyn FnMut(TyVar, &'a Type)) {
+pub fn for_each_instance<'a>(
+    tables: &Tables,
+    expr: &'a Expr,
+    visit: &mut dyn FnMut(TyVar, &'a Type),
+) {
     expr.walk(&mut |node| {
         if let ExprKind::Var(var, args) = &node.kind {
             tables[*var].scheme.params.iter().zip(args).for_each(|(param, arg)| visit(*param, arg));
@@ -27,7 +33,9 @@ pub fn physically_compared(tables: &Tables, root: &Expr) -> Compared {
     });
     let mut instances: Map<TyVar, Vec<&Type>> = Map::default();
     if !pending.is_empty() {
-        for_each_instance(tables, root, &mut |param, ty| instances.entry(param).or_default().push(ty));
+        for_each_instance(tables, root, &mut |param, ty| {
+            instances.entry(param).or_default().push(ty)
+        });
     }
     let mut compared = Compared::default();
     while let Some(ty) = pending.pop() {
@@ -35,7 +43,9 @@ pub fn physically_compared(tables: &Tables, root: &Expr) -> Compared {
             TypeKind::Var(var) => pending.extend(instances.remove(var).unwrap_or_default()),
             TypeKind::Arrow(_) => compared.functions = true,
             // These have no cell, and are the same if their parts are.
-            TypeKind::Tuple(parts) | TypeKind::Data(builtin::OPTION, parts) => pending.extend(parts),
+            TypeKind::Tuple(parts) | TypeKind::Data(builtin::OPTION, parts) => {
+                pending.extend(parts)
+            }
             TypeKind::Data(id, _) => _ = compared.types.insert(*id),
             _ => {}
         }

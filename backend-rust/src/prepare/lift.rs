@@ -5,8 +5,8 @@
 //! and is generic in the enclosing type variables that it mentions. So recursion makes no cycle.
 
 use mortise_core::{
-    CtorId, Expr, ExprKind, Literal, Map, Set, Span, Stmt, Symbol, Tables, TyVar, Type, TypeId, VarId,
-    locals, scope,
+    CtorId, Expr, ExprKind, Literal, Map, Set, Span, Stmt, Symbol, Tables, TyVar, Type, TypeId,
+    VarId, locals, scope,
 };
 
 use super::outline::MAX_LENGTH;
@@ -25,7 +25,8 @@ pub struct Lifted {
 pub fn run(tables: &mut Tables, root: Expr, known: &Set<VarId>, identity_type: TypeId) -> Lifted {
     let ExprKind::Block(body, _) = root.kind else { return Lifted::default() };
     let mut top_level_vars = Set::default();
-    body.iter().for_each(|stmt| stmt.for_each_binder(tables, &mut |var| _ = top_level_vars.insert(var)));
+    body.iter()
+        .for_each(|stmt| stmt.for_each_binder(tables, &mut |var| _ = top_level_vars.insert(var)));
     let mut lifter = Lifter {
         tables,
         known,
@@ -89,10 +90,14 @@ impl Lifter<'_> {
 
     fn stmt(&mut self, stmt: Stmt, stmts: &mut Vec<Stmt>) {
         match stmt {
-            Stmt::Let(pattern, value) if let Some(var) = pattern.as_var().filter(|var| self.known.contains(var)) => {
+            Stmt::Let(pattern, value)
+                if let Some(var) = pattern.as_var().filter(|var| self.known.contains(var)) =>
+            {
                 self.group(vec![(var, value)]);
             }
-            Stmt::LetRec(bindings) if bindings.iter().all(|(var, _)| self.known.contains(var)) => self.group(bindings),
+            Stmt::LetRec(bindings) if bindings.iter().all(|(var, _)| self.known.contains(var)) => {
+                self.group(bindings)
+            }
             mut other => {
                 if let Stmt::Extension(ctor) = other
                     && let Some(identity) = self.tables[ctor].identity()
@@ -111,7 +116,8 @@ impl Lifter<'_> {
         self.needs.extend(bindings.iter().map(|(var, _)| (*var, needs.clone())));
         for (var, lambda) in bindings {
             let mut generics = needs.types.clone();
-            let own = self.tables[var].scheme.params.iter().filter(|param| !generics.contains(param));
+            let own =
+                self.tables[var].scheme.params.iter().filter(|param| !generics.contains(param));
             let own: Vec<TyVar> = own.copied().collect();
             generics.extend(self.mentioned(&own, std::slice::from_ref(&lambda).iter(), &[]));
             let ExprKind::Lambda(mut params, mut body) = lambda.kind else { continue };
@@ -152,12 +158,21 @@ impl Lifter<'_> {
         vars.sort_unstable();
         vars.dedup();
         called_types.extend(vars.iter().map(|&var| self.tables[var].scheme.ty.clone()));
-        let types = self.mentioned(&self.type_scope, bindings.iter().map(|(_, value)| value), &called_types);
+        let types = self.mentioned(
+            &self.type_scope,
+            bindings.iter().map(|(_, value)| value),
+            &called_types,
+        );
         Needs { vars, types }
     }
 
     /// Those of `candidates` that occur in `values` or in `types`.
-    fn mentioned<'e>(&self, candidates: &[TyVar], values: impl Iterator<Item = &'e Expr>, types: &[Type]) -> Vec<TyVar> {
+    fn mentioned<'e>(
+        &self,
+        candidates: &[TyVar],
+        values: impl Iterator<Item = &'e Expr>,
+        types: &[Type],
+    ) -> Vec<TyVar> {
         let mut found = Vec::new();
         let is_complete = |found: &Vec<TyVar>| candidates.iter().all(|var| found.contains(var));
         types.iter().for_each(|ty| ty.collect_vars(&mut found));
@@ -171,7 +186,9 @@ impl Lifter<'_> {
                 if let ExprKind::Var(_, args) = &expr.kind {
                     args.iter().for_each(|arg| arg.collect_vars(&mut found));
                 }
-                expr.for_each_pattern(|pattern| pattern.walk(&mut |part| part.ty.collect_vars(&mut found)));
+                expr.for_each_pattern(|pattern| {
+                    pattern.walk(&mut |part| part.ty.collect_vars(&mut found))
+                });
             });
         }
         candidates.iter().copied().filter(|var| found.contains(var)).collect()
@@ -194,10 +211,18 @@ impl Lifter<'_> {
         let mut running = running.into_iter();
         for _ in 0..count {
             let mut stmts = Vec::new();
-            running.by_ref().take(MAX_LENGTH).for_each(|stmt| self.publish(stmt, &shared, &mut stmts));
+            running
+                .by_ref()
+                .take(MAX_LENGTH)
+                .for_each(|stmt| self.publish(stmt, &shared, &mut stmts));
             let var = self.tables.temporary("top_level", Type::arrow(Type::unit(), Type::unit()));
             self.lifted.top_level.push(self.lifted.functions.len());
-            self.add_function(var, Vec::new(), Vec::new(), Expr::block(stmts, Expr::unit(Span::NONE)));
+            self.add_function(
+                var,
+                Vec::new(),
+                Vec::new(),
+                Expr::block(stmts, Expr::unit(Span::NONE)),
+            );
         }
     }
 
@@ -212,7 +237,9 @@ impl Lifter<'_> {
 
     fn publish(&mut self, stmt: Stmt, shared: &Set<VarId>, stmts: &mut Vec<Stmt>) {
         let mut globals = Vec::new();
-        stmt.for_each_binder(self.tables, &mut |var| globals.extend(shared.contains(&var).then_some(var)));
+        stmt.for_each_binder(self.tables, &mut |var| {
+            globals.extend(shared.contains(&var).then_some(var))
+        });
         self.lifted.globals.extend(&globals);
         match stmt {
             Stmt::Let(pattern, value) if pattern.as_var().is_some() && !globals.is_empty() => {
@@ -220,7 +247,8 @@ impl Lifter<'_> {
             }
             other => {
                 stmts.push(other);
-                let define = |var: VarId| Stmt::Define(var, Expr::var(self.tables, var, Span::NONE));
+                let define =
+                    |var: VarId| Stmt::Define(var, Expr::var(self.tables, var, Span::NONE));
                 stmts.extend(globals.into_iter().map(define));
             }
         }

@@ -4,7 +4,8 @@
 //! each half can take its cells apart in place.
 
 use mortise_core::{
-    Case, Expr, ExprKind, Map, Pattern, PatternKind, Prim, Refresher, Stmt, Tables, Try, Type, VarId,
+    Case, Expr, ExprKind, Map, Pattern, PatternKind, Prim, Refresher, Stmt, Tables, Try, Type,
+    VarId,
 };
 
 use super::{bind_temporary, replace_statements};
@@ -54,8 +55,12 @@ impl Normaliser<'_> {
 
     fn subject(&mut self, subject: &mut Expr, cases: &mut Vec<Case>, before: &mut Vec<Stmt>) {
         let by_columns = matches!(subject.kind, ExprKind::Tuple(_));
-        *cases = std::mem::take(cases).into_iter().flat_map(|case| self.split(case, by_columns)).collect();
-        let is_row = |case: &Case| matches!(case.pattern.kind, PatternKind::Tuple(_) | PatternKind::Wild);
+        *cases = std::mem::take(cases)
+            .into_iter()
+            .flat_map(|case| self.split(case, by_columns))
+            .collect();
+        let is_row =
+            |case: &Case| matches!(case.pattern.kind, PatternKind::Tuple(_) | PatternKind::Wild);
         match &mut subject.kind {
             ExprKind::Tuple(parts) if cases.iter().all(is_row) => {
                 for part in parts.iter_mut().rev().filter(|part| part.as_var().is_none()) {
@@ -63,7 +68,10 @@ impl Normaliser<'_> {
                 }
                 for case in cases {
                     if let PatternKind::Tuple(patterns) = &mut case.pattern.kind {
-                        patterns.iter_mut().zip(&*parts).for_each(|(pattern, part)| self.rename(pattern, part));
+                        patterns
+                            .iter_mut()
+                            .zip(&*parts)
+                            .for_each(|(pattern, part)| self.rename(pattern, part));
                     }
                 }
             }
@@ -83,7 +91,9 @@ impl Normaliser<'_> {
         let Some(whole) = subject.as_var() else { return };
         let (var, rest) = match &mut pattern.kind {
             PatternKind::Var(var) => (*var, PatternKind::Wild),
-            PatternKind::Alias(inner, var) => (*var, std::mem::replace(&mut inner.kind, PatternKind::Wild)),
+            PatternKind::Alias(inner, var) => {
+                (*var, std::mem::replace(&mut inner.kind, PatternKind::Wild))
+            }
             _ => return,
         };
         self.renamed.insert(var, whole);
@@ -95,7 +105,8 @@ impl Normaliser<'_> {
     fn split(&mut self, case: Case, by_columns: bool) -> Vec<Case> {
         let outermost = by_columns && matches!(case.pattern.kind, PatternKind::Or(_));
         let count = count_alternatives(&case.pattern, outermost);
-        if count == 1 || case.guard.is_some() || count.saturating_mul(size(&case.body)) > COPY_LIMIT {
+        if count == 1 || case.guard.is_some() || count.saturating_mul(size(&case.body)) > COPY_LIMIT
+        {
             return vec![case];
         }
         let copy = |mut pattern: Pattern| {
@@ -111,13 +122,21 @@ impl Normaliser<'_> {
         let mut cases = std::mem::take(&mut guarded.cases);
         if cases.is_empty() {
             let value = self.tables.temporary("value", ty.clone());
-            cases.push(Case::new(Pattern::var(self.tables, value), Expr::var(self.tables, value, span)));
+            cases.push(Case::new(
+                Pattern::var(self.tables, value),
+                Expr::var(self.tables, value, span),
+            ));
         }
         guarded.cases = vec![self.one_case(cases, &guarded.body.ty, "value", ty)];
         let mut handlers = std::mem::take(&mut guarded.handlers);
         if !handlers.iter().any(catches_all) {
             let other = self.tables.temporary("exn", Type::exn());
-            let raise = Expr::prim(Prim::Raise, vec![Expr::var(self.tables, other, span)], ty.clone(), span);
+            let raise = Expr::prim(
+                Prim::Raise,
+                vec![Expr::var(self.tables, other, span)],
+                ty.clone(),
+                span,
+            );
             handlers.push(Case::new(Pattern::var(self.tables, other), raise));
         }
         guarded.handlers = vec![self.one_case(handlers, &Type::exn(), "exn", ty)];
@@ -141,7 +160,9 @@ fn catches_all(case: &Case) -> bool {
 /// Whether `pattern` is a nest of tuples around variables, which Rust's `let` takes as it is.
 pub fn is_plain(pattern: &Pattern) -> bool {
     match &pattern.kind {
-        PatternKind::Var(_) | PatternKind::Wild | PatternKind::Literal(mortise_core::Literal::Unit) => true,
+        PatternKind::Var(_)
+        | PatternKind::Wild
+        | PatternKind::Literal(mortise_core::Literal::Unit) => true,
         PatternKind::Tuple(parts) => parts.iter().all(is_plain),
         _ => false,
     }
@@ -171,7 +192,8 @@ fn count_alternatives(pattern: &Pattern, forced: bool) -> usize {
         return all.iter().fold(0, |sum, one| sum.saturating_add(count_alternatives(one, forced)));
     }
     let mut product: usize = 1;
-    pattern.for_each_child(|child| product = product.saturating_mul(count_alternatives(child, false)));
+    pattern
+        .for_each_child(|child| product = product.saturating_mul(count_alternatives(child, false)));
     product
 }
 
@@ -195,7 +217,10 @@ fn alternatives(pattern: &Pattern, forced: bool) -> Vec<Pattern> {
                 });
                 whole
             };
-            found = found.iter().flat_map(|whole| choices.iter().map(|choice| with(whole, choice))).collect();
+            found = found
+                .iter()
+                .flat_map(|whole| choices.iter().map(|choice| with(whole, choice)))
+                .collect();
         }
         index += 1;
     });

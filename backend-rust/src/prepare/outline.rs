@@ -48,7 +48,8 @@ impl Outliner<'_> {
             }
             ExprKind::Array(items) if items.len() > MAX_LENGTH && !is_table(items) => {
                 let ty = Type::list(items[0].ty.clone());
-                expr.kind = ExprKind::Cast(Box::new(self.long_list(std::mem::take(items), None, &ty)));
+                expr.kind =
+                    ExprKind::Cast(Box::new(self.long_list(std::mem::take(items), None, &ty)));
             }
             _ => {}
         }

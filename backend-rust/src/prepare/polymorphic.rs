@@ -5,7 +5,8 @@
 //! a generic function of `()`. What is left is computed once, and erasure boxes its parameters.
 
 use mortise_core::{
-    Expr, ExprKind, Map, Set, Stmt, Substitution, Tables, TyVar, Type, TypeKind, VarId, substitution,
+    Expr, ExprKind, Map, Set, Stmt, Substitution, Tables, TyVar, Type, TypeKind, VarId,
+    substitution,
 };
 
 use super::{replace_statements, statements, thunk};
@@ -120,7 +121,9 @@ impl Copier<'_> {
         let polymorphic = !self.tables[var].scheme.params.is_empty();
         let copy = match &value.kind {
             ExprKind::Var(other, _) => polymorphic || self.functions.contains(other),
-            ExprKind::Construct(_, args) | ExprKind::List(args, None) => polymorphic && args.is_empty(),
+            ExprKind::Construct(_, args) | ExprKind::List(args, None) => {
+                polymorphic && args.is_empty()
+            }
             ExprKind::Tag(_, None) => polymorphic,
             ExprKind::Lambda(..) => !self.functions.insert(var),
             _ => false,
@@ -140,7 +143,9 @@ fn sole_instances(tables: &Tables, root: &Expr) -> Substitution {
         for stmt in statements(expr) {
             let mut add = |var: VarId| candidates.extend(&tables[var].scheme.params);
             match stmt {
-                Stmt::Let(pattern, value) if !value.is_lambda() => pattern.for_each_binder(&mut add),
+                Stmt::Let(pattern, value) if !value.is_lambda() => {
+                    pattern.for_each_binder(&mut add)
+                }
                 Stmt::LetRec(bindings) => {
                     let values = bindings.iter().filter(|(_, value)| !value.is_lambda());
                     values.for_each(|(var, _)| add(*var));

@@ -6,8 +6,8 @@
 //! through a `ref`; it reaches a top-level one as a global.
 
 use mortise_core::{
-    Case, Diagnostic, ErrorKind, Expr, ExprKind, Map, Pattern, Set, Stmt, Tables, Type, TypeId, VarId,
-    builtin,
+    Case, Diagnostic, ErrorKind, Expr, ExprKind, Map, Pattern, Set, Stmt, Tables, Type, TypeId,
+    VarId, builtin,
 };
 
 use super::polymorphic::{call_thunk, can_rebuild, make_thunk};
@@ -17,7 +17,11 @@ use crate::unit::{is_delayed, walk_immediate};
 
 type Bindings = Vec<(VarId, Expr)>;
 
-pub fn run(tables: &mut Tables, root: &mut Expr, with_identity: &mut Set<TypeId>) -> Result<(), Diagnostic> {
+pub fn run(
+    tables: &mut Tables,
+    root: &mut Expr,
+    with_identity: &mut Set<TypeId>,
+) -> Result<(), Diagnostic> {
     let mut splitter = Splitter { tables, with_identity, thunks: Set::default(), error: None };
     root.for_each_child_mut(|child| child.rewrite(&mut |expr| splitter.block(expr, true)));
     splitter.block(root, false);
@@ -50,9 +54,7 @@ struct Splitter<'a> {
 
 impl Splitter<'_> {
     fn block(&mut self, expr: &mut Expr, local: bool) {
-        let has_value = |stmt: &Stmt| {
-            matches!(stmt, Stmt::LetRec(bindings) if bindings.iter().any(|(_, value)| !value.is_lambda()))
-        };
+        let has_value = |stmt: &Stmt| matches!(stmt, Stmt::LetRec(bindings) if bindings.iter().any(|(_, value)| !value.is_lambda()));
         if statements(expr).iter().any(has_value) {
             replace_statements(expr, |stmt, stmts| match (has_value(&stmt), stmt) {
                 (true, Stmt::LetRec(bindings)) => self.group(bindings, local, stmts),
@@ -77,12 +79,18 @@ impl Splitter<'_> {
         }
         let mut cells: Map<VarId, VarId> = Map::default();
         if local {
-            bindings.iter_mut().for_each(|(_, value)| self.read_cells(value, &vars, false, &mut cells));
+            bindings
+                .iter_mut()
+                .for_each(|(_, value)| self.read_cells(value, &vars, false, &mut cells));
         }
         let cells: Vec<(VarId, VarId)> =
             vars.iter().filter_map(|var| Some((*var, *cells.get(var)?))).collect();
         for &(var, cell) in &cells {
-            let empty = Expr::new(ExprKind::Record(vec![self.option(var, None)]), self.tables[cell].scheme.ty.clone(), self.tables[var].span);
+            let empty = Expr::new(
+                ExprKind::Record(vec![self.option(var, None)]),
+                self.tables[cell].scheme.ty.clone(),
+                self.tables[var].span,
+            );
             stmts.push(Stmt::bind(self.tables, cell, empty));
         }
         let (functions, values): (Bindings, Bindings) =
@@ -92,7 +100,8 @@ impl Splitter<'_> {
         for (var, cell) in cells {
             let span = self.tables[var].span;
             let full = self.option(var, Some(Expr::var(self.tables, var, span)));
-            let set = ExprKind::SetField(Box::new(Expr::var(self.tables, cell, span)), 0, Box::new(full));
+            let set =
+                ExprKind::SetField(Box::new(Expr::var(self.tables, cell, span)), 0, Box::new(full));
             stmts.push(Stmt::Do(Expr::new(set, Type::unit(), span)));
         }
     }
@@ -104,7 +113,13 @@ impl Splitter<'_> {
     }
 
     /// Makes the closures in `expr` read each of `vars` from its cell.
-    fn read_cells(&mut self, expr: &mut Expr, vars: &[VarId], delayed: bool, cells: &mut Map<VarId, VarId>) {
+    fn read_cells(
+        &mut self,
+        expr: &mut Expr,
+        vars: &[VarId],
+        delayed: bool,
+        cells: &mut Map<VarId, VarId>,
+    ) {
         let Some(var) = expr.as_var().filter(|var| delayed && vars.contains(var)) else {
             let delayed = delayed || is_delayed(expr);
             return expr.for_each_child_mut(|child| self.read_cells(child, vars, delayed, cells));
@@ -112,11 +127,13 @@ impl Splitter<'_> {
         let (tables, span) = (&mut *self.tables, expr.span);
         let (name, ty) = (tables[var].name, tables[var].scheme.ty.clone());
         let option = Type::option(ty.clone());
-        let new_cell = || tables.temporary(&format!("{name}_cell"), Type::reference(option.clone()));
+        let new_cell =
+            || tables.temporary(&format!("{name}_cell"), Type::reference(option.clone()));
         let cell = *cells.entry(var).or_insert_with(new_cell);
         let value = tables.temporary(&name, ty);
         let read = ExprKind::Field(Box::new(Expr::var(tables, cell, span)), 0);
-        let full = Pattern::construct(builtin::SOME, vec![Pattern::var(tables, value)], option.clone());
+        let full =
+            Pattern::construct(builtin::SOME, vec![Pattern::var(tables, value)], option.clone());
         let case = Case::new(full, Expr::var(tables, value, span));
         expr.kind = ExprKind::Match(Box::new(Expr::new(read, option, span)), vec![case]);
     }
@@ -124,7 +141,9 @@ impl Splitter<'_> {
     fn values(&mut self, mut values: Bindings, stmts: &mut Vec<Stmt>) {
         let vars: Vec<VarId> = values.iter().map(|(var, _)| *var).collect();
         if (0..).zip(&values).all(|(at, (_, value))| stored_in(value, &vars[at..]).is_empty()) {
-            return stmts.extend(values.into_iter().map(|(var, value)| Stmt::bind(self.tables, var, value)));
+            return stmts.extend(
+                values.into_iter().map(|(var, value)| Stmt::bind(self.tables, var, value)),
+            );
         }
         let mut named = Vec::new();
         values.iter_mut().for_each(|(_, value)| self.name_inner_cells(value, &vars, &mut named));
@@ -132,7 +151,8 @@ impl Splitter<'_> {
         let vars: Vec<VarId> = values.iter().map(|(var, _)| *var).collect();
         let mut needs = Graph::with_nodes(values.len());
         for (at, (_, value)) in values.iter().enumerate() {
-            if let Some((id, _)) = first_cell(self.tables, value).and_then(|cell| cell.ty.as_data()) {
+            if let Some((id, _)) = first_cell(self.tables, value).and_then(|cell| cell.ty.as_data())
+            {
                 self.with_identity.insert(id);
             }
             let stored = stored_in(value, &vars).into_iter();
@@ -140,9 +160,15 @@ impl Splitter<'_> {
             early.for_each(|other| needs.add_edge(at, other));
         }
         let order = needs.components().members;
-        if let Some(cycle) = order.iter().find(|all| all.len() > 1 || needs.successors(all[0]).contains(&all[0])) {
+        if let Some(cycle) =
+            order.iter().find(|all| all.len() > 1 || needs.successors(all[0]).contains(&all[0]))
+        {
             let message = "Rust output cannot hold a recursive value whose cycle passes through no record, list or variant";
-            self.error.get_or_insert(Diagnostic::error(ErrorKind::Unsupported, values[cycle[0]].1.span, message));
+            self.error.get_or_insert(Diagnostic::error(
+                ErrorKind::Unsupported,
+                values[cycle[0]].1.span,
+                message,
+            ));
         }
         let take = |at: usize| (values[at].0, values[at].1.take());
         stmts.push(Stmt::LetRec(order.into_iter().flatten().map(take).collect()));
@@ -150,7 +176,8 @@ impl Splitter<'_> {
 
     /// Gives a binding of its own to each outermost cell in a value that starts with none.
     fn name_inner_cells(&mut self, value: &mut Expr, vars: &[VarId], named: &mut Bindings) {
-        let is_data = matches!(value.kind, ExprKind::Tuple(_) | ExprKind::Array(_) | ExprKind::Construct(..));
+        let is_data =
+            matches!(value.kind, ExprKind::Tuple(_) | ExprKind::Array(_) | ExprKind::Construct(..));
         if !is_data || first_cell(self.tables, value).is_some() {
             return;
         }

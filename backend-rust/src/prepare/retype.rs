@@ -54,7 +54,10 @@ impl Retyper<'_> {
             TypeKind::Data(builtin::EXPR, _) => return Type::unit(),
             TypeKind::Data(_, args) if args.is_empty() => return ty.clone(),
             TypeKind::Var(var) => {
-                return self.solved.get(var).map_or_else(|| ty.clone(), |other| self.changed(other));
+                return self
+                    .solved
+                    .get(var)
+                    .map_or_else(|| ty.clone(), |other| self.changed(other));
             }
             _ => {}
         }

@@ -21,7 +21,9 @@ pub fn run(root: &mut Expr) -> Result<(), Diagnostic> {
         ExprKind::External(external, _) if external.rust.is_none() => {
             let message = format!("the external `{}` names no Rust function", external.name);
             let diagnostic = Diagnostic::error(ErrorKind::Unsupported, expr.span, message);
-            error.get_or_insert(diagnostic.help("add \"rust:path::to::function\" to its declaration"));
+            error.get_or_insert(
+                diagnostic.help("add \"rust:path::to::function\" to its declaration"),
+            );
         }
         _ => {}
     });
@@ -32,7 +34,9 @@ fn split_tuple(stmt: Stmt, stmts: &mut Vec<Stmt>) {
     match stmt {
         Stmt::Let(mut pattern, mut value) => match (&mut pattern.kind, &mut value.kind) {
             (PatternKind::Tuple(patterns), ExprKind::Tuple(values))
-                if patterns.iter().all(|part| matches!(part.kind, PatternKind::Var(_) | PatternKind::Wild)) =>
+                if patterns
+                    .iter()
+                    .all(|part| matches!(part.kind, PatternKind::Var(_) | PatternKind::Wild)) =>
             {
                 for (pattern, value) in patterns.drain(..).zip(values.drain(..)).rev() {
                     split_tuple(Stmt::Let(pattern, value), stmts);

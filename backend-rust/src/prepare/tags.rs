@@ -5,8 +5,8 @@
 use std::collections::BTreeMap;
 
 use mortise_core::{
-    CtorId, CtorInfo, CtorKind, Expr, ExprKind, Pattern, PatternKind, Symbol, Tables, Type, TypeDef,
-    TypeId, tag_hash,
+    CtorId, CtorInfo, CtorKind, Expr, ExprKind, Pattern, PatternKind, Symbol, Tables, Type,
+    TypeDef, TypeId, tag_hash,
 };
 
 /// A tag's name, and whether it carries something.
@@ -40,13 +40,19 @@ pub fn run(tables: &mut Tables, root: &mut Expr, tags_type: TypeId) {
     root.rewrite(&mut |expr| {
         if let ExprKind::Tag(name, payload) = &mut expr.kind {
             let ctor = ctors[&(*name, payload.is_some())];
-            expr.kind = ExprKind::Construct(ctor, Vec::from_iter(payload.take().map(|boxed| *boxed)));
+            expr.kind =
+                ExprKind::Construct(ctor, Vec::from_iter(payload.take().map(|boxed| *boxed)));
         }
         expr.for_each_pattern_mut(|pattern| replace(pattern, &ctors));
     });
 }
 
-fn declare(tables: &mut Tables, owner: TypeId, (name, carries): Tag, payload: Option<Type>) -> CtorId {
+fn declare(
+    tables: &mut Tables,
+    owner: TypeId,
+    (name, carries): Tag,
+    payload: Option<Type>,
+) -> CtorId {
     let is_closed = |ty: &Type| {
         let mut vars = Vec::new();
         ty.collect_vars(&mut vars);
@@ -57,7 +63,8 @@ fn declare(tables: &mut Tables, owner: TypeId, (name, carries): Tag, payload: Op
         own_vars.push(tables.add_type_var(None));
         Type::var(own_vars[0])
     };
-    let args = Vec::from_iter(carries.then(|| payload.filter(is_closed).unwrap_or_else(&mut existential)));
+    let args =
+        Vec::from_iter(carries.then(|| payload.filter(is_closed).unwrap_or_else(&mut existential)));
     let (kind, result) = (CtorKind::Tagged(tag_hash(&name) as u32), Type::data(owner, Vec::new()));
     tables.add_ctor(CtorInfo { name, owner, kind, own_vars, args, result, doc: None })
 }

@@ -5,8 +5,8 @@ use std::collections::btree_map::Entry;
 
 use crate::effects::{Purity, pattern_purity, purity};
 use crate::{
-    CtorId, Export, ExportKind, Expr, ExprKind, Pattern, PatternKind, Program, Set, Stmt, Tables, Type,
-    TypeDef, TypeId, TypeKind, VarId, scope,
+    CtorId, Export, ExportKind, Expr, ExprKind, Pattern, PatternKind, Program, Set, Stmt, Tables,
+    Type, TypeDef, TypeId, TypeKind, VarId, scope,
 };
 
 /// Keeps the top-level statements that act, and those that they or the exports need. A library

@@ -25,7 +25,11 @@ impl Eraser<'_> {
                 self.cases(cases, &subject, wanted, tail);
             }
             ExprKind::Try(guarded) => {
-                let body = if guarded.cases.is_empty() { wanted.clone() } else { self.reps.fresh(&guarded.body.ty) };
+                let body = if guarded.cases.is_empty() {
+                    wanted.clone()
+                } else {
+                    self.reps.fresh(&guarded.body.ty)
+                };
                 self.check(&mut guarded.body, &body, false);
                 self.cases(&mut guarded.cases, &body, wanted, tail);
                 let exn = self.reps.fresh(&Type::exn());
@@ -92,7 +96,8 @@ impl Eraser<'_> {
             ExprKind::Apply(..) => return self.apply(expr),
             ExprKind::Prim(prim, args) if *prim != Prim::Raise => self.prim(*prim, args, &expr.ty),
             ExprKind::External(_, args) => {
-                let wanted: Vec<Rep> = args.iter().map(|arg| self.fixed_rep(&arg.ty, span)).collect();
+                let wanted: Vec<Rep> =
+                    args.iter().map(|arg| self.fixed_rep(&arg.ty, span)).collect();
                 self.check_all(args, &wanted);
                 self.fixed_rep(&expr.ty, span)
             }
@@ -136,7 +141,9 @@ impl Eraser<'_> {
             _ => {
                 if let Some((rep, parts)) = self.data(expr) {
                     let mut parts = parts.iter();
-                    expr.for_each_child_mut(|child| parts.next().into_iter().for_each(|part| self.check(child, part, false)));
+                    expr.for_each_child_mut(|child| {
+                        parts.next().into_iter().for_each(|part| self.check(child, part, false))
+                    });
                     rep
                 } else {
                     let rep = self.reps.fresh(&expr.ty);
@@ -190,9 +197,13 @@ impl Eraser<'_> {
         if matches!(value.kind, ExprKind::Gap) {
             gaps.push(self.reps.data(builtin::DEST, vec![wanted.clone()]));
         }
-        let Some((whole, parts)) = self.data(value) else { return self.check(value, wanted, false) };
+        let Some((whole, parts)) = self.data(value) else {
+            return self.check(value, wanted, false);
+        };
         let mut parts = parts.iter();
-        value.for_each_child_mut(|child| parts.next().into_iter().for_each(|part| self.nest(child, part, gaps)));
+        value.for_each_child_mut(|child| {
+            parts.next().into_iter().for_each(|part| self.nest(child, part, gaps))
+        });
         self.reps.flow(&whole, wanted);
         self.record(value, &whole);
         self.cast(value, wanted);
@@ -203,14 +214,17 @@ impl Eraser<'_> {
             Stmt::Let(pattern, value) => match pattern.as_var() {
                 Some(var) => {
                     self.define(var, value);
-                    pattern.ty = if self.reps.is_solved() { value.ty.clone() } else { pattern.ty.clone() };
+                    pattern.ty =
+                        if self.reps.is_solved() { value.ty.clone() } else { pattern.ty.clone() };
                 }
                 None => {
                     let rep = self.infer(value);
                     self.pattern(pattern, &rep);
                 }
             },
-            Stmt::LetRec(bindings) => bindings.iter_mut().for_each(|(var, value)| self.define(*var, value)),
+            Stmt::LetRec(bindings) => {
+                bindings.iter_mut().for_each(|(var, value)| self.define(*var, value))
+            }
             _ => stmt.for_each_expr_mut(|value| _ = self.infer(value)),
         }
     }
@@ -235,7 +249,9 @@ impl Eraser<'_> {
         let (_, may_cycle) = std::mem::replace(&mut self.current, outer);
         self.closed.extend(var.filter(|_| !may_cycle));
         // A boxed arrow in the middle is a closure of its own.
-        for (at, arrow) in steps.iter().enumerate().skip(1).rev().filter(|(_, arrow)| self.reps.is_boxed(arrow)) {
+        for (at, arrow) in
+            steps.iter().enumerate().skip(1).rev().filter(|(_, arrow)| self.reps.is_boxed(arrow))
+        {
             split_closure(lambda, at);
             if let ExprKind::Lambda(_, inner) = &mut lambda.kind {
                 inner.ty = self.reps.unboxed(arrow);
@@ -249,12 +265,16 @@ impl Eraser<'_> {
         let rep = if callee.as_var().is_some_and(|var| self.known.contains(&var)) {
             self.infer(callee)
         } else {
-            let rep = self.reps.fresh(&Type::function(args.iter().map(|arg| arg.ty.clone()), expr.ty.clone()));
+            let rep = self
+                .reps
+                .fresh(&Type::function(args.iter().map(|arg| arg.ty.clone()), expr.ty.clone()));
             self.check(callee, &rep, false);
             rep
         };
         let steps = arrows(&rep, args.len());
-        args.iter_mut().zip(&steps).for_each(|(arg, arrow)| self.check(arg, &arrow.parts()[0], false));
+        args.iter_mut()
+            .zip(&steps)
+            .for_each(|(arg, arrow)| self.check(arg, &arrow.parts()[0], false));
         let result = steps.last().map_or(&rep, |last| &last.parts()[1]).clone();
         if steps.iter().skip(1).any(|arrow| self.reps.is_boxed(arrow)) {
             *expr = self.apply_through_boxes(callee.take(), std::mem::take(args), &steps);
@@ -264,7 +284,12 @@ impl Eraser<'_> {
     }
 
     /// Passes one argument at a time, and opens the boxed closures in between.
-    fn apply_through_boxes(&mut self, mut callee: Expr, mut args: Vec<Expr>, steps: &[Rep]) -> Expr {
+    fn apply_through_boxes(
+        &mut self,
+        mut callee: Expr,
+        mut args: Vec<Expr>,
+        steps: &[Rep],
+    ) -> Expr {
         let mut stmts = Vec::new();
         if !callee.is_atom() {
             crate::prepare::bind_temporary(self.tables, &mut callee, "callee", &mut stmts);
@@ -272,9 +297,11 @@ impl Eraser<'_> {
         crate::prepare::bind_operands(self.tables, &mut args, &mut stmts);
         for (arg, arrow) in args.into_iter().zip(steps) {
             if callee.ty.as_arrow().is_none() {
-                callee = Expr::new(ExprKind::Cast(Box::new(callee)), self.reps.unboxed(arrow), arg.span);
+                callee =
+                    Expr::new(ExprKind::Cast(Box::new(callee)), self.reps.unboxed(arrow), arg.span);
             }
-            callee = call_in_steps(self.tables, callee, vec![arg], 1, &self.reps.ty(&arrow.parts()[1]));
+            callee =
+                call_in_steps(self.tables, callee, vec![arg], 1, &self.reps.ty(&arrow.parts()[1]));
         }
         Expr::block(stmts, callee)
     }
@@ -306,7 +333,8 @@ impl Eraser<'_> {
         let (mut types, mut vars) = (Substitution::default(), Vec::new());
         declared.match_instance(&found, &mut types);
         declared.collect_vars(&mut vars);
-        let instance = |var: TyVar| (var, self.reps.fresh(&types.remove(&var).unwrap_or_else(Type::any)));
+        let instance =
+            |var: TyVar| (var, self.reps.fresh(&types.remove(&var).unwrap_or_else(Type::any)));
         let given: Vec<(TyVar, Rep)> = vars.into_iter().map(instance).collect();
         let mut rep = self.reps.fresh_with(&declared, &given);
         for arg in args {

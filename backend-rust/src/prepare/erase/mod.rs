@@ -16,8 +16,8 @@ mod rep;
 mod seeds;
 
 use mortise_core::{
-    CtorId, Diagnostic, ErrorKind, Expr, ExprKind, Map, PatternKind, Set, Span, Substitution, Tables,
-    Type, TypeDef, TypeId, TypeKind, VarId, builtin,
+    CtorId, Diagnostic, ErrorKind, Expr, ExprKind, Map, PatternKind, Set, Span, Substitution,
+    Tables, Type, TypeDef, TypeId, TypeKind, VarId, builtin,
 };
 
 use crate::analysis::parameters::Parameters;
@@ -39,7 +39,8 @@ pub fn share_parameters(tables: &mut Tables, root: &Expr, solved: &mut Substitut
         let found: Vec<Option<usize>> = info.own_vars.iter().copied().map(place).collect();
         let params = &tables[info.owner].params;
         let shared = info.own_vars.iter().zip(&found);
-        let types: Substitution = shared.filter_map(|(var, at)| Some((*var, Type::var(params[(*at)?])))).collect();
+        let types: Substitution =
+            shared.filter_map(|(var, at)| Some((*var, Type::var(params[(*at)?])))).collect();
         tables[ctor].args.iter_mut().for_each(|arg| *arg = arg.substitute(&types));
         places.insert(ctor, found);
     }
@@ -73,10 +74,13 @@ pub fn run(tables: &mut Tables, root: &mut Expr, known: &Set<VarId>) -> Result<(
     eraser.infer(root);
     let boxed = eraser.reps.solve();
     if let Some((_, span)) = eraser.fixed.iter().find(|(rep, _)| rep.is_boxed_in(&boxed)) {
-        let message = "Rust output cannot yet hold this value, since it also flows into an erased type";
-        return Err(Diagnostic::error(ErrorKind::Unsupported, *span, message).help("pass a copy of it there instead"));
+        let message =
+            "Rust output cannot yet hold this value, since it also flows into an erased type";
+        return Err(Diagnostic::error(ErrorKind::Unsupported, *span, message)
+            .help("pass a copy of it there instead"));
     }
-    let mut eraser = Eraser::new(tables, known, Reps::new(&parameters, &seeds, Some(boxed)), &seeds.types);
+    let mut eraser =
+        Eraser::new(tables, known, Reps::new(&parameters, &seeds, Some(boxed)), &seeds.types);
     eraser.infer(root);
     eraser.rewrite_tables();
     Ok(())
@@ -98,16 +102,35 @@ struct Eraser<'a> {
 }
 
 impl<'a> Eraser<'a> {
-    fn new(tables: &'a mut Tables, known: &'a Set<VarId>, mut reps: Reps<'a>, types: &[TypeId]) -> Eraser<'a> {
+    fn new(
+        tables: &'a mut Tables,
+        known: &'a Set<VarId>,
+        mut reps: Reps<'a>,
+        types: &[TypeId],
+    ) -> Eraser<'a> {
         let (mut ctor_args, mut fields) = (Map::default(), Map::default());
         for &id in types.iter().filter(|&&id| id != builtin::LIST) {
             for &ctor in tables[id].ctors() {
-                ctor_args.insert(ctor, tables[ctor].args.iter().map(|arg| reps.fresh(arg)).collect());
+                ctor_args
+                    .insert(ctor, tables[ctor].args.iter().map(|arg| reps.fresh(arg)).collect());
             }
-            fields.insert(id, tables[id].fields().iter().map(|field| reps.fresh(&field.scheme.ty)).collect());
+            fields.insert(
+                id,
+                tables[id].fields().iter().map(|field| reps.fresh(&field.scheme.ty)).collect(),
+            );
         }
         let (vars, fixed, closed) = Default::default();
-        Eraser { tables, known, reps, vars, ctor_args, fields, fixed, closed, current: (None, false) }
+        Eraser {
+            tables,
+            known,
+            reps,
+            vars,
+            ctor_args,
+            fields,
+            fixed,
+            closed,
+            current: (None, false),
+        }
     }
 
     fn var(&mut self, var: VarId) -> Rep {
@@ -127,14 +150,21 @@ impl<'a> Eraser<'a> {
         }
         let declare = || info.args.iter().map(|arg| self.reps.fresh(arg)).collect();
         let declared = self.ctor_args.entry(ctor).or_insert_with(declare);
-        let params = if info.identity().is_some() { &[] } else { &self.tables[info.owner].params[..] };
+        let params =
+            if info.identity().is_some() { &[] } else { &self.tables[info.owner].params[..] };
         declared.iter().map(|arg| arg.instantiate(params, whole.parts())).collect()
     }
 
     /// The fields of the record `whole`.
     fn fields(&self, whole: &Rep) -> Vec<Rep> {
-        let Some((id, declared)) = whole.data().and_then(|id| Some((id, self.fields.get(&id)?))) else { return Vec::new() };
-        declared.iter().map(|field| field.instantiate(&self.tables[id].params, whole.parts())).collect()
+        let Some((id, declared)) = whole.data().and_then(|id| Some((id, self.fields.get(&id)?)))
+        else {
+            return Vec::new();
+        };
+        declared
+            .iter()
+            .map(|field| field.instantiate(&self.tables[id].params, whole.parts()))
+            .collect()
     }
 
     fn fixed_rep(&mut self, ty: &Type, span: Span) -> Rep {
@@ -148,7 +178,9 @@ impl<'a> Eraser<'a> {
         let owner = self.tables[ctor].owner;
         match ty.is(owner) {
             true => self.reps.fresh(ty),
-            false => self.reps.fresh(&Type::data(owner, vec![Type::any(); self.tables[owner].params.len()])),
+            false => self
+                .reps
+                .fresh(&Type::data(owner, vec![Type::any(); self.tables[owner].params.len()])),
         }
     }
 
@@ -164,7 +196,9 @@ impl<'a> Eraser<'a> {
             self.tables[ctor].args = args.iter().map(|arg| self.reps.ty(arg)).collect();
         }
         for (&id, reps) in &self.fields {
-            if let TypeDef::Record(fields) | TypeDef::InlineRecord(_, fields) = &mut self.tables[id].def {
+            if let TypeDef::Record(fields) | TypeDef::InlineRecord(_, fields) =
+                &mut self.tables[id].def
+            {
                 for (field, rep) in fields.iter_mut().zip(reps) {
                     field.scheme = mortise_core::Scheme::mono(self.reps.ty(rep));
                 }
@@ -175,7 +209,8 @@ impl<'a> Eraser<'a> {
     /// Puts a `Cast` around `expr` if it does not have the form of `wanted`.
     fn cast(&self, expr: &mut Expr, wanted: &Rep) {
         if self.reps.is_solved() && expr.ty != self.reps.ty(wanted) {
-            *expr = Expr::new(ExprKind::Cast(Box::new(expr.take())), self.reps.ty(wanted), expr.span);
+            *expr =
+                Expr::new(ExprKind::Cast(Box::new(expr.take())), self.reps.ty(wanted), expr.span);
         }
     }
 }

@@ -22,7 +22,9 @@ impl Eraser<'_> {
                 self.bind(*var, subject);
                 self.pattern(inner, subject);
             }
-            PatternKind::Or(alternatives) => alternatives.iter_mut().for_each(|one| self.pattern(one, subject)),
+            PatternKind::Or(alternatives) => {
+                alternatives.iter_mut().for_each(|one| self.pattern(one, subject))
+            }
             _ => return self.structure(pattern, subject),
         }
         if self.reps.is_solved() {
@@ -46,7 +48,9 @@ impl Eraser<'_> {
             PatternKind::Construct { ctor, .. } => self.built_by(*ctor, &pattern.ty),
             PatternKind::Literal(literal) => self.reps.fresh(&literal.ty()),
             PatternKind::CharRange(..) => self.reps.fresh(&Type::char()),
-            PatternKind::Tuple(parts) => self.reps.fresh(&Type::tuple(parts.iter().map(|part| part.ty.clone()).collect())),
+            PatternKind::Tuple(parts) => {
+                self.reps.fresh(&Type::tuple(parts.iter().map(|part| part.ty.clone()).collect()))
+            }
             PatternKind::Array(_) => self.reps.fresh(&shown(pattern, builtin::ARRAY)),
             PatternKind::Lazy(_) => self.reps.fresh(&shown(pattern, builtin::LAZY)),
             _ => self.reps.fresh(&pattern.ty),
@@ -66,7 +70,9 @@ impl Eraser<'_> {
             _ => own.parts().to_vec(),
         };
         let mut parts = parts.iter();
-        pattern.for_each_child_mut(|child| parts.next().into_iter().for_each(|part| self.pattern(child, part)));
+        pattern.for_each_child_mut(|child| {
+            parts.next().into_iter().for_each(|part| self.pattern(child, part))
+        });
         if self.reps.is_solved() {
             pattern.ty = self.reps.unboxed(&own);
         }

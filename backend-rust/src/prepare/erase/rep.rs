@@ -60,9 +60,15 @@ impl Rep {
     /// The copy shares its flags with this one.
     pub fn instantiate(&self, params: &[TyVar], args: &[Rep]) -> Rep {
         match self.head() {
-            Head::Var(var) if let Some(at) = params.iter().position(|param| *param == var) => args[at].clone(),
+            Head::Var(var) if let Some(at) = params.iter().position(|param| *param == var) => {
+                args[at].clone()
+            }
             _ if params.is_empty() || self.parts().is_empty() => self.clone(),
-            head => Rep::new(self.0.flag, head, self.parts().iter().map(|part| part.instantiate(params, args)).collect()),
+            head => Rep::new(
+                self.0.flag,
+                head,
+                self.parts().iter().map(|part| part.instantiate(params, args)).collect(),
+            ),
         }
     }
 
@@ -83,7 +89,11 @@ pub struct Reps<'a> {
 }
 
 impl<'a> Reps<'a> {
-    pub fn new(parameters: &'a Parameters, seeds: &'a Seeds, solution: Option<Vec<bool>>) -> Reps<'a> {
+    pub fn new(
+        parameters: &'a Parameters,
+        seeds: &'a Seeds,
+        solution: Option<Vec<bool>>,
+    ) -> Reps<'a> {
         let mut implications = Graph::with_nodes(FIRST_VAR + seeds.is_generic.len());
         for (index, _) in seeds.is_generic.iter().enumerate().filter(|(_, generic)| !**generic) {
             implications.add_edge(ALWAYS, FIRST_VAR + index);
@@ -121,11 +131,12 @@ impl<'a> Reps<'a> {
             TypeKind::Data(builtin::BYTES, _) => self.data(builtin::STRING, Vec::new()),
             TypeKind::Data(builtin::EXPR, _) => self.data(builtin::UNIT, Vec::new()),
             TypeKind::Data(id, args) => {
+                let used = self.parameters.used(*id);
                 let part = |(arg, used): (&Type, &bool)| match used {
                     true => self.fresh_with(arg, given),
                     false => Rep::new(IGNORED, Head::Phantom, Vec::new()),
                 };
-                let parts = args.iter().zip(self.parameters.used(*id)).map(part).collect();
+                let parts = args.iter().zip(used).map(part).collect();
                 self.data(*id, parts)
             }
             TypeKind::Tuple(parts) => {
@@ -133,7 +144,10 @@ impl<'a> Reps<'a> {
                 self.tuple(parts)
             }
             TypeKind::Arrow(arrow) => {
-                let parts = vec![self.fresh_with(&arrow.param, given), self.fresh_with(&arrow.result, given)];
+                let parts = vec![
+                    self.fresh_with(&arrow.param, given),
+                    self.fresh_with(&arrow.result, given),
+                ];
                 self.node(Head::Arrow, parts)
             }
             _ => Rep::new(ALWAYS, Head::Any, Vec::new()),
@@ -142,7 +156,10 @@ impl<'a> Reps<'a> {
 
     pub fn data(&mut self, id: TypeId, parts: Vec<Rep>) -> Rep {
         if !builtin::is_type(id) {
-            self.seeds.params[id.0 as usize].iter().zip(&parts).for_each(|(param, part)| self.pass(*param, part));
+            self.seeds.params[id.0 as usize]
+                .iter()
+                .zip(&parts)
+                .for_each(|(param, part)| self.pass(*param, part));
         }
         self.node(Head::Data(id), parts)
     }

@@ -4,10 +4,10 @@ use mortise_core::{
     CtorId, Expr, ExprKind, PatternKind, Set, Tables, TyVar, Type, TypeDef, TypeId, TypeKind, VarId,
 };
 
-use mortise_core::reach::TypeSearch;
 use crate::analysis::parameters::Parameters;
 use crate::graph::Graph;
 use crate::prepare::instances::for_each_instance;
+use mortise_core::reach::TypeSearch;
 
 pub struct Seeds {
     /// Indexed by type variable.
@@ -19,7 +19,12 @@ pub struct Seeds {
 }
 
 /// Gives nothing if the program can be printed with its types as they are.
-pub fn find(tables: &Tables, root: &Expr, known: &Set<VarId>, parameters: &Parameters) -> Option<Seeds> {
+pub fn find(
+    tables: &Tables,
+    root: &Expr,
+    known: &Set<VarId>,
+    parameters: &Parameters,
+) -> Option<Seeds> {
     let mut search = TypeSearch::new(tables);
     search.expr(root);
     let types = search.finish(|_, _| false);
@@ -27,7 +32,8 @@ pub fn find(tables: &Tables, root: &Expr, known: &Set<VarId>, parameters: &Param
     let mut needed = false;
     let is_irregular = |ctor: CtorId| {
         let info = &tables[ctor];
-        info.is_generalised(tables) || info.identity().is_some() && !tables[info.owner].params.is_empty()
+        info.is_generalised(tables)
+            || info.identity().is_some() && !tables[info.owner].params.is_empty()
     };
     root.walk(&mut |expr| {
         needed |= match &expr.kind {
@@ -55,11 +61,20 @@ pub fn find(tables: &Tables, root: &Expr, known: &Set<VarId>, parameters: &Param
         is_generic[param.0 as usize] = true;
     }
     erased.into_iter().for_each(|param| is_generic[param.0 as usize] = false);
-    Some(Seeds { is_generic, types, params: tables.types.iter().map(|info| info.params.clone()).collect() })
+    Some(Seeds {
+        is_generic,
+        types,
+        params: tables.types.iter().map(|info| info.params.clone()).collect(),
+    })
 }
 
 /// The parameters that recursion gives ever larger types, so that Rust could not list them.
-fn expanding(tables: &Tables, root: &Expr, types: &[TypeId], parameters: &Parameters) -> Vec<TyVar> {
+fn expanding(
+    tables: &Tables,
+    root: &Expr,
+    types: &[TypeId],
+    parameters: &Parameters,
+) -> Vec<TyVar> {
     let mut flows = Graph::with_nodes(tables.type_var_names.len());
     let mut growing = Vec::new();
     let mut add = |param: TyVar, arg: &Type| {
@@ -72,7 +87,9 @@ fn expanding(tables: &Tables, root: &Expr, types: &[TypeId], parameters: &Parame
     let declared = types.iter().flat_map(|&id| crate::analysis::parameters::contents(tables, id));
     let mut pending: Vec<Type> = declared.cloned().collect();
     while let Some(ty) = pending.pop() {
-        if let Some((id, args)) = ty.as_data().filter(|(id, _)| !mortise_core::builtin::is_type(*id)) {
+        if let Some((id, args)) =
+            ty.as_data().filter(|(id, _)| !mortise_core::builtin::is_type(*id))
+        {
             let pairs = tables[id].params.iter().zip(args).zip(parameters.used(id));
             pairs.filter(|(_, used)| **used).for_each(|((param, arg), _)| add(*param, arg));
         }

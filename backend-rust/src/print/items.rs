@@ -1,0 +1,82 @@
+//! The items of the program, laid out in its modules.
+
+use mortise_core::{CtorId, CtorKind, VarId, builtin};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::code::number;
+use super::literal::literal;
+use super::names::{Item, ROOT, is_declared};
+use super::types::{Site, declaration};
+use super::{Context, function, layout};
+
+/// The text of the root module and all that it holds.
+pub fn program(cx: &Context) -> syn::Result<String> {
+    let mut modules: Vec<Vec<TokenStream>> = vec![Vec::new(); cx.names.modules.len()];
+    let module_of = |var: VarId| cx.names.module_of(Item::Var(var));
+    let site = |var: VarId| (Site::new(cx, module_of(var), []), cx.names.name(Item::Var(var)));
+    let functions: Vec<TokenStream> =
+        (0..cx.unit.functions.len()).map(|index| function::definition(cx, index)).collect();
+    for &id in cx.layout.types.iter().filter(|&&id| is_declared(cx.tables, id)) {
+        modules[cx.names.module_of(Item::Type(id))].push(declaration(cx, id));
+    }
+    for (id, &ctor) in (cx.first_exception..).zip(&cx.unit.extensions) {
+        let Some(identity) = cx.tables[ctor].identity() else { continue };
+        let (site, name) = site(identity);
+        let (payload, declared) = (site.tuple(&cx.tables[ctor].args), declared(cx, ctor, id));
+        modules[site.module].push(
+            quote!(pub const #name: rt::Constructor<#payload> = rt::Constructor::new(&#declared);),
+        );
+    }
+    let mut shared: Vec<TokenStream> = vec![TokenStream::new(); modules.len()];
+    for (var, value) in &cx.unit.constants {
+        let (site, name) = site(*var);
+        let (ty, value) = (site.ty(&value.ty()), literal(value));
+        shared[site.module].extend(quote!(pub const #name: #ty = #value;));
+    }
+    for &var in cx.unit.globals.iter().filter(|&&var| !cx.tables[var].scheme.ty.is(builtin::UNIT)) {
+        let (site, name) = site(var);
+        let ty = site.ty(&cx.tables[var].scheme.ty);
+        shared[site.module].extend(quote!(rt::global!(pub #name: #ty);));
+    }
+    for (items, shared) in modules.iter_mut().zip(shared) {
+        items.extend((!shared.is_empty()).then_some(shared));
+    }
+    for (function, tokens) in cx.unit.functions.iter().zip(functions) {
+        modules[module_of(function.var)].push(tokens);
+    }
+    module(cx, ROOT, &mut modules)
+}
+
+fn module(cx: &Context, index: usize, modules: &mut [Vec<TokenStream>]) -> syn::Result<String> {
+    let mut parts = std::mem::take(&mut modules[index])
+        .into_iter()
+        .map(layout::items)
+        .collect::<syn::Result<Vec<String>>>()?;
+    for &child in &cx.names.modules[index].children {
+        let inner = format!("use super::*;\n\n{}", module(cx, child, modules)?);
+        parts.push(layout::module("pub ", &cx.names.modules[child].name, &inner));
+    }
+    Ok(parts.join("\n"))
+}
+
+/// What the runtime knows of an exception's constructor.
+pub fn declared(cx: &Context, ctor: CtorId, id: i64) -> TokenStream {
+    let info = &cx.tables[ctor];
+    let name = match info.kind {
+        CtorKind::Extension { printed_name, .. } => printed_name.as_str(),
+        CtorKind::Tagged(_) => info.name.as_str(),
+    };
+    let (id, arity) = (number(id), syn::Index::from(info.args.len()));
+    quote!(rt::Declared { name: #name, id: #id, arity: #arity })
+}
+
+/// The statements that run the top level, in a function that returns a `Result`.
+pub fn run_top_level(cx: &Context) -> TokenStream {
+    let call = |&index: &usize| {
+        let name = cx.names.name(Item::Var(cx.unit.functions[index].var));
+        let unwrap = cx.effects.of_function(index).returns_result().then(|| quote!(?));
+        quote!(#name() #unwrap;)
+    };
+    cx.unit.top_level.iter().map(call).collect()
+}
