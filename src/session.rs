@@ -98,8 +98,12 @@ impl Session {
         let source_name = &root.file_name().unwrap_or_default().to_string_lossy();
         let texts = match target {
             Target::Rust => {
-                // GATE lead: mortise_backend_rust::emit(program, &options).map(|code| (code, None))
-                Err(Diagnostic::error(ErrorKind::Unsupported, Span::NONE, "no Rust back end yet"))
+                let options = mortise_backend_rust::Options {
+                    source_name,
+                    library: style.library,
+                    shared_runtime: style.shared_runtime,
+                };
+                mortise_backend_rust::emit(program, &options).map(|code| (code, None))
             }
             Target::OCaml => {
                 let sources = self.sources();

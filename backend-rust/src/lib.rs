@@ -15,13 +15,13 @@ mod unit;
 use mortise_core::{Diagnostic, Program};
 
 #[derive(Clone, Debug, Default)]
-pub struct Options {
+pub struct Options<'a> {
     /// Export the program's interface, and write no `main`.
     pub library: bool,
     /// Use the `mortise-runtime` crate instead of carrying a copy.
     pub shared_runtime: bool,
     /// The root file's name, for the opening comment.
-    pub source_name: String,
+    pub source_name: &'a str,
 }
 
 /// The Rust for `program`. The same program gives the same bytes.

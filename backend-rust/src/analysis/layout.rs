@@ -46,7 +46,7 @@ impl Layout {
         let declarations =
             unit.exports.iter().filter(|export| !matches!(export.kind, ExportKind::Value { .. }));
         declarations.for_each(|export| search.export(export));
-        let types = search.finish(|_, _| false);
+        let types = search.finish();
         let (boxed_ctors, unboxed_records) = Default::default();
         let copied = Set::from_iter([unit.identity_type]);
         let parameters = Parameters::find(tables);

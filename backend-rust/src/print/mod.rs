@@ -84,7 +84,7 @@ impl Context<'_> {
 
 pub fn file(unit: &Unit, facts: &Facts, options: &Options) -> Result<String, Diagnostic> {
     // Libraries that share a runtime must not mistake each other's exceptions.
-    let library_number = i64::from(mortise_core::tag_hash(&options.source_name).unsigned_abs());
+    let library_number = i64::from(mortise_core::tag_hash(options.source_name).unsigned_abs());
     let cx = Context {
         unit,
         tables: &unit.tables,

@@ -27,7 +27,7 @@ pub fn find(
 ) -> Option<Seeds> {
     let mut search = TypeSearch::new(tables);
     search.expr(root);
-    let types = search.finish(|_, _| false);
+    let types = search.finish();
     let mut erased = expanding(tables, root, &types, parameters);
     let mut needed = false;
     let is_irregular = |ctor: CtorId| {
