@@ -56,7 +56,8 @@ impl Checker {
 
     /// The type of a `val` or an `external`, with every variable quantified.
     pub fn translate_scheme(&mut self, syntax: &ast::Type) -> Result<Type> {
-        let ty = self.deeper(|checker| checker.with_type_variables(|checker| checker.annotation(syntax)))?;
+        let ty = self
+            .deeper(|checker| checker.with_type_variables(|checker| checker.annotation(syntax)))?;
         self.generalise(ty);
         Ok(ty)
     }
@@ -83,14 +84,18 @@ impl Checker {
                 Desc::Arrow(Arrow { label, param, result, linear, guessed: false })
             }
             TypeKind::Tuple(parts) => Desc::Tuple(self.translate_all(parts, variables)?.into()),
-            TypeKind::Constructor(name, args) => return self.constructed_type(name, args, variables, span),
+            TypeKind::Constructor(name, args) => {
+                return self.constructed_type(name, args, variables, span);
+            }
             TypeKind::Alias(inner, name) => {
                 let variable = self.type_variable(name.symbol, Variables::Free, name.span)?;
                 let ty = self.translate_type(inner, variables)?;
                 self.unify_at(span, ty, variable)?;
                 return Ok(ty);
             }
-            TypeKind::Variant(fields, bound) => Desc::Variant(Rc::new(self.row_type(fields, bound, variables)?)),
+            TypeKind::Variant(fields, bound) => {
+                Desc::Variant(Rc::new(self.row_type(fields, bound, variables)?))
+            }
             TypeKind::Poly(names, body) => {
                 let (body, quantified) = self.quantified_type(names, body, variables)?;
                 if quantified.is_empty() {
@@ -124,7 +129,11 @@ impl Checker {
             return Err(type_error(span, format!("`'{name}` is not a name for a type variable")));
         }
         if variables == Variables::Bound {
-            let error = Diagnostic::error(ErrorKind::Name, span, format!("unbound type variable `'{name}`"));
+            let error = Diagnostic::error(
+                ErrorKind::Name,
+                span,
+                format!("unbound type variable `'{name}`"),
+            );
             return Err(error.suggest(&name, known().map(|(name, _)| name.as_str())));
         }
         let ty = self.types.add(Desc::Var(Some(name)), table.level);
@@ -132,74 +141,137 @@ impl Checker {
         Ok(ty)
     }
 
-    fn constructed_type(&mut self, name: &ast::Path, args: &[ast::Type], variables: Variables, span: Span) -> Result<Type> {
+    fn constructed_type(
+        &mut self,
+        name: &ast::Path,
+        args: &[ast::Type],
+        variables: Variables,
+        span: Span,
+    ) -> Result<Type> {
         let (path, decl) = self.lookup_type(name)?;
         let arity = decl.params.len();
         let args = match args {
-            [any @ ast::Type { kind: TypeKind::Any, .. }] if arity > 1 => self.translate_all(&vec![any.clone(); arity], variables)?,
+            [any @ ast::Type { kind: TypeKind::Any, .. }] if arity > 1 => {
+                self.translate_all(&vec![any.clone(); arity], variables)?
+            }
             _ => self.translate_all(args, variables)?,
         };
         if args.len() != arity {
             let (given, s) = (args.len(), if arity == 1 { "" } else { "s" });
-            return Err(type_error(span, format!("the type `{name}` takes {arity} argument{s}, but is given {given}")));
+            return Err(type_error(
+                span,
+                format!("the type `{name}` takes {arity} argument{s}, but is given {given}"),
+            ));
         }
         let pass = self.types.new_pass();
-        if !decl.params.iter().all(|&param| self.types.is_var(param) && self.types.visit(pass, param)) {
+        if !decl
+            .params
+            .iter()
+            .all(|&param| self.types.is_var(param) && self.types.visit(pass, param))
+        {
             let constraints = self.instances(&decl.params);
-            args.iter().zip(constraints).try_for_each(|(&arg, param)| self.unify_at(span, arg, param))?;
+            args.iter()
+                .zip(constraints)
+                .try_for_each(|(&arg, param)| self.unify_at(span, arg, param))?;
         }
         Ok(self.new_constr(path, &args))
     }
 
     /// `'a 'b. body` as a scheme, with those of its variables that it uses.
-    pub(crate) fn quantified_type(&mut self, names: &[ast::Name], body: &ast::Type, variables: Variables) -> Result<(Type, Vec<Type>)> {
+    pub(crate) fn quantified_type(
+        &mut self,
+        names: &[ast::Name],
+        body: &ast::Type,
+        variables: Variables,
+    ) -> Result<(Type, Vec<Type>)> {
         let (level, outer) = (self.level, self.inference.variables.quantified.len());
-        let bound: Vec<Type> = names.iter().map(|name| self.types.add(Desc::Var(Some(name.symbol)), level + 1)).collect();
-        self.inference.variables.quantified.extend(names.iter().map(|name| name.symbol).zip(bound.iter().copied()));
+        let bound: Vec<Type> = names
+            .iter()
+            .map(|name| self.types.add(Desc::Var(Some(name.symbol)), level + 1))
+            .collect();
+        self.inference
+            .variables
+            .quantified
+            .extend(names.iter().map(|name| name.symbol).zip(bound.iter().copied()));
         let ty = self.deeper(|checker| checker.translate_type(body, variables));
         self.inference.variables.quantified.truncate(outer);
         let ty = ty?;
         // `[> `A] as 'a` quantifies the rest of the row.
-        let rest = |ty: Type| self.types.row_of(ty).filter(|row| !row.is_static()).map_or(self.types.repr(ty), |row| row.more);
+        let rest = |ty: Type| {
+            self.types
+                .row_of(ty)
+                .filter(|row| !row.is_static())
+                .map_or(self.types.repr(ty), |row| row.more)
+        };
         let bound: Vec<Type> = bound.into_iter().map(rest).collect();
         if !self.stayed_general(&bound, level) {
-            return Err(type_error(body.span, "a variable before the `.` is not free to be any type here"));
+            return Err(type_error(
+                body.span,
+                "a variable before the `.` is not free to be any type here",
+            ));
         }
         Ok((ty, self.quantify(ty, bound)))
     }
 
-    /// Generalises `ty` in the variables `bound` alone, and returns those of them that it uses.
+    /// Generalises `ty` in the variables `bound`, and in the rest of each row that mentions them.
+    /// Returns those of `bound` that it uses.
     pub(crate) fn quantify(&mut self, ty: Type, mut bound: Vec<Type>) -> Vec<Type> {
         let (used, level) = (self.types.variables(&[ty]), self.level);
         bound.retain(|variable| used.contains(variable));
-        for &unknown in used.iter().filter(|variable| !bound.contains(variable)) {
+        let mut general = bound.clone();
+        self.types.walk(&[ty], |part| {
+            let row = self.types.row_of(part);
+            let is_tied =
+                |_: &Row| self.types.variables(&[part]).iter().any(|it| bound.contains(it));
+            general.extend(row.filter(is_tied).map(|row| row.more));
+            true
+        });
+        for &unknown in used.iter().filter(|variable| !general.contains(variable)) {
             self.types.set_level(unknown, level.min(self.types.level(unknown)));
         }
         self.generalise(ty);
         bound
     }
 
-    fn row_type(&mut self, fields: &[RowField], bound: &RowBound, variables: Variables) -> Result<Row> {
+    fn row_type(
+        &mut self,
+        fields: &[RowField],
+        bound: &RowBound,
+        variables: Variables,
+    ) -> Result<Row> {
         let mut tags: Map<Symbol, (bool, Vec<Type>)> = Map::default();
         for field in fields {
             let (span, listed) = match field {
-                RowField::Tag { name, constant, arguments } => {
-                    (name.span, vec![(name.symbol, (*constant, self.translate_all(arguments, variables)?))])
-                }
+                RowField::Tag { name, constant, arguments } => (
+                    name.span,
+                    vec![(name.symbol, (*constant, self.translate_all(arguments, variables)?))],
+                ),
                 RowField::Inherit(syntax) => {
                     let ty = self.translate_type(syntax, variables)?;
                     let tags = self.exact_tags(ty, syntax.span)?.into_iter();
-                    (syntax.span, tags.map(|(name, arg)| (name, (arg.is_none(), arg.into_iter().collect()))).collect())
+                    (
+                        syntax.span,
+                        tags.map(|(name, arg)| (name, (arg.is_none(), arg.into_iter().collect())))
+                            .collect(),
+                    )
                 }
             };
             for (name, (constant, args)) in listed {
                 if !is_optional(bound, name) && args.len() + usize::from(constant) > 1 {
-                    return Err(type_error(span, format!("`` `{name} `` is sure to be present, so it cannot have `&`")));
+                    return Err(type_error(
+                        span,
+                        format!("`` `{name} `` is sure to be present, so it cannot have `&`"),
+                    ));
                 }
                 if let Some((was_constant, earlier)) = tags.insert(name, (constant, args.clone())) {
                     let agree = was_constant == constant && earlier.len() == args.len();
-                    if !agree || earlier.into_iter().zip(args).any(|(a, b)| self.unify(a, b).is_err()) {
-                        return Err(type_error(span, format!("`` `{name} `` is listed twice, with different arguments")));
+                    if !agree
+                        || earlier.into_iter().zip(args).any(|(a, b)| self.unify(a, b).is_err())
+                    {
+                        return Err(type_error(
+                            span,
+                            format!("`` `{name} `` is listed twice, with different arguments"),
+                        ));
                     }
                 }
             }
@@ -207,9 +279,14 @@ impl Checker {
         if let RowBound::AtMost(present) = bound
             && let Some(name) = present.iter().find(|name| !tags.contains_key(&name.symbol))
         {
-            return Err(type_error(name.span, format!("`` `{} `` is not among the tags before `>`", name.symbol)));
+            return Err(type_error(
+                name.span,
+                format!("`` `{} `` is not among the tags before `>`", name.symbol),
+            ));
         }
-        let tag = |(name, (constant, args)): (Symbol, (bool, Vec<Type>))| match is_optional(bound, name) {
+        let tag = |(name, (constant, args)): (Symbol, (bool, Vec<Type>))| match is_optional(
+            bound, name,
+        ) {
             true => (name, self.types.possible(constant, args.into(), false)),
             false => (name, Tag::Present(args.first().copied())),
         };
@@ -225,17 +302,32 @@ impl Checker {
     }
 
     /// The tags of a variant type that is neither `[> ..]` nor `[< ..]`.
-    pub(crate) fn exact_tags(&mut self, ty: Type, span: Span) -> Result<Vec<(Symbol, Option<Type>)>> {
+    pub(crate) fn exact_tags(
+        &mut self,
+        ty: Type,
+        span: Span,
+    ) -> Result<Vec<(Symbol, Option<Type>)>> {
         let head = self.expand_head(ty);
         let Some(row) = self.types.row_of(head).filter(Row::is_static) else {
-            return Err(type_error(span, format!("`{}` is not a polymorphic variant type with known tags", self.show(ty))));
+            return Err(type_error(
+                span,
+                format!("`{}` is not a polymorphic variant type with known tags", self.show(ty)),
+            ));
         };
-        let present = |(name, tag)| if let Tag::Present(arg) = tag { Some((name, arg)) } else { None };
+        let present =
+            |(name, tag)| if let Tag::Present(arg) = tag { Some((name, arg)) } else { None };
         Ok(row.tags.into_iter().filter_map(present).collect())
     }
 
-    fn package(&mut self, name: &ast::Path, written: &[(ast::Path, ast::Type)], variables: Variables, span: Span) -> Result<Package> {
-        let mut package = Package { path: self.lookup_module_type_path(name)?, constraints: Vec::new() };
+    fn package(
+        &mut self,
+        name: &ast::Path,
+        written: &[(ast::Path, ast::Type)],
+        variables: Variables,
+        span: Span,
+    ) -> Result<Package> {
+        let mut package =
+            Package { path: self.lookup_module_type_path(name)?, constraints: Vec::new() };
         for (member, ty) in written {
             let mut names = Vec::new();
             names_in(&member.ident, &mut names);

@@ -11,7 +11,7 @@ use crate::checker::Checker;
 use crate::decl::{ValueDecl, doc_of};
 use crate::env::Namespace;
 use crate::modules::type_error;
-use crate::solve::Rigidity;
+
 use crate::type_expr::Variables;
 use crate::typed::{Binding, Expr, Let, PatternKind};
 use crate::types::{Arrow, Desc, Type};
@@ -28,8 +28,11 @@ impl Checker {
     /// Checks a group, and brings what it binds into scope.
     pub(super) fn let_group(&mut self, group: &ast::LetGroup) -> Result<Let> {
         let (headers, mut patterns, values) = self.deeper(|checker| {
-            let headers: Vec<Header> =
-                group.bindings.iter().map(|it| checker.header(it)).collect::<Result<_>>()?;
+            let headers: Vec<Header> = group
+                .bindings
+                .iter()
+                .map(|it| checker.header(it, group.recursive))
+                .collect::<Result<_>>()?;
             let patterns = checker.let_patterns(group, &headers)?;
             let values =
                 checker.in_scope(|checker| checker.let_values(group, &headers, &patterns))?;
@@ -96,7 +99,7 @@ impl Checker {
         })
     }
 
-    fn header(&mut self, binding: &ast::Binding) -> Result<Header> {
+    fn header(&mut self, binding: &ast::Binding, recursive: bool) -> Result<Header> {
         let (scheme, variables) = match binding.annotation.as_deref() {
             None => return Ok(Header { ty: self.new_var(), promise: None }),
             Some(ast::Annotation { locally_abstract, ty }) if !locally_abstract.is_empty() => {
@@ -110,8 +113,10 @@ impl Checker {
                 return Ok(Header { ty: self.annotation(&annotation.ty)?, promise: None });
             }
         };
-        let mut instantiation = self.instantiation().with(Rigidity::All);
-        let (ty, variables) = (instantiation.copy(scheme), instantiation.copy_all(&variables));
+        // Recursive calls use the whole scheme, so the definition must have all of it.
+        let variables = if recursive { self.generics(scheme) } else { variables };
+        let mut instantiation = self.instantiation().rigid();
+        let (variables, ty) = (instantiation.copy_all(&variables), instantiation.copy(scheme));
         Ok(Header { ty, promise: Some((scheme, variables)) })
     }
 

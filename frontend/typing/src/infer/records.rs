@@ -9,7 +9,7 @@ use crate::builtin::Builtin;
 use crate::checker::Checker;
 use crate::decl::Field;
 use crate::modules::type_error;
-use crate::solve::Rigidity;
+
 use crate::typed::{Expr, ExprKind, FieldValue, Generalised};
 use crate::types::{Desc, Type};
 
@@ -17,14 +17,20 @@ impl Checker {
     /// A new instance of the record's type, and of the field's in it.
     pub(super) fn field_instance(&mut self, field: &Field) -> (Type, Type) {
         let mut instantiation = self.instantiation();
-        let (params, (content, _)) = (instantiation.copy_all(&field.decl.params), instantiation.open(field.declaration().ty));
+        let (params, (content, _)) = (
+            instantiation.copy_all(&field.decl.params),
+            instantiation.open(field.declaration().ty),
+        );
         (self.new_constr(field.type_path.clone(), &params), content)
     }
 
     /// The type of `field` in a record of type `record`, still a `Poly` if it is polymorphic.
     fn field_scheme(&mut self, field: &Field, record: Type, span: Span) -> Result<Type> {
         let mut instantiation = self.instantiation();
-        let (params, scheme) = (instantiation.copy_all(&field.decl.params), instantiation.copy(field.declaration().ty));
+        let (params, scheme) = (
+            instantiation.copy_all(&field.decl.params),
+            instantiation.copy(field.declaration().ty),
+        );
         let own = self.new_constr(field.type_path.clone(), &params);
         self.expect(span, record, own).map(|()| scheme)
     }
@@ -41,14 +47,25 @@ impl Checker {
         self.choose_field(name, &[record.ty], &[name.ident.last()], Completeness::Some)
     }
 
-    pub(super) fn field_access(&mut self, record: &ast::Expr, name: &ast::Path, span: Span) -> Result<Expr> {
+    pub(super) fn field_access(
+        &mut self,
+        record: &ast::Expr,
+        name: &ast::Path,
+        span: Span,
+    ) -> Result<Expr> {
         let record = self.record_operand(record)?;
         let field = self.selected_field(&record, name)?;
         let (own, ty) = self.field_instance(&field);
         Ok(Expr { kind: ExprKind::Field(Box::new(self.used_at(record, own)?), field), ty, span })
     }
 
-    pub(super) fn field_update(&mut self, record: &ast::Expr, name: &ast::Path, value: &ast::Expr, span: Span) -> Result<Expr> {
+    pub(super) fn field_update(
+        &mut self,
+        record: &ast::Expr,
+        name: &ast::Path,
+        value: &ast::Expr,
+        span: Span,
+    ) -> Result<Expr> {
         let record = self.record_operand(record)?;
         let field = self.selected_field(&record, name)?;
         if !field.declaration().mutable {
@@ -56,14 +73,25 @@ impl Checker {
                 .help("declare it `mutable`, or build a new record with `{ r with .. }`"));
         }
         let value = self.field_value(&field, value, record.ty, record.span)?;
-        Ok(self.of_builtin(ExprKind::SetField(Box::new(record), field, Box::new(value)), Builtin::Unit, span))
+        Ok(self.of_builtin(
+            ExprKind::SetField(Box::new(record), field, Box::new(value)),
+            Builtin::Unit,
+            span,
+        ))
     }
 
     /// Checks what is stored in `field` of a record of type `record`, written at `span`.
-    fn field_value(&mut self, field: &Field, value: &ast::Expr, record: Type, span: Span) -> Result<Generalised> {
+    fn field_value(
+        &mut self,
+        field: &Field,
+        value: &ast::Expr,
+        record: Type,
+        span: Span,
+    ) -> Result<Generalised> {
         let declared = field.declaration();
         if field.decl.private {
-            let message = format!("`{}` belongs to a private type, so it can only be read", declared.name);
+            let message =
+                format!("`{}` belongs to a private type, so it can only be read", declared.name);
             return Err(type_error(span, message));
         }
         if !matches!(self.types.desc(declared.ty), Desc::Poly(..)) {
@@ -71,8 +99,9 @@ impl Checker {
             return Ok(Generalised { generics: Vec::new(), expr: self.argument(value, content)? });
         }
         let (expr, content, generics) = self.deeper(|checker| {
-            let mut instantiation = checker.instantiation().with(Rigidity::Univars);
-            let (params, (content, generics)) = (instantiation.copy_all(&field.decl.params), instantiation.open(declared.ty));
+            let mut instantiation = checker.instantiation().rigid();
+            let (params, (content, generics)) =
+                (instantiation.copy_all(&field.decl.params), instantiation.open(declared.ty));
             let own = checker.new_constr(field.type_path.clone(), &params);
             checker.expect(span, record, own)?;
             Ok((checker.argument(value, content)?, content, generics))
@@ -84,7 +113,10 @@ impl Checker {
             return Err(self.less_general(expr.span, content, declared.ty));
         }
         self.generalise(content);
-        Ok(Generalised { generics: generics.into_iter().map(|it| self.types.repr(it)).collect(), expr })
+        Ok(Generalised {
+            generics: generics.into_iter().map(|it| self.types.repr(it)).collect(),
+            expr,
+        })
     }
 
     pub(super) fn less_general(&self, span: Span, own: Type, wanted: Type) -> Diagnostic {
@@ -93,7 +125,13 @@ impl Checker {
             .note("it must work for any type in the place of each variable, and depend on no outer value's type")
     }
 
-    pub(super) fn record(&mut self, written: &[(ast::Path, ast::Expr)], base: Option<&ast::Expr>, span: Span, expected: Type) -> Result<Expr> {
+    pub(super) fn record(
+        &mut self,
+        written: &[(ast::Path, ast::Expr)],
+        base: Option<&ast::Expr>,
+        span: Span,
+        expected: Type,
+    ) -> Result<Expr> {
         let base = base.map(|base| self.record_operand(base)).transpose()?;
         let (hints, completeness) = match &base {
             Some(base) => ([expected, base.ty], Completeness::Some),
@@ -107,14 +145,17 @@ impl Checker {
         self.expect(span, ty, expected)?;
         let mut values: Vec<Option<FieldValue>> = vec![None; first.siblings().len()];
         for (field, value) in given {
-            values[field.index as usize] = Some(FieldValue::Given(self.field_value(&field, value, ty, span)?));
+            values[field.index as usize] =
+                Some(FieldValue::Given(self.field_value(&field, value, ty, span)?));
         }
         let mut fields = Vec::with_capacity(values.len());
         let mut missing: Vec<String> = Vec::new();
         for (field, value) in first.all().zip(values) {
             match (value, &base) {
                 (Some(value), _) => fields.push((field, value)),
-                (None, Some(base)) => fields.push((field.clone(), self.kept_field(&field, base, ty, span)?)),
+                (None, Some(base)) => {
+                    fields.push((field.clone(), self.kept_field(&field, base, ty, span)?))
+                }
                 (None, None) => missing.push(format!("`{}`", field.declaration().name)),
             }
         }
@@ -128,8 +169,15 @@ impl Checker {
     }
 
     /// A field that is copied has the same type in both records, whose own types may differ.
-    fn kept_field(&mut self, field: &Field, base: &Expr, ty: Type, span: Span) -> Result<FieldValue> {
-        let ((old, content), (new, same)) = (self.field_instance(field), self.field_instance(field));
+    fn kept_field(
+        &mut self,
+        field: &Field,
+        base: &Expr,
+        ty: Type,
+        span: Span,
+    ) -> Result<FieldValue> {
+        let ((old, content), (new, same)) =
+            (self.field_instance(field), self.field_instance(field));
         self.expect(base.span, base.ty, old)?;
         self.expect(span, new, ty)?;
         self.expect(span, content, same)?;

@@ -2,8 +2,8 @@
 
 use mortise_source::Map;
 
+use super::Pairs;
 use super::rows::common_tags;
-use super::{Pairs, Rigidity};
 use crate::checker::Checker;
 use crate::types::{Desc, GENERIC, Level, Row, Tag, Type};
 
@@ -14,8 +14,8 @@ impl Checker {
     /// Whether a value of the scheme `own` has the scheme `wanted`. Weak variables may be decided.
     pub fn more_general(&mut self, own: Type, wanted: Type) -> bool {
         let variables = self.generics(wanted);
-        let mut rigid = self.instantiation_at(INNERMOST).with(Rigidity::All);
-        let (wanted, variables) = (rigid.copy(wanted), rigid.copy_all(&variables));
+        let mut rigid = self.instantiation_at(INNERMOST).rigid();
+        let (variables, wanted) = (rigid.copy_all(&variables), rigid.copy(wanted));
         let own = self.instantiation_at(INNERMOST).copy(own);
         self.unify(own, wanted).is_ok()
             && self.stayed_general(&variables, INNERMOST - 1)
@@ -43,11 +43,13 @@ impl Equality<'_> {
     }
 
     fn correspond(&mut self, left: Type, right: Type) -> bool {
-        *self.forward.entry(left).or_insert(right) == right && *self.backward.entry(right).or_insert(left) == left
+        *self.forward.entry(left).or_insert(right) == right
+            && *self.backward.entry(right).or_insert(left) == left
     }
 
     fn equal(&mut self, left: Type, right: Type) -> bool {
-        let is_ground = self.checker.types.level(left) != GENERIC && !self.checker.types.is_var(left);
+        let is_ground =
+            self.checker.types.level(left) != GENERIC && !self.checker.types.is_var(left);
         if (is_ground || !self.rename) && self.checker.coincide(left, right) {
             return true;
         }
@@ -60,15 +62,20 @@ impl Equality<'_> {
         let (desc, other) = (types.desc(left).clone(), types.desc(right).clone());
         match (&desc, &other) {
             (Desc::Var(_), Desc::Var(_)) if !self.rename => left == right,
-            (Desc::Var(_), Desc::Var(_)) | (Desc::Univar(_), Desc::Univar(_)) => self.correspond(left, right),
+            (Desc::Var(_), Desc::Var(_)) | (Desc::Univar(_), Desc::Univar(_)) => {
+                self.correspond(left, right)
+            }
             (&Desc::Poly(body, _), &Desc::Poly(other, _)) => self.equal(body, other),
-            (Desc::Variant(row), Desc::Variant(other)) => self.equal_rows(&types.row(row), &types.row(other)),
+            (Desc::Variant(row), Desc::Variant(other)) => {
+                self.equal_rows(&types.row(row), &types.row(other))
+            }
             (Desc::Arrow(arrow), Desc::Arrow(other)) if arrow.linear != other.linear => false,
             _ if self.checker.same_head(&desc, &other) => {
                 self.checker.paired_parts(left, right).all(|(a, b)| self.equal(a, b))
             }
             (Desc::Package(package), Desc::Package(other)) => {
-                self.checker.package_includes(package, other) && self.checker.package_includes(other, package)
+                self.checker.package_includes(package, other)
+                    && self.checker.package_includes(other, package)
             }
             _ => false,
         }
@@ -78,14 +85,20 @@ impl Equality<'_> {
         // The rest of a private row can be an abbreviation, for a row with further tags.
         let (left, right) = (&self.checker.completed_row(left), &self.checker.completed_row(right));
         let names = |row: &Row| -> Vec<_> {
-            row.tags.iter().filter(|(_, tag)| !matches!(tag, Tag::Absent)).map(|(name, _)| *name).collect()
+            row.tags
+                .iter()
+                .filter(|(_, tag)| !matches!(tag, Tag::Absent))
+                .map(|(name, _)| *name)
+                .collect()
         };
         left.closed == right.closed
             && names(left) == names(right)
             && (left.is_static() && right.is_static() || self.equal(left.more, right.more))
             && common_tags(left, right).all(|(_, left, right)| match (left, right) {
                 (Tag::Present(a), Tag::Present(b)) => self.all(a.as_slice(), b.as_slice()),
-                (Tag::Possible(a), Tag::Possible(b)) => a.constant == b.constant && self.all(&a.args, &b.args),
+                (Tag::Possible(a), Tag::Possible(b)) => {
+                    a.constant == b.constant && self.all(&a.args, &b.args)
+                }
                 (Tag::Absent, Tag::Absent) => true,
                 _ => false,
             })

@@ -13,23 +13,15 @@ pub(crate) struct Instantiation<'a> {
     /// Share nothing but unknowns. A use that relies on a GADT equation marks the nodes of its
     /// type as ambiguous, which must not affect other uses.
     unshared: bool,
-    rigidity: Rigidity,
+    /// An open variant type accepts no change if its variable was copied before it.
+    rigid: bool,
     /// Copy each open variant type as `[> the tags that are present]`.
     forgets_bounds: bool,
 }
 
-/// Which open variant types have copies that accept no change.
-#[derive(Clone, Copy)]
-pub(crate) enum Rigidity {
-    None,
-    /// Those that a `Poly` binds.
-    Univars,
-    All,
-}
-
 impl Instantiation<'_> {
-    pub fn with(self, rigidity: Rigidity) -> Self {
-        Instantiation { rigidity, ..self }
+    pub fn rigid(self) -> Self {
+        Instantiation { rigid: true, ..self }
     }
 
     /// Decides the copy of a node in advance.
@@ -104,11 +96,8 @@ impl Instantiation<'_> {
             row.tags.retain(|(_, tag)| matches!(tag, Tag::Present(_)));
             (row.more, row.closed) = (self.types.add(Desc::Var(None), self.level), false);
         }
-        let fixed = match self.rigidity {
-            Rigidity::None => false,
-            Rigidity::Univars => matches!(self.types.desc(row.more), Desc::Univar(_)),
-            Rigidity::All => !row.is_static(),
-        };
+        let fixed =
+            self.rigid && !row.is_static() && self.types.image(self.pass, row.more).is_some();
         // The copy exists before its parts, which may lead back to it.
         let copy = self.add_like(ty, Desc::Var(None));
         self.replace(ty, copy);
@@ -132,7 +121,7 @@ impl Checker {
             pass,
             level,
             unshared,
-            rigidity: Rigidity::None,
+            rigid: false,
             forgets_bounds: false,
         }
     }

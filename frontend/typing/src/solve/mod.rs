@@ -18,7 +18,6 @@ use std::rc::Rc;
 
 use mortise_source::{Map, Set, Symbol};
 
-pub(crate) use copy::Rigidity;
 pub(crate) use equations::Equation;
 
 use crate::checker::Checker;
@@ -68,7 +67,12 @@ impl Pairs {
     }
 
     /// `expand(ty)`, or what it gave earlier for the same constructor and arguments.
-    fn expanded(&mut self, checker: &mut Checker, ty: Type, expand: fn(&mut Checker, Type) -> Type) -> Type {
+    fn expanded(
+        &mut self,
+        checker: &mut Checker,
+        ty: Type,
+        expand: fn(&mut Checker, Type) -> Type,
+    ) -> Type {
         match checker.types.desc(ty) {
             Desc::Constr(path, args) if self.steps > Pairs::UNRECORDED_STEPS => {
                 let key = (path.clone(), args.iter().map(|&arg| checker.types.repr(arg)).collect());
@@ -109,7 +113,8 @@ impl Checker {
             (Desc::Package(left), Desc::Package(right)) => {
                 let names = left.constraints.iter().map(|(name, _)| name);
                 names.eq(right.constraints.iter().map(|(name, _)| name))
-                    && self.normalize_package_path(&left.path) == self.normalize_package_path(&right.path)
+                    && self.normalize_package_path(&left.path)
+                        == self.normalize_package_path(&right.path)
             }
             _ => false,
         }
@@ -126,7 +131,8 @@ impl Checker {
         self.types.same(left, right)
             || match (self.types.desc(left), self.types.desc(right)) {
                 (Desc::Constr(path, args), Desc::Constr(other, others)) => {
-                    path == other && args.iter().zip(others.iter()).all(|(&a, &b)| self.types.same(a, b))
+                    path == other
+                        && args.iter().zip(others.iter()).all(|(&a, &b)| self.types.same(a, b))
                 }
                 _ => false,
             }
