@@ -1,13 +1,9 @@
 //! From a root file to residual Core: loading, typing and elaboration, for both syntaxes.
 
-// GATE: remove with the last gate.
-#![allow(unused)]
-
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use mortise_core::{Expr, Program, Tables};
-#[cfg(false)] // GATE elaborate
 use mortise_elaborate::{Elaborator, World};
 use mortise_source::{Diagnostic, ErrorKind, FileId, Set, Span};
 use mortise_syntax::{Dialect, RENAME_HINT, uses_mortise_syntax};
@@ -167,12 +163,6 @@ impl Session {
         typed.ok_or(Rejected)
     }
 
-    // GATE elaborate
-    fn elaborate(&mut self, _: &Path, _: Typed, _: Goal) -> Result<Residual, Rejected> {
-        Ok(Residual { program: Program::default(), expansions: Vec::new() })
-    }
-
-    #[cfg(false)] // GATE elaborate
     fn elaborate(&mut self, root: &Path, typed: Typed, goal: Goal) -> Result<Residual, Rejected> {
         let Typed { mut checker, units } = typed;
         let sources = self.files.sources.clone();
@@ -205,7 +195,6 @@ struct Sandbox<'a> {
     allowed: Vec<PathBuf>,
 }
 
-#[cfg(false)] // GATE elaborate
 impl World for Sandbox<'_> {
     fn read_file(&mut self, unit: FileId, path: &str) -> Result<Vec<u8>, String> {
         let folder =

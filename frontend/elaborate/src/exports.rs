@@ -1,0 +1,171 @@
+//! The interface of a library: the root unit's signature, over the Core that implements it.
+//!
+//! The signature is read twice at once. Its own reading keeps the names of abbreviations and
+//! abstract types, for the host to see; the implementation's gives the types of the definitions.
+
+use mortise_core::{
+    CtorId, Export, ExportKind, ModulePath, Origin, Scheme, Stmt, Symbol, TyVar, Type, TypeDef,
+    TypeId, TypeInfo, TypeKind, substitution,
+};
+use mortise_typing::decl::{
+    self, Doc, ExtensionDecl, FunctorType, ModuleType, TypeDecl, ValueDecl,
+};
+use mortise_typing::env::Namespace;
+use mortise_typing::typed_module::Unit;
+
+use crate::Elaborator;
+use crate::env::{Binding, Identity, Module, StructureId, TypeRef, Value};
+use crate::modules::Supplier;
+use crate::types::TypeEntry;
+
+struct Exporter {
+    root: Module,
+    exports: Vec<Export>,
+}
+
+impl Elaborator<'_> {
+    pub(crate) fn exports(&mut self, unit: &Unit, root: StructureId) -> Vec<Export> {
+        let mut exporter = Exporter { root: Module::Structure(root), exports: Vec::new() };
+        self.realise(
+            &ModuleType::Signature(unit.signature.clone()),
+            self.env[root].identity,
+            &mut exporter,
+        );
+        exporter.exports
+    }
+
+    fn without_aliases(&self, ty: &Type) -> Type {
+        let ty = ty.map_children(|child| self.without_aliases(child));
+        match ty.kind() {
+            TypeKind::Data(id, args) => match &self.tables[*id].def {
+                TypeDef::Alias(named) => self.without_aliases(
+                    &named.substitute(&substitution(&self.tables[*id].params, args)),
+                ),
+                _ => ty,
+            },
+            _ => ty,
+        }
+    }
+}
+
+impl Exporter {
+    fn add(&mut self, names: &[Symbol], doc: &Doc, kind: ExportKind) {
+        if let [path @ .., name] = names {
+            self.exports.push(Export { path: path.into(), name: *name, doc: doc.clone(), kind });
+        }
+    }
+
+    /// Whether `ty` is a declared type that can go by this name and these parameters.
+    fn is_own_name(&self, elaborator: &Elaborator, ty: &Type, params: &[Type]) -> Option<TypeId> {
+        let (id, args) = ty.as_data()?;
+        let is_exported = |export: &Export| matches!(export.kind, ExportKind::Type { id: other, .. } if other == id);
+        let is_own = elaborator.tables[id].origin == Origin::User && args == params;
+        (is_own && !self.exports.iter().any(is_exported)).then_some(id)
+    }
+}
+
+impl Supplier for Exporter {
+    fn ty(
+        &mut self,
+        elaborator: &mut Elaborator,
+        names: &[Symbol],
+        decl: &TypeDecl,
+    ) -> Option<TypeRef> {
+        let entry = elaborator.type_member(&self.root, names)?;
+        let [path @ .., name] = names else { return None };
+        let params: Vec<TyVar> =
+            decl.params.iter().map(|&param| elaborator.named_type_var(param)).collect();
+        let args: Vec<Type> = params.iter().copied().map(Type::var).collect();
+        let actual = elaborator.apply_type(entry, &args);
+        let is_abstract = matches!(decl.kind, decl::TypeKind::Abstract);
+        let is_abbreviation = is_abstract && decl.manifest.is_some();
+        let id = self
+            .is_own_name(elaborator, &actual, &args)
+            .filter(|_| !is_abbreviation)
+            .unwrap_or_else(|| {
+                let named = elaborator.manifest_of(decl, &args).filter(|_| is_abbreviation);
+                let (path, def) = (ModulePath::from(path), TypeDef::Alias(named.unwrap_or(actual)));
+                let info = TypeInfo {
+                    name: *name,
+                    path,
+                    params,
+                    def,
+                    span: decl.span,
+                    origin: Origin::User,
+                };
+                elaborator.tables.add_type(info)
+            });
+        let hidden = decl.private || is_abstract && !is_abbreviation;
+        self.add(names, &decl.doc, ExportKind::Type { id, hidden });
+        Some(elaborator.env.add_type(TypeEntry::Data(id)))
+    }
+
+    fn value(
+        &mut self,
+        elaborator: &mut Elaborator,
+        names: &[Symbol],
+        decl: &ValueDecl,
+    ) -> Option<Value> {
+        let value = elaborator.value_member(&self.root, names).filter(|_| decl.stage == 0)?;
+        let scheme = elaborator.declared_scheme(decl.ty);
+        let ty = elaborator.without_aliases(&scheme.ty);
+        let used = elaborator.use_value(&value, ty.clone(), decl.span);
+        let (var, scheme) = match used
+            .as_var()
+            .and_then(|var| Some((var, renaming(elaborator, &scheme, &used)?)))
+        {
+            Some(direct) => direct,
+            None => {
+                let own = Scheme { params: scheme.params.clone(), ty };
+                let var = elaborator.new_var(*names.last()?, own, decl.span);
+                elaborator.emit(Stmt::bind(&elaborator.tables, var, used));
+                (var, scheme)
+            }
+        };
+        self.add(names, &decl.doc, ExportKind::Value { var, scheme });
+        None
+    }
+
+    fn extension(
+        &mut self,
+        elaborator: &mut Elaborator,
+        names: &[Symbol],
+        decl: &ExtensionDecl,
+    ) -> Option<CtorId> {
+        let Binding::Extension(ctor) =
+            elaborator.nested_member(&self.root, Namespace::Constructor, names)?
+        else {
+            return None;
+        };
+        self.add(names, &decl.constructor.doc, ExportKind::Extension(ctor));
+        Some(ctor)
+    }
+
+    /// Functors are gone after elaboration, so a host cannot apply one.
+    fn functor(
+        &mut self,
+        elaborator: &mut Elaborator,
+        names: &[Symbol],
+        _: &FunctorType,
+    ) -> Option<Module> {
+        elaborator.module_member(&self.root, names)
+    }
+
+    fn identity(&mut self, elaborator: &mut Elaborator, names: &[Symbol]) -> Option<Identity> {
+        elaborator
+            .module_member(&self.root, names)
+            .map(|module| elaborator.env.identity_of(&module))
+    }
+}
+
+/// `scheme` over the parameters of the user's variable that `used` names, if the interface makes
+/// that variable no less general.
+fn renaming(elaborator: &Elaborator, scheme: &Scheme, used: &mortise_core::Expr) -> Option<Scheme> {
+    let mortise_core::ExprKind::Var(var, args) = &used.kind else { return None };
+    let info = &elaborator.tables[*var];
+    let position = |param: &TyVar| args.iter().position(|arg| *arg == Type::var(*param));
+    let own = |param| position(param).map(|at| Type::var(info.scheme.params[at]));
+    let renamed: Vec<Type> = scheme.params.iter().map(own).collect::<Option<_>>()?;
+    let is_same = args.len() == renamed.len() && info.origin == Origin::User;
+    is_same.then(|| Scheme { params: info.scheme.params.clone(), ty: scheme.instantiate(&renamed) })
+}

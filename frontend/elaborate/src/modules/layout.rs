@@ -1,0 +1,341 @@
+//! The Core types of first-class modules.
+//!
+//! A package is a record of its values, with those of its submodules flattened in, and a function
+//! for each functor. The types that it constrains are the record's parameters. If it hides others,
+//! the record is the argument of a constructor in which they are existential. A hidden type that
+//! takes parameters is beyond Core, and is `Any`.
+//!
+//! OCaml identifies packages whose signatures are equivalent, so equal records are one type.
+
+use std::rc::Rc;
+
+use mortise_core::{
+    CtorId, CtorInfo, CtorKind, Field, Map, Origin, Scheme, Substitution, Symbol, TyVar, Type,
+    TypeDef, TypeId, TypeInfo, TypeKind,
+};
+use mortise_typing::decl::{
+    self, ExtensionDecl, FunctorType, ModuleType, Signature, TypeDecl, ValueDecl,
+};
+use mortise_typing::types::Package;
+
+use super::Supplier;
+use crate::Elaborator;
+use crate::context::Place;
+use crate::env::{Binding, FrameId, Identity, Module, TypeRef, Value};
+use crate::types::{Site, TypeEntry, variables_of};
+
+type Names = Rc<[Symbol]>;
+
+pub(crate) struct Layout {
+    pub id: TypeId,
+    /// The constructor, if some type is hidden.
+    pub ctor: Option<CtorId>,
+    /// The first parameters of the type: what the package constrains, or a functor abstracts.
+    pub given: Vec<(Names, TyVar)>,
+    /// The other parameters: the types of enclosing functions that the signature mentions.
+    pub captured: Vec<TyVar>,
+    pub hidden: Vec<(Names, TyVar)>,
+    pub members: Vec<Member>,
+    /// A module of this signature, over the variables above, whose values are field numbers.
+    pub prototype: Module,
+}
+
+pub(crate) struct Member {
+    pub names: Names,
+    pub scheme: Scheme,
+    pub functor: Option<Rc<FunctorLayout>>,
+}
+
+pub(crate) struct FunctorLayout {
+    pub param: Rc<Layout>,
+    pub result: Rc<Layout>,
+}
+
+pub(crate) struct PackedFunctor {
+    pub identity: Identity,
+    pub layout: Rc<FunctorLayout>,
+    /// What the variables of the enclosing layouts stand for.
+    pub types: Rc<Substitution>,
+    pub function: Value,
+}
+
+/// The fields of a package's record, with their variables numbered in a standard way.
+#[derive(PartialEq, Eq, Hash)]
+struct Shape {
+    params: usize,
+    hidden: usize,
+    fields: Vec<(Names, Type)>,
+}
+
+#[derive(Default)]
+pub(crate) struct Layouts {
+    /// By the address of the module type, which is kept alive here, its frame, and the names that
+    /// are constrained. `None` while it is being made.
+    known: Map<(usize, FrameId, Vec<Names>), (ModuleType, Option<Rc<Layout>>)>,
+    shapes: Map<Shape, (TypeId, Option<CtorId>)>,
+}
+
+/// Which of a signature's abstract types are parameters of its record.
+#[derive(Clone, Copy)]
+enum Given<'a> {
+    These(&'a [Names]),
+    All,
+}
+
+struct Builder<'a> {
+    wanted: Given<'a>,
+    given: Vec<(Names, TyVar)>,
+    hidden: Vec<(Names, TyVar)>,
+    members: Vec<Member>,
+}
+
+impl Layout {
+    /// The type of a package, over the layout's own variables.
+    pub fn ty(&self) -> Type {
+        Type::data(self.id, self.params().map(Type::var).collect())
+    }
+
+    pub fn params(&self) -> impl Iterator<Item = TyVar> {
+        self.given.iter().map(|given| given.1).chain(self.captured.iter().copied())
+    }
+}
+
+impl Elaborator<'_> {
+    pub(crate) fn package_type(&mut self, package: &Package, frame: FrameId, site: &Site) -> Type {
+        let Some(layout) = self.package_layout(package, frame) else { return Type::any() };
+        let mut types = Substitution::default();
+        for (names, var) in &layout.given {
+            let constraint =
+                package.constraints.iter().find(|(constrained, _)| constrained == names);
+            types.extend(constraint.map(|&(_, ty)| (*var, self.type_in(ty, site))));
+        }
+        layout.ty().substitute(&types)
+    }
+
+    /// `None` for a signature that mentions its own package.
+    pub(crate) fn package_layout(
+        &mut self,
+        package: &Package,
+        frame: FrameId,
+    ) -> Option<Rc<Layout>> {
+        let (ty, frame) = self.definition_of(&ModuleType::Named(package.path.clone()), frame);
+        let address = match &ty {
+            ModuleType::Signature(items) => Signature::as_ptr(items).addr(),
+            ModuleType::Functor(functor) => Rc::as_ptr(functor).addr(),
+            _ => 0,
+        };
+        let constrained: Vec<Names> =
+            package.constraints.iter().map(|(names, _)| names.clone()).collect();
+        let key = (address, frame, constrained.clone());
+        if let Some((_, known)) = self.layouts.known.get(&key) {
+            let known = known.clone();
+            if known.is_none() {
+                self.unsupported(
+                    self.item_span,
+                    "a signature that mentions its own first-class module",
+                );
+            }
+            return known;
+        }
+        self.layouts.known.insert(key.clone(), (ty.clone(), None));
+        let place = Place { frame, types_only: false, ..self.at.clone() };
+        let name = Symbol::new(&package.path.name().to_lowercase());
+        let layout = self.elsewhere(place, |this| {
+            // Types declared in the signature must look for the variables that they capture.
+            this.new_type_var(None);
+            this.layout(name, &ty, Given::These(&constrained))
+        });
+        self.layouts.known.insert(key, (ty, Some(layout.clone())));
+        Some(layout)
+    }
+
+    fn layout(&mut self, name: Symbol, ty: &ModuleType, wanted: Given) -> Rc<Layout> {
+        let mut builder =
+            Builder { wanted, given: Vec::new(), hidden: Vec::new(), members: Vec::new() };
+        let identity = self.env.member_identity(self.env[self.at.frame].instance, name);
+        let prototype = self.realise(ty, identity, &mut builder);
+        let Builder { given, hidden, mut members, .. } = builder;
+        if members.is_empty() {
+            members.push(Member {
+                names: Names::default(),
+                scheme: Scheme::mono(Type::unit()),
+                functor: None,
+            });
+        }
+        let mut captured = variables_of(members.iter().map(|member| &member.scheme.ty));
+        captured.retain(|var| {
+            !given.iter().chain(&hidden).any(|own| own.1 == *var)
+                && !members.iter().any(|member| member.scheme.params.contains(var))
+        });
+        let mut layout =
+            Layout { id: TypeId(0), ctor: None, given, captured, hidden, members, prototype };
+        let shape = shape_of(&layout);
+        (layout.id, layout.ctor) = match self.layouts.shapes.get(&shape) {
+            Some(&known) => known,
+            None => self.declare_package(name, &layout),
+        };
+        self.layouts.shapes.insert(shape, (layout.id, layout.ctor));
+        Rc::new(layout)
+    }
+
+    fn declare_package(&mut self, name: Symbol, layout: &Layout) -> (TypeId, Option<CtorId>) {
+        let field = |(position, member): (usize, &Member)| Field {
+            name: field_name(&member.names, position),
+            mutable: false,
+            scheme: member.scheme.clone(),
+            doc: None,
+        };
+        let fields: Vec<Field> = layout.members.iter().enumerate().map(field).collect();
+        let params: Vec<TyVar> = layout.params().collect();
+        let (path, span, origin) = (self.no_path.clone(), self.item_span, Origin::Generated);
+        let info =
+            TypeInfo { name, path, params: params.clone(), def: TypeDef::Opaque, span, origin };
+        let id = self.tables.add_type(info);
+        if layout.hidden.is_empty() {
+            self.tables[id].def = TypeDef::Record(fields);
+            return (id, None);
+        }
+        // The layout's variables become the constructor's own, so the type needs others.
+        self.tables[id].params = params.iter().map(|_| self.tables.add_type_var(None)).collect();
+        let mut ctor_name = name.to_string();
+        ctor_name.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+        let ctor = self.tables.add_ctor(CtorInfo {
+            name: Symbol::new(&ctor_name),
+            owner: id,
+            kind: CtorKind::Tagged(0),
+            own_vars: params
+                .iter()
+                .copied()
+                .chain(layout.hidden.iter().map(|hidden| hidden.1))
+                .collect(),
+            args: Vec::new(),
+            result: Type::data(id, params.into_iter().map(Type::var).collect()),
+            doc: None,
+        });
+        self.tables[ctor].args = vec![self.declare_inline_record(ctor, fields)];
+        self.tables[id].def = TypeDef::Variant(vec![ctor]);
+        (id, Some(ctor))
+    }
+}
+
+pub(super) fn field_name(names: &[Symbol], position: usize) -> Symbol {
+    let is_word = |name: &Symbol| {
+        name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_'".contains(&byte))
+    };
+    match names {
+        [] => Symbol::new("body"),
+        _ if !names.iter().all(is_word) => Symbol::new(&format!("operator_{position}")),
+        [name] if !name.starts_with(char::is_uppercase) => *name,
+        _ => {
+            let words: Vec<String> = names.iter().map(|name| name.to_lowercase()).collect();
+            Symbol::new(&format!("{}_{position}", words.join("_")))
+        }
+    }
+}
+
+fn shape_of(layout: &Layout) -> Shape {
+    let own = layout.params().chain(layout.hidden.iter().map(|hidden| hidden.1));
+    let mut vars: Vec<TyVar> = own.collect();
+    layout.members.iter().for_each(|member| member.scheme.ty.collect_vars(&mut vars));
+    let numbering: Substitution =
+        (0..).zip(vars).map(|(number, var)| (var, Type::var(TyVar(number)))).collect();
+    let field = |member: &Member| {
+        (member.names.clone(), without_rows(&member.scheme.ty.substitute(&numbering)))
+    };
+    Shape {
+        params: layout.params().count(),
+        hidden: layout.hidden.len(),
+        fields: layout.members.iter().map(field).collect(),
+    }
+}
+
+/// Keeps of each row only the names of its tags, which do not depend on how it was unrolled.
+fn without_rows(ty: &Type) -> Type {
+    match ty.kind() {
+        TypeKind::Variant(row) => {
+            let tags = row.tags.iter().map(|tag| mortise_core::RowTag { payload: None, ..*tag });
+            Type::new(TypeKind::Variant(mortise_core::Row {
+                alias: None,
+                tags: tags.collect(),
+                ..*row
+            }))
+        }
+        _ => ty.map_children(without_rows),
+    }
+}
+
+impl Supplier for Builder<'_> {
+    fn ty(
+        &mut self,
+        elaborator: &mut Elaborator,
+        names: &[Symbol],
+        decl: &TypeDecl,
+    ) -> Option<TypeRef> {
+        let is_constrained =
+            matches!(self.wanted, Given::These(all) if all.iter().any(|it| **it == *names));
+        let is_abstract = matches!(decl.kind, decl::TypeKind::Abstract) && decl.manifest.is_none();
+        if !is_abstract && !is_constrained {
+            return None;
+        }
+        let ty = if decl.params.is_empty() {
+            let var = elaborator.new_type_var(names.last().copied());
+            let is_given = is_constrained || matches!(self.wanted, Given::All);
+            if is_given { &mut self.given } else { &mut self.hidden }.push((names.into(), var));
+            Type::var(var)
+        } else {
+            Type::any()
+        };
+        Some(elaborator.env.add_type(TypeEntry::Fixed(ty)))
+    }
+
+    fn value(
+        &mut self,
+        elaborator: &mut Elaborator,
+        names: &[Symbol],
+        decl: &ValueDecl,
+    ) -> Option<Value> {
+        if decl.stage != 0 {
+            elaborator.unsupported(decl.span, "a macro in a first-class module");
+        }
+        let scheme = elaborator.declared_scheme(decl.ty);
+        self.members.push(Member { names: names.into(), scheme, functor: None });
+        Some(Value::Field(self.members.len() - 1))
+    }
+
+    fn extension(
+        &mut self,
+        elaborator: &mut Elaborator,
+        _: &[Symbol],
+        decl: &ExtensionDecl,
+    ) -> Option<CtorId> {
+        elaborator.unsupported(decl.constructor.span, "an exception in a first-class module");
+        None
+    }
+
+    fn functor(
+        &mut self,
+        elaborator: &mut Elaborator,
+        names: &[Symbol],
+        ty: &FunctorType,
+    ) -> Option<Module> {
+        let empty = ModuleType::Signature(Signature::default());
+        let param_type = ty.param.as_ref().map_or(&empty, |param| &param.1);
+        let param = elaborator.layout(Symbol::new("argument"), param_type, Given::All);
+        if let Some((ident, _)) = &ty.param {
+            elaborator.bind(*ident, Binding::Module(param.prototype.clone()));
+        }
+        let result = elaborator.layout(Symbol::new("result"), &ty.result, Given::These(&[]));
+        let params = param.given.iter().map(|given| given.1).collect();
+        let scheme = Scheme { params, ty: Type::arrow(param.ty(), result.ty()) };
+        let layout = Rc::new(FunctorLayout { param, result });
+        self.members.push(Member { names: names.into(), scheme, functor: Some(layout.clone()) });
+        let identity = elaborator.env[elaborator.at.frame].instance;
+        let function = Value::Field(self.members.len() - 1);
+        Some(Module::Packed(Rc::new(PackedFunctor {
+            identity,
+            layout,
+            types: Rc::default(),
+            function,
+        })))
+    }
+}

@@ -1,0 +1,304 @@
+//! Packing and unpacking first-class modules, as [`super::layout`] lays them out.
+
+use std::rc::Rc;
+
+use mortise_core::{
+    Expr, ExprKind, Pattern, PatternKind, Scheme, Span, Stmt, Substitution, Symbol, TyVar, Type,
+    substitution,
+};
+use mortise_typing::typed_module::ModuleExpr;
+use mortise_typing::{Desc, Ident, typed};
+
+use super::layout::{FunctorLayout, Layout, Member, PackedFunctor, field_name};
+use crate::context::failed;
+use crate::env::{Binding, Identity, Module, Value};
+use crate::types::TypeEntry;
+use crate::{Elaborator, Inferred};
+
+impl Elaborator<'_> {
+    /// The layout of a package type, and what its parameters stand for.
+    fn layout_of(&mut self, ty: Inferred) -> Option<(Rc<Layout>, Substitution)> {
+        let head = self.checker.expand_head(ty);
+        let Desc::Package(package) = self.checker.types.desc(head).clone() else { return None };
+        let layout = self.package_layout(&package, self.at.frame)?;
+        let ty = self.ty(head);
+        let types = substitution(&layout.params().collect::<Vec<_>>(), ty.as_data()?.1);
+        Some((layout, types))
+    }
+
+    pub(crate) fn pack(&mut self, module: &ModuleExpr, ty: Inferred, span: Span) -> Expr {
+        let core_type = self.ty(ty);
+        let Some((layout, types)) = self.layout_of(ty) else { return failed(core_type, span) };
+        self.block(core_type, |this| {
+            let module = this.within(this.at.anonymous(), |this| this.module(module));
+            this.packed(&layout, types, &module, span)
+        })
+    }
+
+    /// `(e :> (module S))`, or `None` if these are not two packages.
+    pub(crate) fn repack(
+        &mut self,
+        package: &typed::Expr,
+        wanted: Inferred,
+        span: Span,
+    ) -> Option<Expr> {
+        self.layout_of(package.ty)?;
+        let (layout, types) = self.layout_of(wanted)?;
+        Some(self.block(layout.ty().substitute(&types), |this| {
+            let module = this.unpack(package, span);
+            this.packed(&layout, types, &module, span)
+        }))
+    }
+
+    fn packed(
+        &mut self,
+        layout: &Layout,
+        mut types: Substitution,
+        module: &Module,
+        span: Span,
+    ) -> Expr {
+        self.take_types(&layout.hidden, module, &mut types);
+        let fields =
+            layout.members.iter().map(|member| self.packed_member(member, &types, module, span));
+        let record = ExprKind::Record(fields.collect());
+        let ty = layout.ty().substitute(&types);
+        let Some(ctor) = layout.ctor else { return Expr::new(record, ty, span) };
+        let record = Expr::new(record, self.record_type(layout, &types), span);
+        Expr::new(ExprKind::Construct(ctor, vec![record]), ty, span)
+    }
+
+    fn take_types(
+        &mut self,
+        wanted: &[(Rc<[Symbol]>, TyVar)],
+        module: &Module,
+        types: &mut Substitution,
+    ) {
+        for (names, var) in wanted {
+            let ty = self
+                .type_member(module, names)
+                .map_or_else(Type::any, |entry| self.apply_type(entry, &[]));
+            types.insert(*var, ty);
+        }
+    }
+
+    /// The type of the record inside the constructor, which another layout may have declared.
+    fn record_type(&self, layout: &Layout, types: &Substitution) -> Type {
+        let Some(ctor) = layout.ctor.map(|ctor| &self.tables[ctor]) else {
+            return layout.ty().substitute(types);
+        };
+        let vars = layout.params().chain(layout.hidden.iter().map(|hidden| hidden.1));
+        let args: Vec<Type> = vars.map(|var| Type::var(var).substitute(types)).collect();
+        ctor.args[0].substitute(&substitution(&ctor.own_vars, &args))
+    }
+
+    /// `scheme` under `types`, with new parameters, and `types` extended by those.
+    fn member_scheme(&mut self, scheme: &Scheme, types: &Substitution) -> (Scheme, Substitution) {
+        let copy =
+            |var: &TyVar| self.tables.add_type_var(self.tables.type_var_names[var.0 as usize]);
+        let params: Vec<TyVar> = scheme.params.iter().map(copy).collect();
+        let mut types = types.clone();
+        types.extend(scheme.params.iter().copied().zip(params.iter().copied().map(Type::var)));
+        (Scheme { params, ty: scheme.ty.substitute(&types) }, types)
+    }
+
+    fn packed_member(
+        &mut self,
+        member: &Member,
+        types: &Substitution,
+        module: &Module,
+        span: Span,
+    ) -> Expr {
+        let (Scheme { ty, .. }, types) = self.member_scheme(&member.scheme, types);
+        if let Some(layout) = &member.functor {
+            let Some(functor) = self.module_member(module, &member.names) else {
+                return failed(ty, span);
+            };
+            return self.packed_functor(layout, types, &functor, span);
+        }
+        match self.value_member(module, &member.names) {
+            Some(value) => self.use_value_across(&value, ty, span),
+            None => Expr::unit(span),
+        }
+    }
+
+    /// A use of `value` at a type that may say `Any` where its own does not.
+    fn use_value_across(&mut self, value: &Value, ty: Type, span: Span) -> Expr {
+        let used = self.use_value(value, ty.clone(), span);
+        let ExprKind::Var(var, args) = &used.kind else { return used };
+        if self.open.equations.equal(&self.tables[*var].scheme.instantiate(args), &ty) {
+            return used;
+        }
+        let erased = Expr::instance(&self.tables, *var, vec![Type::any(); args.len()], span);
+        Expr::new(ExprKind::Cast(Box::new(erased)), ty, span)
+    }
+
+    fn packed_functor(
+        &mut self,
+        layout: &FunctorLayout,
+        types: Substitution,
+        functor: &Module,
+        span: Span,
+    ) -> Expr {
+        let param = self.tables.temporary("argument", layout.param.ty().substitute(&types));
+        let identity = self.env.written_identity(span, self.at.frame);
+        let identity = self.env.applied_identity(self.env.identity_of(functor), identity);
+        let body = self.block(layout.result.ty().substitute(&types), |this| {
+            let abstracted = layout.param.given.iter().filter_map(|given| types.get(&given.1));
+            this.open.type_vars.extend(crate::types::variables_of(abstracted));
+            let (pattern, argument) = this.unpacking(&layout.param, types.clone(), identity, span);
+            this.emit(Stmt::Let(pattern, Expr::var(&this.tables, param, span)));
+            let result = this.apply_functor(functor, argument, span);
+            this.packed(&layout.result, types, &result, span)
+        });
+        Expr::lambda(&self.tables, vec![param], body)
+    }
+
+    pub(super) fn call_functor(
+        &mut self,
+        functor: &PackedFunctor,
+        argument: &Module,
+        identity: Identity,
+        span: Span,
+    ) -> Module {
+        let FunctorLayout { param, result } = &*functor.layout;
+        let mut types = Substitution::clone(&functor.types);
+        self.take_types(&param.given, argument, &mut types);
+        if self.at.types_only {
+            return self.unknown_package(result, types, identity);
+        }
+        let ty = Type::arrow(param.ty(), result.ty()).substitute(&types);
+        let function = self.use_value(&functor.function, ty, span);
+        let call = Expr::apply(function, vec![self.packed(param, types.clone(), argument, span)]);
+        let (pattern, module) = self.unpacking(result, types, identity, span);
+        self.emit(Stmt::Let(pattern, call));
+        module
+    }
+
+    /// The module `(val package)`.
+    pub(super) fn unpack(&mut self, package: &typed::Expr, span: Span) -> Module {
+        let identity = self.env.written_identity(span, self.at.frame);
+        let Some((layout, types)) = self.layout_of(package.ty) else {
+            return Module::Structure(self.env.add_structure(identity));
+        };
+        if self.at.types_only {
+            return self.unknown_package(&layout, types, identity);
+        }
+        let value = self.scoped(|this| this.expr(package));
+        let (pattern, module) = self.unpacking(&layout, types, identity, span);
+        self.emit(Stmt::Let(pattern, value));
+        module
+    }
+
+    /// The types of a package that is not evaluated.
+    fn unknown_package(
+        &mut self,
+        layout: &Layout,
+        mut types: Substitution,
+        identity: Identity,
+    ) -> Module {
+        types.extend(layout.hidden.iter().map(|hidden| (hidden.1, Type::any())));
+        self.instance_of(&layout.prototype, identity, &Rc::new(types), &[])
+    }
+
+    /// The pattern `(module M)`.
+    pub(crate) fn unpack_pattern(&mut self, ident: Ident, ty: Inferred, span: Span) -> PatternKind {
+        let Some((layout, types)) = self.layout_of(ty) else { return PatternKind::Wild };
+        let identity = self.env.written_identity(span, self.at.frame);
+        let inside = self.at.member(ident.name);
+        let (pattern, module) =
+            self.within(inside, |this| this.unpacking(&layout, types, identity, span));
+        self.bind(ident, Binding::Module(module));
+        pattern.kind
+    }
+
+    /// A pattern that takes a package apart, and the module of what it binds.
+    fn unpacking(
+        &mut self,
+        layout: &Layout,
+        mut types: Substitution,
+        identity: Identity,
+        span: Span,
+    ) -> (Pattern, Module) {
+        let ty = layout.ty().substitute(&types);
+        let params = layout.params().filter(|_| layout.ctor.is_some());
+        let mut bound: Vec<TyVar> = params.map(|_| self.tables.add_type_var(None)).collect();
+        for (names, var) in &layout.hidden {
+            let fresh = self.new_type_var(names.last().copied());
+            bound.push(fresh);
+            types.insert(*var, Type::var(fresh));
+        }
+        let bind_member = |(position, member): (usize, &Member)| {
+            let (scheme, _) = self.member_scheme(&member.scheme, &types);
+            let name = member.names.last().copied().filter(|_| member.functor.is_none());
+            self.new_var(name.unwrap_or_else(|| field_name(&member.names, position)), scheme, span)
+        };
+        let vars: Vec<_> = layout.members.iter().enumerate().map(bind_member).collect();
+        let fields = vars.iter().map(|&var| Pattern::var(&self.tables, var)).collect();
+        let record =
+            Pattern::new(PatternKind::Record(fields), self.record_type(layout, &types), span);
+        let pattern = match layout.ctor {
+            Some(ctor) => Pattern::new(
+                PatternKind::Construct { ctor, types: bound, args: vec![record] },
+                ty,
+                span,
+            ),
+            None => record,
+        };
+        let values: Vec<Value> = vars.into_iter().map(Value::Var).collect();
+        (pattern, self.instance_of(&layout.prototype, identity, &Rc::new(types), &values))
+    }
+
+    /// A copy of a layout's prototype, with `types` for its variables and `values` for its fields.
+    fn instance_of(
+        &mut self,
+        prototype: &Module,
+        identity: Identity,
+        types: &Rc<Substitution>,
+        values: &[Value],
+    ) -> Module {
+        let field = |value: &Value| match value {
+            Value::Field(position) => values.get(*position).unwrap_or(value).clone(),
+            other => other.clone(),
+        };
+        match prototype {
+            Module::Functor(_) => prototype.clone(),
+            Module::Packed(functor) => {
+                let (layout, function) = (functor.layout.clone(), field(&functor.function));
+                Module::Packed(Rc::new(PackedFunctor {
+                    identity,
+                    layout,
+                    types: types.clone(),
+                    function,
+                }))
+            }
+            Module::Structure(original) => {
+                let copy = self.env.add_structure(identity);
+                for ((_, name), member) in self.env[*original].members.clone() {
+                    let member = match member {
+                        Binding::Value(value) => Binding::Value(field(&value)),
+                        Binding::Type(entry) => Binding::Type(
+                            self.env.add_type(TypeEntry::Substituted(entry, types.clone())),
+                        ),
+                        Binding::Module(inner) if self.is_part_of(&inner, *original, name) => {
+                            let identity = self.env.member_identity(identity, name);
+                            Binding::Module(self.instance_of(&inner, identity, types, values))
+                        }
+                        other => other,
+                    };
+                    self.env.add_member(copy, name, member);
+                }
+                Module::Structure(copy)
+            }
+        }
+    }
+
+    /// Whether a submodule of a prototype is its own, and not an alias of a module outside.
+    fn is_part_of(
+        &mut self,
+        inner: &Module,
+        prototype: crate::env::StructureId,
+        name: Symbol,
+    ) -> bool {
+        self.env.identity_of(inner) == self.env.member_identity(self.env[prototype].identity, name)
+    }
+}

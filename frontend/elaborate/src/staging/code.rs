@@ -1,0 +1,177 @@
+//! Code as a compile-time value, and the evaluator's host, which makes it.
+
+use std::any::Any;
+use std::rc::Rc;
+
+use mortise_core::{Diagnostic, ErrorKind, External, FileId, Literal, Prim, Tables};
+use mortise_eval::{Caller, Host, Stop, Value, to_literal, value};
+
+use super::template::{ENTER, QUOTE, Template};
+use super::{Staging, build, report, tidy};
+use crate::World;
+
+/// How many expressions one splice may produce.
+pub(super) const MAX_SIZE: usize = 2_000_000;
+
+/// How deeply they may nest, once sequences and lists are flat.
+pub(super) const MAX_DEPTH: usize = 10_000;
+
+/// How many quotes may lie one inside another.
+const MAX_NESTING: usize = 250_000;
+
+/// The steps that one run of a quote counts for, which bounds the memory that quotes can hold.
+const QUOTE_COST: u64 = 20;
+
+pub(super) struct Code {
+    pub kind: CodeKind,
+    /// The expressions that it will come to, counting a `genlet` as its variable.
+    size: usize,
+    nesting: usize,
+}
+
+pub(super) enum CodeKind {
+    Literal(Literal),
+    Quote {
+        template: Rc<Template>,
+        scope: Rc<Scope>,
+        holes: Vec<Rc<Code>>,
+    },
+    /// A variable for some code; a later call of `genlet` has a greater number.
+    Genlet(u64, Rc<Code>),
+}
+
+/// One run of a quote, and the runs of the quotes around it in the source.
+pub(super) struct Scope {
+    pub number: u64,
+    pub outer: Option<Rc<Scope>>,
+}
+
+pub(super) fn code_of(value: &Value) -> Result<Rc<Code>, Stop> {
+    value
+        .as_opaque::<Rc<Code>>()
+        .cloned()
+        .ok_or(Stop::Broken("a value that is not code is spliced"))
+}
+
+fn opaque(value: impl Any) -> Value {
+    Value::opaque(Rc::new(value))
+}
+
+pub(super) struct Stagehand<'a> {
+    pub tables: &'a Tables,
+    pub staging: &'a mut Staging,
+    pub world: &'a mut dyn World,
+    pub file: FileId,
+}
+
+impl Stagehand<'_> {
+    fn next_serial(&mut self) -> u64 {
+        self.staging.serial += 1;
+        self.staging.serial
+    }
+
+    fn enter(&mut self, outer: &Value) -> Rc<Scope> {
+        Rc::new(Scope {
+            number: self.next_serial(),
+            outer: outer.as_opaque::<Rc<Scope>>().cloned(),
+        })
+    }
+
+    fn quote(&mut self, args: &[Value]) -> Result<Code, Stop> {
+        let [number, scope, is_entered, holes @ ..] = args else {
+            return Err(Stop::Broken("a quote has no template"));
+        };
+        let template = self.staging.templates[number.to_int().get() as usize].clone();
+        let entered =
+            scope.as_opaque::<Rc<Scope>>().filter(|_| is_entered.to_int().get() != 0).cloned();
+        let scope = entered.unwrap_or_else(|| self.enter(scope));
+        let holes: Vec<Rc<Code>> = holes.iter().map(code_of).collect::<Result<_, _>>()?;
+        let size = holes.iter().fold(template.size, |size, hole| size.saturating_add(hole.size));
+        let nesting = 1 + holes.iter().map(|hole| hole.nesting).max().unwrap_or(0);
+        Ok(Code { kind: CodeKind::Quote { template, scope, holes }, size, nesting })
+    }
+
+    fn show(&mut self, code: &Rc<Code>, caller: &Caller) -> Result<Value, Stop> {
+        let mut tables = self.tables.clone();
+        caller.spend((tables.vars.len() + code.size.min(MAX_SIZE)) as u64)?;
+        let built = build::build(&mut tables, self.staging, code, None);
+        let mut expr = built.map_err(|fault| {
+            Stop::Host(Box::new(report::unbuildable(&tables, &fault, caller.span())))
+        })?;
+        tidy::tidy(&tables, &mut expr);
+        Ok(value::string(self.world.show(&tables, &expr).as_bytes()))
+    }
+
+    fn read_file(&mut self, path: &Value, caller: &Caller) -> Result<Value, Stop> {
+        let path = String::from_utf8_lossy(&path.as_str().to_vec()).into_owned();
+        let refuse =
+            |why| Stop::Host(Box::new(Diagnostic::error(ErrorKind::Splice, caller.span(), why)));
+        let contents = self.world.read_file(self.file, &path).map_err(refuse)?;
+        caller.spend(contents.len() as u64 / 64)?;
+        Ok(value::string(&contents))
+    }
+}
+
+impl Code {
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    fn into_value(self, caller: &Caller) -> Result<Value, Stop> {
+        caller.spend(QUOTE_COST)?;
+        if self.nesting > MAX_NESTING {
+            return Err(Stop::Host(Box::new(report::too_deep(caller.span()))));
+        }
+        Ok(opaque(Rc::new(self)))
+    }
+}
+
+impl Host for Stagehand<'_> {
+    fn tables(&self) -> &Tables {
+        self.tables
+    }
+
+    fn external(
+        &mut self,
+        external: &External,
+        args: &[Value],
+        caller: &mut Caller,
+    ) -> Result<Value, Stop> {
+        match (external.name.as_str(), args) {
+            (ENTER, [outer]) => Ok(opaque(self.enter(outer))),
+            (QUOTE, _) => self.quote(args)?.into_value(caller),
+            (name, _) => {
+                let message = format!("compile-time code cannot call the external `{name}`");
+                Err(Stop::Host(Box::new(Diagnostic::error(
+                    ErrorKind::Splice,
+                    caller.span(),
+                    message,
+                ))))
+            }
+        }
+    }
+
+    fn staging(&mut self, prim: Prim, args: &[Value], caller: &mut Caller) -> Result<Value, Stop> {
+        let ([arg], [ty]) = (args, caller.types()) else {
+            return Err(Stop::Broken("a primitive lacks its argument"));
+        };
+        match prim {
+            Prim::CodeToString => self.show(&code_of(arg)?, caller),
+            Prim::ReadFile => self.read_file(arg, caller),
+            Prim::Genlet => {
+                let bound = code_of(arg)?;
+                let nesting = bound.nesting + 1;
+                Code { kind: CodeKind::Genlet(self.next_serial(), bound), size: 1, nesting }
+                    .into_value(caller)
+            }
+            _ => {
+                let literal =
+                    to_literal(arg, ty).ok_or(Stop::Broken("only a literal can be lifted"))?;
+                let size =
+                    if let Literal::String(text) = &literal { 1 + text.len() / 64 } else { 1 };
+                caller.spend(size as u64)?;
+                Code { kind: CodeKind::Literal(literal), size, nesting: 1 }.into_value(caller)
+            }
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! Runs compile-time code.
+//!
+//! Each level has a heap, which lasts for the compilation of one unit. A variable means the same
+//! definition at every level, so which instance it names follows from where the code runs. Units
+//! that are imported at a level are initialised before its first splice; macros, exceptions and
+//! the library have no effects, and are loaded when something mentions them.
+
+use std::rc::Rc;
+
+use mortise_core::{Diagnostic, Expr, ExprKind, Program, Set, Span, Stmt, scope};
+use mortise_eval::{Limits, Machine, Stop};
+use mortise_typing::UnitName;
+use mortise_typing::decl::Stage;
+use mortise_typing::typed_module::Unit;
+
+use super::code::{Code, Stagehand, code_of};
+use super::{ChunkId, Phase, report, template};
+use crate::{Elaborator, link_cells};
+
+pub(super) struct Heap {
+    machine: Machine,
+    loaded: Set<ChunkId>,
+}
+
+/// The unit whose splices are being run.
+#[derive(Clone, Copy)]
+pub(super) struct Compilation<'a> {
+    pub unit: &'a Unit,
+    pub first_chunk: usize,
+}
+
+/// One top-level splice, which takes the blame for all that runs for its sake.
+#[derive(Clone, Copy)]
+struct Run<'a> {
+    compilation: Compilation<'a>,
+    level: Stage,
+    span: Span,
+}
+
+impl Elaborator<'_> {
+    /// The code that a top-level splice returns. It runs only the first time.
+    pub(super) fn run_splice(
+        &mut self,
+        at: usize,
+        compilation: Compilation,
+    ) -> Result<Rc<Code>, Diagnostic> {
+        let splice = &mut self.staging.splices[at];
+        if let Some(result) = &splice.result {
+            return Ok(result.clone());
+        }
+        let run = Run { compilation, level: splice.level, span: splice.span };
+        let mut code = splice.code.take();
+        self.expand_expr(&mut code, compilation)?;
+        let code = self.runnable(code);
+        self.open_heap(run)?;
+        self.load_needs(&code, run)?;
+        let result = self.on_heap(run, |machine, host| code_of(&machine.evaluate(&code, host)?))?;
+        self.staging.splices[at].result = Some(result.clone());
+        Ok(result)
+    }
+
+    /// Makes the heap of the level, and runs the modules that are imported or written there.
+    fn open_heap(&mut self, run: Run) -> Result<(), Diagnostic> {
+        if self.staging.heaps.contains_key(&run.level) {
+            return Ok(());
+        }
+        let fuel = self.options.fuel.unwrap_or(Limits::COMPILE_TIME.fuel);
+        let machine = Machine::sandboxed(Limits { fuel, ..Limits::COMPILE_TIME });
+        self.staging.heaps.insert(run.level, Heap { machine, loaded: Set::default() });
+        let mut invoked = Vec::new();
+        self.visit(run.compilation.unit, 0, run.level, &mut Set::default(), &mut invoked);
+        let written_here =
+            (run.compilation.first_chunk..self.staging.chunks.len()).map(ChunkId).filter(|id| {
+                let chunk = &self.staging.chunks[id.0];
+                chunk.phase == Phase::CompileTime(run.level)
+                    && chunk.stmts.iter().any(|stmt| !defines_functions(stmt))
+            });
+        invoked.extend(written_here);
+        invoked.into_iter().try_for_each(|chunk| self.load(chunk, run))
+    }
+
+    /// Lists, each after its own imports, the units at level `wanted` below `unit` at `level`.
+    fn visit(
+        &self,
+        unit: &Unit,
+        level: Stage,
+        wanted: Stage,
+        seen: &mut Set<(UnitName, Stage)>,
+        found: &mut Vec<ChunkId>,
+    ) {
+        for &(name, shift) in &unit.imports {
+            if level + shift >= wanted
+                && seen.insert((name, level + shift))
+                && let Some((imported, chunk)) = self.units.find(name)
+            {
+                self.visit(imported, level + shift, wanted, seen, found);
+                found.extend((level + shift == wanted).then_some(*chunk));
+            }
+        }
+    }
+
+    fn load(&mut self, chunk: ChunkId, run: Run) -> Result<(), Diagnostic> {
+        if !self.staging.heaps.get_mut(&run.level).is_some_and(|heap| heap.loaded.insert(chunk)) {
+            return Ok(());
+        }
+        let block = match self.staging.chunks[chunk.0].lowered.clone() {
+            Some(block) => block,
+            None => {
+                if chunk.0 >= run.compilation.first_chunk {
+                    self.expand_chunk(chunk, run.compilation)?;
+                }
+                // Exceptions are loaded apart, as they may be wanted where their unit is not.
+                let stmts = self.staging.chunks[chunk.0]
+                    .stmts
+                    .iter()
+                    .filter(|it| !matches!(it, Stmt::Extension(_)));
+                let block = Rc::new(self.runnable_stmts(stmts.cloned().collect(), run.span));
+                self.staging.chunks[chunk.0].lowered.insert(block).clone()
+            }
+        };
+        self.load_needs(&block, run)?;
+        let ExprKind::Block(stmts, _) = &block.kind else { return Ok(()) };
+        self.on_heap(run, |machine, host| {
+            stmts.iter().try_for_each(|stmt| machine.define(stmt, host))
+        })
+    }
+
+    fn load_needs(&mut self, code: &Expr, run: Run) -> Result<(), Diagnostic> {
+        for var in scope::free_vars(&self.tables, code) {
+            if self.staging.heaps[&run.level].machine.is_defined(var) {
+                continue;
+            }
+            if let Some(&ctor) = self.staging.extensions.get(&var) {
+                self.on_heap(run, |machine, host| machine.define(&Stmt::Extension(ctor), host))?;
+            } else if let Some(&chunk) = self.staging.owners.get(&var) {
+                self.load(chunk, run)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn runnable(&mut self, code: Expr) -> Expr {
+        let mut linked = self.linked(vec![Stmt::Do(code)]);
+        let mut code =
+            if let Some(Stmt::Do(code)) = linked.pop() { code } else { Expr::unit(Span::NONE) };
+        template::lower_quotes(&mut self.tables, &mut self.staging, &mut code);
+        code
+    }
+
+    fn runnable_stmts(&mut self, stmts: Vec<Stmt>, span: Span) -> Expr {
+        let mut block = Expr::block(self.linked(stmts), Expr::unit(span));
+        template::lower_quotes(&mut self.tables, &mut self.staging, &mut block);
+        block
+    }
+
+    fn linked(&mut self, body: Vec<Stmt>) -> Vec<Stmt> {
+        let mut program = Program { body, ..Program::default() };
+        std::mem::swap(&mut program.tables, &mut self.tables);
+        link_cells(&mut program);
+        self.tables = program.tables;
+        program.body
+    }
+
+    fn on_heap<T>(
+        &mut self,
+        run: Run,
+        action: impl FnOnce(&mut Machine, &mut Stagehand) -> Result<T, Stop>,
+    ) -> Result<T, Diagnostic> {
+        let Some(mut heap) = self.staging.heaps.remove(&run.level) else {
+            return Err(report::stopped(
+                &self.tables,
+                Stop::Broken("a level has no heap"),
+                &[],
+                run.span,
+            ));
+        };
+        heap.machine.refuel();
+        let file = run.compilation.unit.span.file;
+        let mut host =
+            Stagehand { tables: &self.tables, staging: &mut self.staging, world: self.world, file };
+        let outcome = action(&mut heap.machine, &mut host);
+        let outcome = outcome
+            .map_err(|stop| report::stopped(&self.tables, stop, &heap.machine.calls(), run.span));
+        self.staging.heaps.insert(run.level, heap);
+        outcome
+    }
+}
+
+fn defines_functions(stmt: &Stmt) -> bool {
+    let mut all = true;
+    stmt.for_each_expr(|value| all &= value.is_lambda());
+    all
+}

@@ -1,0 +1,108 @@
+//! Elaborates units, and puts together the program that they make.
+
+use std::rc::Rc;
+
+use mortise_core::{Diagnostic, Map, ModulePath, Origin, Program, Set, Stmt, reach};
+use mortise_typing::UnitName;
+use mortise_typing::typed_module::Unit;
+
+use crate::context::Place;
+use crate::env::{Env, StructureId};
+use crate::staging::{ChunkId, Phase};
+use crate::{Elaborator, link_cells};
+
+#[derive(Default)]
+pub(crate) struct Units {
+    pub structures: Map<UnitName, StructureId>,
+    pub current: Option<UnitName>,
+    /// The user's units in the order given, each with its statements.
+    pub done: Vec<(Rc<Unit>, ChunkId)>,
+    exports: Vec<mortise_core::Export>,
+}
+
+impl Units {
+    pub fn find(&self, name: UnitName) -> Option<&(Rc<Unit>, ChunkId)> {
+        self.done.iter().rfind(|(unit, _)| unit.name == name)
+    }
+}
+
+impl Elaborator<'_> {
+    /// Elaborates a unit and runs its splices. The root's definitions have no path of their own.
+    pub fn unit(&mut self, unit: &Rc<Unit>, is_root: bool) -> Result<(), Diagnostic> {
+        let path: ModulePath = (!is_root).then_some(unit.name.name).into_iter().collect();
+        let structure = self.unit_structure(unit.name);
+        self.units.current = Some(unit.name);
+        let mark = self.staging.begin_unit();
+        let (mut stmts, ()) =
+            self.within(Place::top_level(path, &unit.name.name, Origin::User), |this| {
+                this.collecting(|this| {
+                    this.structure(&unit.structure.items, structure);
+                    if is_root && this.options.library {
+                        this.units.exports = this.exports(unit, structure);
+                    }
+                })
+            });
+        self.define_mentioned_types();
+        self.failure.take().map_or(Ok(()), Err)?;
+        self.expand_unit(unit, mark, &mut stmts)?;
+        let chunk = self.staging.add_chunk(&self.tables, stmts, Phase::Unit);
+        self.units.done.push((unit.clone(), chunk));
+        Ok(())
+    }
+
+    pub(crate) fn unit_structure(&mut self, name: UnitName) -> StructureId {
+        let outside = self.env[Env::ROOT].instance;
+        let owner = self.env.member_identity(
+            outside,
+            if name.in_library { "<library>".into() } else { "<user>".into() },
+        );
+        let identity = self.env.member_identity(owner, name.name);
+        let structure = self.env.add_structure(identity);
+        self.units.structures.insert(name, structure);
+        structure
+    }
+
+    /// The program whose root is the last unit. `observe` sees it after each pass.
+    pub fn finish(
+        mut self,
+        observe: &mut dyn FnMut(&'static str, &Program),
+    ) -> Result<Program, Diagnostic> {
+        let mut body: Vec<Stmt> = Vec::new();
+        let running = self.running_units();
+        let (first, last): (Vec<_>, Vec<_>) =
+            self.staging.take_chunks().partition(|(id, _)| !running.contains(id));
+        for (_, chunk) in first {
+            // An exception can be named at any level, wherever it is declared.
+            let is_needed =
+                |stmt: &Stmt| chunk.phase == Phase::Library || matches!(stmt, Stmt::Extension(_));
+            body.extend(chunk.stmts.into_iter().filter(is_needed));
+        }
+        body.extend(last.into_iter().flat_map(|(_, chunk)| chunk.stmts));
+        if self.staging.quotes_seen > 0 {
+            for stmt in &mut body {
+                stmt.for_each_expr_mut(|expr| crate::staging::erase_quotes(&mut self.tables, expr));
+            }
+        }
+        let mut program = Program { tables: self.tables, body, exports: self.units.exports };
+        observe("elaborate", &program);
+        link_cells(&mut program);
+        observe("link", &program);
+        reach::prune(&mut program, |_, _| false);
+        Ok(program)
+    }
+
+    /// The root, and the units that it imports at run time, directly or not.
+    fn running_units(&self) -> Set<ChunkId> {
+        let mut wanted: Set<UnitName> = self.units.current.into_iter().collect();
+        let mut running = Set::default();
+        for (unit, chunk) in self.units.done.iter().rev() {
+            if wanted.contains(&unit.name) {
+                wanted.extend(
+                    unit.imports.iter().filter(|import| import.1 == 0).map(|import| import.0),
+                );
+                running.insert(*chunk);
+            }
+        }
+        running
+    }
+}
