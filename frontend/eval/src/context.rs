@@ -86,10 +86,20 @@ impl Trace {
     }
 }
 
+/// How much of the world code can touch.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Access {
+    #[default]
+    Full,
+    /// Its standard output goes to the host.
+    Captured,
+    Sandboxed,
+}
+
 /// What lasts from one top-level statement to the next.
 #[derive(Default)]
 pub struct State {
-    pub sandboxed: bool,
+    pub access: Access,
     pub limits: Limits,
     pub interrupt: Option<Arc<AtomicBool>>,
     pub fuel: Cell<u64>,
@@ -200,7 +210,7 @@ impl Context<'_> {
     #[cold]
     #[inline(never)]
     pub fn overflow(&self) -> Unwind {
-        if self.state.sandboxed {
+        if self.state.access == Access::Sandboxed {
             self.stop(Stop::Limit(Limit::Depth))
         } else {
             Unwind(self.state.exception(builtin::STACK_OVERFLOW, None))
@@ -218,7 +228,9 @@ impl Context<'_> {
     pub fn fault(&self, fault: Fault) -> Unwind {
         let (ctor, message) = match &fault {
             Fault::Failure(message) => (builtin::FAILURE, Some(message.as_bytes())),
-            Fault::InvalidArgument(message) => (builtin::INVALID_ARGUMENT, Some(message.as_bytes())),
+            Fault::InvalidArgument(message) => {
+                (builtin::INVALID_ARGUMENT, Some(message.as_bytes()))
+            }
             Fault::SysError(message) => (builtin::SYS_ERROR, Some(&message[..])),
             Fault::EndOfFile => (builtin::END_OF_FILE, None),
             Fault::DivisionByZero => (builtin::DIVISION_BY_ZERO, None),

@@ -18,9 +18,7 @@ pub trait Host {
         _args: &[Value],
         caller: &mut Caller,
     ) -> Result<Value, Stop> {
-        let message = format!("the evaluator cannot call the external `{}`", external.name);
-        let error = Diagnostic::error(ErrorKind::Unsupported, caller.span(), message);
-        Err(Stop::Host(Box::new(error.help("run the program with `--via rust` or `--via ocaml`"))))
+        Err(caller.cannot_call(external))
     }
 
     /// Answers `Lift`, `Genlet`, `CodeToString` or `ReadFile`. The default is their meaning at
@@ -33,7 +31,7 @@ pub trait Host {
         }
     }
 
-    /// Takes what sandboxed code writes to either standard channel.
+    /// Takes what sandboxed code writes to either standard channel, and captured output.
     fn print(&mut self, bytes: &[u8]) {
         // A closed standard error is no reason to stop compiling.
         drop(std::io::stderr().write_all(bytes));
@@ -102,6 +100,13 @@ impl Caller<'_> {
     /// Sets the steps that are left, and returns how many were.
     pub fn replace_fuel(&self, fuel: u64) -> u64 {
         self.state.fuel.replace(fuel)
+    }
+
+    /// The error for an `external` that only a compiled program can call.
+    pub fn cannot_call(&self, external: &External) -> Stop {
+        let message = format!("the evaluator cannot call the external `{}`", external.name);
+        let error = Diagnostic::error(ErrorKind::Unsupported, self.span, message);
+        Stop::Host(Box::new(error.help("run the program with `--via rust` or `--via ocaml`")))
     }
 
     /// Raises `Failure message`, if it is returned to the code.

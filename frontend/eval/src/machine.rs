@@ -7,7 +7,7 @@ use mortise_core::{CtorId, CtorKind, Expr, Stmt, Tables, VarId, builtin};
 use mortise_runtime::heap_bytes;
 use mortise_runtime::word::{WordStack, native_stack_top};
 
-use crate::context::{Context, Frame, Outcome, State, sweep};
+use crate::context::{Access, Context, Frame, Outcome, State, sweep};
 use crate::describe::builtin_number;
 use crate::lower::{Definitions, Lowerer};
 use crate::value::new_identity;
@@ -31,8 +31,12 @@ pub struct Limits {
 }
 
 impl Limits {
-    pub const RUN_TIME: Limits =
-        Limits { fuel: u64::MAX, depth: usize::MAX, memory: usize::MAX, stack: STACK_BYTES / 4 * 3 };
+    pub const RUN_TIME: Limits = Limits {
+        fuel: u64::MAX,
+        depth: usize::MAX,
+        memory: usize::MAX,
+        stack: STACK_BYTES / 4 * 3,
+    };
 
     pub const COMPILE_TIME: Limits =
         Limits { fuel: 100_000_000, depth: 250_000, memory: 512 << 20, ..Limits::RUN_TIME };
@@ -54,15 +58,25 @@ pub struct Machine {
 impl Machine {
     /// A machine whose code may do what a compiled program may.
     pub fn new(limits: Limits) -> Machine {
-        let state = State { limits, heap_before: heap_bytes(), fuel: limits.fuel.into(), ..State::default() };
+        let state = State {
+            limits,
+            heap_before: heap_bytes(),
+            fuel: limits.fuel.into(),
+            ..State::default()
+        };
         Machine { definitions: Definitions::default(), state, stack: None }
     }
 
     /// A machine for compile-time code, which can print but not otherwise touch the world.
     pub fn sandboxed(limits: Limits) -> Machine {
         let mut machine = Machine::new(limits);
-        machine.state.sandboxed = true;
+        machine.state.access = Access::Sandboxed;
         machine
+    }
+
+    /// Sends the standard output of the code that is given from now on to [`Host::print`].
+    pub fn capture_output(&mut self) {
+        self.state.access = Access::Captured;
     }
 
     /// Makes running code clear `flag` and stop, soon after it is set.
@@ -131,7 +145,7 @@ impl Machine {
                 }
             }
         }
-        Lowerer::new(tables, &mut self.definitions, self.state.sandboxed)
+        Lowerer::new(tables, &mut self.definitions, self.state.access)
     }
 
     fn run(

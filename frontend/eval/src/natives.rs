@@ -7,6 +7,9 @@ use mortise_runtime::{self as runtime, Fault, Int, NativeInt, Str};
 use crate::context::{Context, Outcome};
 use crate::{Stop, Value};
 
+const STANDARD_OUTPUT: i64 = 1;
+const STANDARD_ERROR: i64 = 2;
+
 pub type NativeFunction = fn(&[Value]) -> Result<Value, Fault>;
 
 trait Argument<'a> {
@@ -104,35 +107,56 @@ pub fn call_sandboxed(native: Native, args: &[Value], context: &Context) -> Outc
         Native::BytesCreate => args[0].to_int().get().max(0) as usize,
         Native::FormatStar => args[1].to_int().get().unsigned_abs() as usize,
         Native::StringUnsafeBlit => length(&args[0]).min(args[4].to_int().as_index()),
-        Native::BytesUnsafeFill | Native::StringSub => length(&args[0]).min(args[2].to_int().as_index()),
-        Native::StringConcat | Native::StringEscaped | Native::Md5 => {
-            args.iter().map(length).sum()
+        Native::BytesUnsafeFill | Native::StringSub => {
+            length(&args[0]).min(args[2].to_int().as_index())
         }
+        Native::StringConcat | Native::StringEscaped | Native::Md5 => args.iter().map(length).sum(),
         _ => 0,
     };
     context.state.reserve(bytes).map_err(|stop| context.stop(stop))?;
     context.charge(bytes / 8)?;
     match native {
         Native::FlushAll => Ok(Value::ZERO),
-        _ if native.info().effect == Effect::World => print(native, args, context),
-        _ => function(native)(args).map_err(|fault| context.fault(fault)),
+        _ if native.info().effect != Effect::World => call(native, args, context),
+        _ => match written(native, args, context)? {
+            Some((STANDARD_OUTPUT | STANDARD_ERROR, bytes)) => print(&bytes, context),
+            _ => Err(context.stop(Stop::Forbidden(native.info().name))),
+        },
     }
 }
 
-fn print(native: Native, args: &[Value], context: &Context) -> Outcome {
+/// Calls a native, but gives what it would write to standard output to the host.
+pub fn call_captured(native: Native, args: &[Value], context: &Context) -> Outcome {
+    match written(native, args, context)? {
+        Some((STANDARD_OUTPUT, bytes)) => print(&bytes, context),
+        _ => call(native, args, context),
+    }
+}
+
+fn call(native: Native, args: &[Value], context: &Context) -> Outcome {
+    function(native)(args).map_err(|fault| context.fault(fault))
+}
+
+/// The channel and the bytes, if the native writes to one or flushes one.
+fn written(native: Native, args: &[Value], context: &Context) -> Outcome<Option<(i64, Vec<u8>)>> {
+    let channel = args[0].to_int().get();
+    Ok(Some(match native {
+        Native::Flush => (channel, Vec::new()),
+        Native::PrintChar => (STANDARD_OUTPUT, vec![args[0].to_int().to_char()]),
+        Native::PrintString => (STANDARD_OUTPUT, args[0].as_str().to_vec()),
+        Native::OutputChar => (channel, vec![args[1].to_int().to_char()]),
+        Native::OutputString => (channel, args[1].as_str().to_vec()),
+        Native::OutputSubstring => {
+            let part = runtime::string_sub(args[1].as_str(), args[2].to_int(), args[3].to_int());
+            (channel, part.map_err(|_| context.out_of_bounds())?.to_vec())
+        }
+        _ => return Ok(None),
+    }))
+}
+
+fn print(bytes: &[u8], context: &Context) -> Outcome {
     /// A write costs a system call.
     const WORDS_CHARGED: usize = 1024;
-    let is_standard = args[0].is_int() && matches!(args[0].to_int().get(), 1 | 2);
-    let bytes = match native {
-        Native::Flush if is_standard => return Ok(Value::ZERO),
-        Native::OutputChar if is_standard => vec![args[1].to_int().to_char()],
-        Native::OutputString if is_standard => args[1].as_str().to_vec(),
-        Native::OutputSubstring if is_standard => {
-            let part = runtime::string_sub(args[1].as_str(), args[2].to_int(), args[3].to_int());
-            part.map_err(|_| context.out_of_bounds())?.to_vec()
-        }
-        _ => return Err(context.stop(Stop::Forbidden(native.info().name))),
-    };
-    context.host.borrow_mut().print(&bytes);
+    context.host.borrow_mut().print(bytes);
     context.charge(WORDS_CHARGED + bytes.len()).map(|()| Value::ZERO)
 }

@@ -82,6 +82,7 @@ pub const UNITS: &[Unit] = units! {
     Buffer "buffer.ml",
     Bytes "bytes.ml",
     BytesLabels "bytesLabels.ml",
+    CamlinternalDisplay "camlinternalDisplay.ml",
     CamlinternalFormatBasics "camlinternalFormatBasics.ml",
     Char "char.ml",
     Complex "complex.ml",

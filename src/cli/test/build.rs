@@ -9,6 +9,7 @@ use super::sample::{Make, Projection, Sample, Types, Yield};
 
 /// The functions that an axiom hands over, and the means to call them.
 pub trait Functions {
+    /// It takes `()` before its own arguments.
     fn operation(&self, index: usize) -> Value;
     fn compare(&self) -> Value;
     /// `fun result _ -> result`
@@ -17,7 +18,11 @@ pub trait Functions {
 }
 
 /// `None` if an operation gave nothing to take out, such as `None` or `[]`.
-pub fn build(sample: &Sample, types: Types, functions: &mut dyn Functions) -> Result<Option<Value>, Stop> {
+pub fn build(
+    sample: &Sample,
+    types: Types,
+    functions: &mut dyn Functions,
+) -> Result<Option<Value>, Stop> {
     let mut parts = Vec::with_capacity(sample.parts.len());
     for part in &sample.parts {
         let Some(value) = build(part, types, functions)? else { return Ok(None) };
@@ -25,9 +30,15 @@ pub fn build(sample: &Sample, types: Types, functions: &mut dyn Functions) -> Re
     }
     let block = |tag: u32| Value::block_from(tag, parts.len(), |index| parts[index].clone());
     Ok(Some(match (&sample.make, &sample.ty.head) {
-        (&Make::Number(number), Head::Builtin(Builtin::Int32)) => Value::boxed(Boxed::Int32(number as i32)),
-        (&Make::Number(number), Head::Builtin(Builtin::Int64)) => Value::boxed(Boxed::Int64(number)),
-        (&Make::Number(number), Head::Builtin(Builtin::Nativeint)) => Value::boxed(Boxed::NativeInt(number)),
+        (&Make::Number(number), Head::Builtin(Builtin::Int32)) => {
+            Value::boxed(Boxed::Int32(number as i32))
+        }
+        (&Make::Number(number), Head::Builtin(Builtin::Int64)) => {
+            Value::boxed(Boxed::Int64(number))
+        }
+        (&Make::Number(number), Head::Builtin(Builtin::Nativeint)) => {
+            Value::boxed(Boxed::NativeInt(number))
+        }
         (&Make::Number(number), _) => integer(number),
         (&Make::Float(bits), _) => Value::from(f64::from_bits(bits)),
         (Make::Text(text), _) => string(text),
@@ -35,10 +46,12 @@ pub fn build(sample: &Sample, types: Types, functions: &mut dyn Functions) -> Re
         (Make::Constant, _) => functions.call(&functions.constant(), parts)?,
         (Make::Call(operation, yielded), _) => {
             let function = functions.operation(types.operations(&sample.ty)[*operation].index);
-            let result = if parts.is_empty() { function } else { functions.call(&function, parts.clone())? };
+            let result = functions.call(&function, [&[Value::ZERO], &parts[..]].concat())?;
             match yielded {
                 Yield::Argument(index) => parts.swap_remove(*index),
-                Yield::Result(projections) => return Ok(projections.iter().try_fold(result, project)),
+                Yield::Result(projections) => {
+                    return Ok(projections.iter().try_fold(result, project));
+                }
             }
         }
         (&Make::Case(case), Head::Tags(tags)) => {
@@ -56,7 +69,9 @@ pub fn build(sample: &Sample, types: Types, functions: &mut dyn Functions) -> Re
         (Make::Parts, Head::Builtin(Builtin::Array)) => block(tag::ARRAY),
         (Make::Parts, Head::Builtin(Builtin::Lazy)) => block(tag::FORCED),
         (Make::Parts, _) => match types.declaration(&sample.ty).map(|declared| &declared.form) {
-            Some(Form::Record(fields)) if fields.iter().all(|(_, ty)| ty.head == Head::Builtin(Builtin::Float)) => {
+            Some(Form::Record(fields))
+                if fields.iter().all(|(_, ty)| ty.head == Head::Builtin(Builtin::Float)) =>
+            {
                 block(tag::FLOAT_RECORD)
             }
             _ => block(0),

@@ -52,7 +52,11 @@ impl Sample {
     }
 
     pub fn tuple(parts: Vec<Sample>) -> Sample {
-        Sample { ty: View::new(Head::Tuple, parts.iter().map(|part| part.ty.clone())), make: Make::Parts, parts }
+        Sample {
+            ty: View::new(Head::Tuple, parts.iter().map(|part| part.ty.clone())),
+            make: Make::Parts,
+            parts,
+        }
     }
 
     pub fn with_parts(&self, parts: Vec<Sample>) -> Sample {
@@ -104,7 +108,8 @@ impl<'a> Types<'a> {
     }
 
     fn record(self, names: impl Iterator<Item = String>, values: &[Sample]) -> String {
-        let fields = names.zip(values).map(|(name, value)| format!("{name} = {}", self.source(value)));
+        let fields =
+            names.zip(values).map(|(name, value)| format!("{name} = {}", self.source(value)));
         format!("{{{}}}", fields.collect::<Vec<_>>().join("; "))
     }
 
@@ -121,26 +126,28 @@ impl<'a> Types<'a> {
             (Make::Text(text), _) => closed(quoted(text, b'"')),
             (Make::Constant, _) => closed(format!("(fun _ -> {})", self.source(&parts[0]))),
             (Make::Compare, _) => closed("compare".to_owned()),
-            (Make::Call(operation, yielded), _) => self.call(&self.operations(ty)[*operation], yielded, parts),
-            (Make::Case(tag), Head::Tags(tags)) if parts.is_empty() => closed(format!("`{}", tags.names[*tag].0)),
+            (Make::Call(operation, yielded), _) => {
+                self.call(&self.operations(ty)[*operation], yielded, parts)
+            }
+            (Make::Case(tag), Head::Tags(tags)) if parts.is_empty() => {
+                closed(format!("`{}", tags.names[*tag].0))
+            }
             (Make::Case(tag), Head::Tags(tags)) => applied(&format!("`{}", tags.names[*tag].0)),
             (_, Head::Builtin(Builtin::List)) => closed(format!("[{}]", self.joined(parts, "; "))),
-            (_, Head::Builtin(Builtin::Array)) => closed(format!("[|{}|]", self.joined(parts, "; "))),
+            (_, Head::Builtin(Builtin::Array)) => {
+                closed(format!("[|{}|]", self.joined(parts, "; ")))
+            }
             (_, Head::Builtin(Builtin::Lazy)) => applied("lazy"),
             (_, Head::Declared(index)) => match (make, &self.0[*index]) {
                 (_, declared) if declared.name == "ref" => applied("ref"),
-                (_, declared @ Declaration { form: Form::Record(fields), .. }) => {
-                    let name = |(at, (name, _)): (usize, &(Symbol, View))| match at {
-                        0 => declared.qualified(*name),
-                        _ => name.to_string(),
-                    };
-                    closed(self.record(fields.iter().enumerate().map(name), parts))
-                }
+                (Make::Parts, declared) => closed(self.record(declared.labels(), parts)),
                 (Make::Case(case), declared) => {
                     let constructor = &self.constructors(ty)[*case];
                     let name = declared.qualified(constructor.name);
                     let args = match (&constructor.fields, &parts[..]) {
-                        (Some(fields), _) => self.record(fields.iter().map(Symbol::to_string), parts),
+                        (Some(fields), _) => {
+                            self.record(fields.iter().map(Symbol::to_string), parts)
+                        }
                         (None, []) => return closed(name),
                         (None, [only]) => self.argument(only),
                         (None, _) => format!("({})", self.joined(parts, ", ")),
@@ -157,7 +164,11 @@ impl<'a> Types<'a> {
         let (params, result) = operation.ty.uncurried();
         let mut text = operation.name.clone();
         for (index, ((label, _), arg)) in params.iter().zip(args).enumerate() {
-            let value = if *yielded == Yield::Argument(index) { "it".to_owned() } else { self.argument(arg) };
+            let value = if *yielded == Yield::Argument(index) {
+                "it".to_owned()
+            } else {
+                self.argument(arg)
+            };
             let _ = match label {
                 Label::None => write!(text, " {value}"),
                 Label::Named(name) => write!(text, " ~{name}:{value}"),
@@ -173,7 +184,9 @@ impl<'a> Types<'a> {
                 let effect = if is_unit { call.0 } else { format!("ignore ({})", call.0) };
                 let before = self.source(&args[*index]);
                 let text = match (&args[*index].make, before.strip_suffix(" it)")) {
-                    (Make::Call(_, Yield::Argument(_)), Some(steps)) => format!("{steps} {effect}; it)"),
+                    (Make::Call(_, Yield::Argument(_)), Some(steps)) => {
+                        format!("{steps} {effect}; it)")
+                    }
                     _ => format!("(let it = {before} in {effect}; it)"),
                 };
                 (text, Fit::Closed)
@@ -205,7 +218,8 @@ fn projected(whole: Written, projection: &Projection) -> Written {
         Projection::Contents(function) => function.to_owned(),
         Projection::Component(index, 2) => ["fst", "snd"][index].to_owned(),
         Projection::Component(index, width) => {
-            let pattern: Vec<&str> = (0..width).map(|at| if at == index { "x" } else { "_" }).collect();
+            let pattern: Vec<&str> =
+                (0..width).map(|at| if at == index { "x" } else { "_" }).collect();
             format!("(fun ({}) -> x)", pattern.join(", "))
         }
     };

@@ -107,7 +107,9 @@ impl View {
     /// Replaces each variable by what `known` has for it, or by `int`.
     pub fn instance(&self, known: &Map<usize, View>) -> View {
         match self.head {
-            Head::Var(var) => known.get(&var).cloned().unwrap_or_else(|| View::builtin(Builtin::Int)),
+            Head::Var(var) => {
+                known.get(&var).cloned().unwrap_or_else(|| View::builtin(Builtin::Int))
+            }
             _ => View::new(self.head.clone(), self.args.iter().map(|arg| arg.instance(known))),
         }
     }
@@ -119,7 +121,11 @@ impl View {
             _ => {
                 self.head == wanted.head
                     && self.args.len() == wanted.args.len()
-                    && self.args.iter().zip(&*wanted.args).all(|(ours, theirs)| ours.matches(theirs, known))
+                    && self
+                        .args
+                        .iter()
+                        .zip(&*wanted.args)
+                        .all(|(ours, theirs)| ours.matches(theirs, known))
             }
         }
     }
@@ -145,15 +151,31 @@ impl View {
 }
 
 impl Declaration {
+    /// The fields of a record as they are written outside its module.
+    pub fn labels(&self) -> impl Iterator<Item = String> {
+        let fields = if let Form::Record(fields) = &self.form { &fields[..] } else { &[] };
+        fields
+            .iter()
+            .enumerate()
+            .map(|(at, (name, _))| if at == 0 { self.qualified(*name) } else { name.to_string() })
+    }
+
     /// A constructor or field as it is written outside the declaration's module.
     pub fn qualified(&self, name: Symbol) -> String {
-        if name == "::" { format!("{}(::)", self.qualifier) } else { format!("{}{name}", self.qualifier) }
+        if name == "::" {
+            format!("{}(::)", self.qualifier)
+        } else {
+            format!("{}{name}", self.qualifier)
+        }
     }
 }
 
 /// A value's name as an expression: an operator is in parentheses.
 pub(crate) fn written_name(name: Symbol) -> String {
-    let is_word = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_'".contains(&byte) || byte > 127);
-    let is_infix = ["mod", "or", "land", "lor", "lxor", "lsl", "lsr", "asr"].contains(&name.as_str());
+    let is_word = name
+        .bytes()
+        .all(|byte| byte.is_ascii_alphanumeric() || b"_'".contains(&byte) || byte > 127);
+    let is_infix =
+        ["mod", "or", "land", "lor", "lxor", "lsl", "lsr", "asr"].contains(&name.as_str());
     if is_word && !is_infix { name.to_string() } else { format!("( {name} )") }
 }

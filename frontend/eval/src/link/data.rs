@@ -4,14 +4,14 @@ use super::arithmetic::{float_order, int_order};
 use super::operand::{Operand, all_values, exactly, node, values};
 use super::primitives::primitive;
 use crate::call::{apply_to, force, function_number};
-use crate::context::{Context, Frame, Outcome};
+use crate::context::{Access, Context, Frame, Outcome};
 use crate::ir::{HostCall, Op, Request, Slot};
 use crate::value::{identity_of, integer, new_identity, tag};
 use crate::{Caller, Limit, Stop, Value};
 
-pub fn operation(op: Op, operands: Vec<Operand>, sandboxed: bool) -> Operand {
+pub fn operation(op: Op, operands: Vec<Operand>, access: Access) -> Operand {
     match op {
-        Op::Prim(prim) => primitive(prim, operands, sandboxed),
+        Op::Prim(prim) => primitive(prim, operands, access),
         Op::IntOrder(prim) => int_order(prim, operands),
         Op::FloatOrder(prim) => float_order(prim, operands),
         Op::Build(tag) => build(tag, operands),
@@ -28,7 +28,9 @@ pub fn operation(op: Op, operands: Vec<Operand>, sandboxed: bool) -> Operand {
         }),
         Op::Get(index) => match exactly(operands) {
             [Operand::Const(block)] => node(move |_, _| Ok(block.field(index))),
-            [block] => node(move |frame, context| block.inspect(frame, context, |block| block.field(index))),
+            [block] => node(move |frame, context| {
+                block.inspect(frame, context, |block| block.field(index))
+            }),
         },
         Op::Set(index) => set_field(index, exactly(operands)),
         Op::Assign(slot) => assign(slot, exactly(operands)),
@@ -36,7 +38,9 @@ pub fn operation(op: Op, operands: Vec<Operand>, sandboxed: bool) -> Operand {
             if function_number(&closure) == function {
                 return Ok(closure);
             }
-            Ok(Value::block_from(tag::CLOSURE + function as u32, closure.size(), |index| closure.field(index)))
+            Ok(Value::block_from(tag::CLOSURE + function as u32, closure.size(), |index| {
+                closure.field(index)
+            }))
         }),
         Op::Patch => strict(operands, |[target, source], _| {
             target.set_tag(source.tag().unwrap_or(0));
@@ -51,10 +55,14 @@ pub fn operation(op: Op, operands: Vec<Operand>, sandboxed: bool) -> Operand {
             context.state.extensions_made.update(|count| count + 1);
             Ok(new_identity(&name, context.state.extensions_made.get()))
         }),
-        Op::HasIdentity => strict(operands, |[value, identity], _| Ok(identity_of(&value).is(&identity).into())),
+        Op::HasIdentity => {
+            strict(operands, |[value, identity], _| Ok(identity_of(&value).is(&identity).into()))
+        }
         Op::Force(free) => {
             let [lazy] = exactly(operands);
-            node(move |frame, context| force(&lazy.value(frame, context)?, &mut frame[free..], context))
+            node(move |frame, context| {
+                force(&lazy.value(frame, context)?, &mut frame[free..], context)
+            })
         }
         Op::ReadCell(free) => {
             let [cell] = exactly(operands);
@@ -67,7 +75,9 @@ pub fn operation(op: Op, operands: Vec<Operand>, sandboxed: bool) -> Operand {
             let args = all_values(&operands, frame, context)?;
             ask_host(&call, &args, &mut frame[free..], context)
         }),
-        Op::Fill(gaps) => strict(operands, move |[value, dest], context| fill(&dest, value, &gaps, context)),
+        Op::Fill(gaps) => {
+            strict(operands, move |[value, dest], context| fill(&dest, value, &gaps, context))
+        }
         Op::Release => strict(operands, |[root], context| match root.int_field(1).get() {
             0 => Ok(root.field(0)),
             _ => Err(context.stop(Stop::Broken("the result of an `alloc` still has a hole"))),
@@ -82,7 +92,10 @@ pub fn operation(op: Op, operands: Vec<Operand>, sandboxed: bool) -> Operand {
 }
 
 /// An operation on the values of its `N` operands.
-pub fn strict<const N: usize>(operands: Vec<Operand>, op: impl Fn([Value; N], &Context) -> Outcome + 'static) -> Operand {
+pub fn strict<const N: usize>(
+    operands: Vec<Operand>,
+    op: impl Fn([Value; N], &Context) -> Outcome + 'static,
+) -> Operand {
     let operands = exactly(operands);
     node(move |frame, context| op(values(&operands, frame, context)?, context))
 }

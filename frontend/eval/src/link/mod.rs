@@ -16,13 +16,13 @@ use mortise_runtime::int;
 
 use self::operand::{Operand, node};
 use crate::Value;
-use crate::context::Node;
+use crate::context::{Access, Node};
 use crate::ir::{Ir, Label, Loop, LoopKind, Op, Place, Slot, Step, Try};
 
 /// `jumps` says how often each label is jumped to.
-pub fn function_body(body: Ir, jumps: &[u32], sandboxed: bool) -> Node {
+pub fn function_body(body: Ir, jumps: &[u32], access: Access) -> Node {
     let targets = jumps.iter().map(|_| Target::Unused).collect();
-    Linker { jumps, targets, sandboxed }.node(body)
+    Linker { jumps, targets, access }.node(body)
 }
 
 enum Target {
@@ -35,7 +35,7 @@ enum Target {
 struct Linker<'a> {
     jumps: &'a [u32],
     targets: Vec<Target>,
-    sandboxed: bool,
+    access: Access,
 }
 
 impl Linker<'_> {
@@ -51,7 +51,7 @@ impl Linker<'_> {
             Ir::Move(slot) => Operand::Move(slot),
             Ir::Op(op, operands) => {
                 let operands = operands.into_iter().map(|operand| self.operand(operand)).collect();
-                data::operation(op, operands, self.sandboxed)
+                data::operation(op, operands, self.access)
             }
             Ir::Sequence(steps, result) => {
                 let result = self.operand(*result);
@@ -101,7 +101,9 @@ impl Linker<'_> {
     fn step(&mut self, step: Step, next: Node) -> Operand {
         match step {
             Step::Bind(slot, value) => bind(slot, self.operand(value), next),
-            Step::Do(Ir::Op(Op::Assign(slot), mut value)) => bind(slot, self.operand(value.remove(0)), next),
+            Step::Do(Ir::Op(Op::Assign(slot), mut value)) => {
+                bind(slot, self.operand(value.remove(0)), next)
+            }
             Step::Do(effect) => {
                 let effect = self.node(effect);
                 node(move |frame, context| {

@@ -11,19 +11,26 @@ use crate::{Stop, Value};
 
 /// The expression under any wrappers that mean nothing at run time.
 pub fn bare(mut expr: &Expr) -> &Expr {
-    while let ExprKind::Coerce(inner) | ExprKind::Cast(inner) | ExprKind::Format(_, inner) = &expr.kind {
+    while let ExprKind::Coerce(inner) | ExprKind::Cast(inner) | ExprKind::Format(_, inner) =
+        &expr.kind
+    {
         expr = inner;
     }
     expr
 }
 
 fn is_immediate(ty: &Type) -> bool {
-    ty.as_data().is_some_and(|(id, _)| id <= builtin::CHAR)
+    // Not `unit`, which also stands for a type that a later phrase of the REPL may decide.
+    ty.as_data().is_some_and(|(id, _)| matches!(id, builtin::BOOL | builtin::INT | builtin::CHAR))
 }
 
 /// The values of `parts`, if all are constants that may be shared by every evaluation.
-fn shared_constants<'a>(sources: impl IntoIterator<Item = &'a Expr>, parts: &[Ir]) -> Option<Vec<Value>> {
-    let is_written = |source: &Expr| !matches!(bare(source).kind, ExprKind::Var(..) | ExprKind::Gap);
+fn shared_constants<'a>(
+    sources: impl IntoIterator<Item = &'a Expr>,
+    parts: &[Ir],
+) -> Option<Vec<Value>> {
+    let is_written =
+        |source: &Expr| !matches!(bare(source).kind, ExprKind::Var(..) | ExprKind::Gap);
     let constant = |part: &Ir| if let Ir::Const(value) = part { Some(value.clone()) } else { None };
     sources.into_iter().all(is_written).then(|| parts.iter().map(constant).collect())?
 }
@@ -59,7 +66,9 @@ impl Lowerer<'_> {
             ExprKind::If(condition, yes, no) => {
                 Ir::branch(self.value(condition), self.expr(yes, position), self.expr(no, position))
             }
-            ExprKind::Match(subject, cases) => self.scoped(|this| this.matching(subject, cases, position)),
+            ExprKind::Match(subject, cases) => {
+                self.scoped(|this| this.matching(subject, cases, position))
+            }
             ExprKind::Try(guarded) => self.scoped(|this| this.guarded(guarded, position)),
             ExprKind::While(condition, body) => {
                 let (first_inner, nodes) = (self.scope.top, self.scope.nodes);
@@ -74,7 +83,9 @@ impl Lowerer<'_> {
             ExprKind::Tag(name, payload) => {
                 let hash = Ir::Const(integer(tag_hash(name).into()));
                 match payload {
-                    Some(payload) => self.immutable_block(0, Some(hash), std::slice::from_ref(payload)),
+                    Some(payload) => {
+                        self.immutable_block(0, Some(hash), std::slice::from_ref(payload))
+                    }
                     None => hash,
                 }
             }
@@ -94,7 +105,9 @@ impl Lowerer<'_> {
             ExprKind::Lazy(body) if self.is_ready(body) => {
                 Ir::Op(Op::Build(tag::FORCED), vec![self.value(body)])
             }
-            ExprKind::Lazy(body) => Ir::Op(Op::Build(tag::SUSPENDED), vec![self.closure(&[], body).1]),
+            ExprKind::Lazy(body) => {
+                Ir::Op(Op::Build(tag::SUSPENDED), vec![self.closure(&[], body).1])
+            }
             ExprKind::Format(_, inner) | ExprKind::Coerce(inner) | ExprKind::Cast(inner) => {
                 self.expr(inner, position)
             }
@@ -158,13 +171,20 @@ impl Lowerer<'_> {
         let (first_inner, nodes) = (self.bind_slot(range.index), self.scope.nodes);
         let body = self.value(&range.body);
         let kind = LoopKind::For { first, last, downward: range.downward };
-        Ir::Loop(Box::new(Loop { kind, body, first_inner, cost: cost_of(self.scope.nodes - nodes) }))
+        Ir::Loop(Box::new(Loop {
+            kind,
+            body,
+            first_inner,
+            cost: cost_of(self.scope.nodes - nodes),
+        }))
     }
 
     fn immutable_block(&mut self, tag: u32, first: Option<Ir>, fields: &[Expr]) -> Ir {
         let parts: Vec<Ir> = first.into_iter().chain(self.values(fields)).collect();
         match shared_constants(fields, &parts) {
-            Some(values) => Ir::Const(Value::block_from(tag, values.len(), |index| values[index].clone())),
+            Some(values) => {
+                Ir::Const(Value::block_from(tag, values.len(), |index| values[index].clone()))
+            }
             None => Ir::Op(Op::Build(tag), parts),
         }
     }
@@ -195,8 +215,9 @@ impl Lowerer<'_> {
     fn list(&mut self, items: &[Expr], tail: Option<&Expr>) -> Ir {
         let mut parts = self.values(items);
         parts.push(tail.map_or(Ir::UNIT, |tail| self.value(tail)));
-        let cells = shared_constants(items.iter().chain(tail), &parts)
-            .and_then(|values| values.into_iter().rev().reduce(|rest, item| Value::block(0, [item, rest])));
+        let cells = shared_constants(items.iter().chain(tail), &parts).and_then(|values| {
+            values.into_iter().rev().reduce(|rest, item| Value::block(0, [item, rest]))
+        });
         match cells {
             Some(list) => Ir::Const(list),
             None if items.len() == 1 => Ir::Op(Op::Build(0), parts),
@@ -207,7 +228,8 @@ impl Lowerer<'_> {
     /// The root is a block of the result and the number of its open holes.
     fn alloc(&mut self, dest: VarId, body: &Expr) -> Ir {
         let root = self.reserve(1);
-        let first = Ir::Op(Op::Build(tag::DESTINATION), vec![Ir::local(root), Ir::UNIT, Ir::local(root)]);
+        let first =
+            Ir::Op(Op::Build(tag::DESTINATION), vec![Ir::local(root), Ir::UNIT, Ir::local(root)]);
         let steps = vec![
             Step::Bind(root, Ir::Op(Op::Build(0), vec![Ir::UNIT, Ir::Const(integer(1))])),
             Step::Bind(self.bind_slot(dest), first),
@@ -224,10 +246,14 @@ impl Lowerer<'_> {
             ExprKind::Construct(ctor, args) if has_inline_record(self.tables, *ctor) => {
                 return self.find_gaps(&args[0], path, gaps);
             }
-            ExprKind::Construct(ctor, args) => (usize::from(self.tables[*ctor].identity().is_some()), &args[..]),
+            ExprKind::Construct(ctor, args) => {
+                (usize::from(self.tables[*ctor].identity().is_some()), &args[..])
+            }
             ExprKind::Tuple(parts) => (0, &parts[..]),
             ExprKind::Tag(_, Some(payload)) => (1, std::slice::from_ref(&**payload)),
-            ExprKind::Record(fields) => (record_layout(self.tables, &bare(nest).ty).offset, &fields[..]),
+            ExprKind::Record(fields) => {
+                (record_layout(self.tables, &bare(nest).ty).offset, &fields[..])
+            }
             ExprKind::List(items, tail) => {
                 for item in items {
                     path.push(0);

@@ -8,7 +8,7 @@ use mortise_core::{Expr, ExprKind, Span, VarId};
 use super::expr::bare;
 use super::{Environment, Lowerer, Position, Scope};
 use crate::call::function_number;
-use crate::context::{Function, Node};
+use crate::context::{Access, Function, Node};
 use crate::ir::{Application, Callee, Ir, Op, Place, Step};
 use crate::value::tag;
 use crate::{Call, Value};
@@ -124,6 +124,7 @@ impl Lowerer<'_> {
         span: Span,
         position: Position,
     ) -> Ir {
+        let is_traced = self.access == Access::Sandboxed;
         let named = bare(callee).as_var();
         let known = named.and_then(|var| Some((var, self.known_function(var, args.len())?)));
         let (callee, closure) = match known {
@@ -141,7 +142,7 @@ impl Lowerer<'_> {
             args.iter().map(|arg| this.value(arg)).chain(closure).collect()
         });
         if let Some(callee) =
-            named.filter(|&var| self.sandboxed && !self.tables[var].origin.is_library())
+            named.filter(|&var| is_traced && !self.tables[var].origin.is_library())
         {
             let last_evaluated = std::mem::replace(&mut args[0], Ir::UNIT);
             args[0] = Ir::Op(Op::Enter(Call { callee, span }), vec![last_evaluated]);
@@ -153,6 +154,6 @@ impl Lowerer<'_> {
         };
         let args = args.into_iter().enumerate().filter(|arg| !is_in_place(arg)).collect();
         let call = Ir::Call(Box::new(Application { callee, args, count, base, tail }));
-        if self.sandboxed && !tail { Ir::Op(Op::Nested, vec![call]) } else { call }
+        if is_traced && !tail { Ir::Op(Op::Nested, vec![call]) } else { call }
     }
 }

@@ -11,7 +11,7 @@ mod statements;
 
 use mortise_core::{Expr, Map, Set, Stmt, Tables, VarId, locals};
 
-use crate::context::Function;
+use crate::context::{Access, Function};
 use crate::ir::{Ir, Label, Op, Place, Slot};
 use crate::{Stop, Value, link, moves};
 
@@ -60,7 +60,7 @@ struct Environment {
 pub struct Lowerer<'a> {
     tables: &'a Tables,
     definitions: &'a mut Definitions,
-    sandboxed: bool,
+    access: Access,
     scope: Scope,
     /// Local variables whose value is known already.
     constants: Map<VarId, Value>,
@@ -75,11 +75,11 @@ fn cost_of(nodes: usize) -> i64 {
 }
 
 impl<'a> Lowerer<'a> {
-    pub fn new(tables: &'a Tables, definitions: &'a mut Definitions, sandboxed: bool) -> Self {
+    pub fn new(tables: &'a Tables, definitions: &'a mut Definitions, access: Access) -> Self {
         Lowerer {
             tables,
             definitions,
-            sandboxed,
+            access,
             scope: Scope { top: 1, slots: 1, ..Scope::default() },
             constants: Map::default(),
             known_functions: Map::default(),
@@ -96,7 +96,9 @@ impl<'a> Lowerer<'a> {
 
     /// A function of no arguments that runs `stmt`, and gives a block of the values of `vars`.
     pub fn top_level(mut self, stmt: &Stmt, vars: &[VarId]) -> Result<Function, Stop> {
-        stmt.for_each_expr(|expr| self.unboxed_refs.extend(locals::unboxed_refs(self.tables, expr)));
+        stmt.for_each_expr(|expr| {
+            self.unboxed_refs.extend(locals::unboxed_refs(self.tables, expr))
+        });
         let mut steps = Vec::new();
         match stmt {
             Stmt::LetRec(bindings) if bindings.iter().all(|(_, value)| value.is_lambda()) => {
@@ -118,7 +120,7 @@ impl<'a> Lowerer<'a> {
     fn finish_function(&mut self, mut body: Ir) -> Function {
         let Scope { arity, reads_closure, slots, nodes, ref jumps, .. } = self.scope;
         moves::mark(&mut body, jumps.len());
-        let body = link::function_body(body, jumps, self.sandboxed);
+        let body = link::function_body(body, jumps, self.access);
         Function { arity, reads_closure, slots, cost: cost_of(nodes), body }
     }
 
