@@ -11,7 +11,7 @@ use mortise_typing::env::Namespace;
 use mortise_typing::{Ident, Path};
 
 use crate::expr::Primitive;
-use crate::modules::{Functor, PackedFunctor, Unfinished};
+use crate::modules::{Functor, Mixin, PackedFunctor, Unfinished};
 use crate::types::TypeEntry;
 use crate::{Elaborator, Inferred};
 
@@ -65,6 +65,7 @@ pub(crate) enum Module {
     Functor(Rc<Functor>),
     /// A functor that came out of a first-class module, and so is a function at run time.
     Packed(Rc<PackedFunctor>),
+    Mixin(Rc<Mixin>),
 }
 
 pub(crate) struct SignatureClosure {
@@ -198,6 +199,7 @@ impl Env {
             Module::Structure(id) => self[*id].identity,
             Module::Functor(functor) => functor.identity,
             Module::Packed(functor) => functor.identity,
+            Module::Mixin(mixin) => mixin.identity,
         }
     }
 

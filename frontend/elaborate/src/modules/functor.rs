@@ -117,13 +117,18 @@ impl Elaborator<'_> {
             self.env.bind(frame, param, Binding::Module(argument));
         }
         let (printed_path, in_quote) = (functor.printed_path.clone(), functor.in_quote);
+        let inside = Place { frame, printed_path, in_quote, ..self.at.clone() };
+        self.expanding(inside, span, |this| this.module(&functor.body))
+    }
+
+    /// Reads a copy of a functor's or a mixin's body, and counts it towards the limits.
+    pub(super) fn expanding(&mut self, inside: Place, span: Span, body: impl FnOnce(&mut Self) -> Module) -> Module {
         let applications = &mut self.applications;
         applications.outermost.get_or_insert((span, applications.work));
         applications.work += APPLICATION_COST;
         applications.nesting += 1;
         let item_span = self.item_span;
-        let inside = Place { frame, printed_path, in_quote, ..self.at.clone() };
-        let result = self.within(inside, |this| this.module(&functor.body));
+        let result = self.within(inside, body);
         self.item_span = item_span;
         let applications = &mut self.applications;
         applications.nesting -= 1;
@@ -134,7 +139,7 @@ impl Elaborator<'_> {
         result
     }
 
-    fn may_expand(&mut self, span: Span) -> bool {
+    pub(super) fn may_expand(&mut self, span: Span) -> bool {
         let Applications { work, expanded, outermost, nesting, .. } = self.applications;
         let (span, before) = outermost.unwrap_or((span, work));
         let message = if nesting >= MAX_NESTING {

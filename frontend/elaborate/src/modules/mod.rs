@@ -6,6 +6,7 @@ mod extension;
 mod functor;
 mod layout;
 mod library;
+mod mixin;
 mod package;
 mod realise;
 mod recursive;
@@ -22,6 +23,7 @@ use mortise_typing::typed_module::{Item, ItemKind, ModuleExpr, ModuleExprKind};
 pub(crate) use functor::{Applications, Functor};
 pub(crate) use layout::{Layouts, PackedFunctor};
 pub(crate) use library::Library;
+pub(crate) use mixin::Mixin;
 pub(crate) use realise::Supplier;
 pub(crate) use recursive::Unfinished;
 
@@ -162,13 +164,8 @@ impl Elaborator<'_> {
                 self.application(functor, argument.as_deref(), span)
             }
             ModuleExprKind::Unpack(package) => self.unpack(package, span),
-            ModuleExprKind::Mixin(_)
-            | ModuleExprKind::New(_)
-            | ModuleExprKind::Link(_)
-            | ModuleExprKind::Imports => {
-                self.unsupported(span, "a mixin");
-                Module::Structure(self.new_structure(span))
-            }
+            ModuleExprKind::Mixin(body) => self.mixin(body.clone(), span),
+            ModuleExprKind::New(_) | ModuleExprKind::Link(_) | ModuleExprKind::Imports => self.linked_module(module),
             ModuleExprKind::Placeholder => self.unwritten(&module.ty, span),
         }
     }

@@ -261,7 +261,7 @@ impl Elaborator<'_> {
             other => other.clone(),
         };
         match prototype {
-            Module::Functor(_) => prototype.clone(),
+            Module::Functor(_) | Module::Mixin(_) => prototype.clone(),
             Module::Packed(functor) => {
                 let (layout, function) = (functor.layout.clone(), field(&functor.function));
                 Module::Packed(Rc::new(PackedFunctor {

@@ -104,7 +104,7 @@ impl Elaborator<'_> {
         forward.cells
     }
 
-    fn copy_members(&mut self, from: &Module, into: StructureId) {
+    pub(super) fn copy_members(&mut self, from: &Module, into: StructureId) {
         if let Module::Structure(from) = *from {
             self.find_recursive_types(from);
             let members = self.env[from].members.clone();

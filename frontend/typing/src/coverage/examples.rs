@@ -91,8 +91,9 @@ impl Checker {
             (Head::Member(family, at), Desc::Variant(row)) => {
                 match self.types.row(&row).tag(family.members[*at].0) {
                     Some(Tag::Present(arg)) => arg.iter().copied().collect(),
+                    Some(Tag::Possible(possible)) => possible.args.to_vec(),
                     Some(Tag::Absent) => return None,
-                    _ => Vec::new(),
+                    None => Vec::new(),
                 }
             }
             _ => Vec::new(),

@@ -38,6 +38,10 @@ impl Variance {
 
     /// The variance of an `inner` position that stands in this one.
     fn compose(self, inner: Variance) -> Variance {
+        // Equal types have equal arguments, even for a parameter that is not used.
+        if self == Variance::INVARIANT && inner.injective {
+            return self;
+        }
         Variance {
             positive: (self.positive && inner.positive) || (self.negative && inner.negative),
             negative: (self.positive && inner.negative) || (self.negative && inner.positive),
@@ -113,7 +117,10 @@ impl Checker {
                     .map_or_else(|| vec![Variance::UNKNOWN; args.len()], |it| it.variance.clone()),
                 _ => Vec::new(),
             };
-            let positions = positions.into_iter().chain(std::iter::repeat(Variance::COVARIANT));
+            // A tag that may be absent does not fix the type of its argument.
+            let injective = !self.types.row_of(ty).is_some_and(|row| row.closed && !row.is_static());
+            let rest = Variance { injective, ..Variance::COVARIANT };
+            let positions = positions.into_iter().chain(std::iter::repeat(rest));
             let parts = self.types.parts(ty).into_iter().zip(positions);
             pending.extend(parts.map(|(part, position)| (part, variance.compose(position))));
         }
@@ -157,7 +164,12 @@ impl Checker {
             decl.manifest.is_none() && matches!(decl.kind, TypeKind::Abstract | TypeKind::Open);
         let is_stated = is_undefined || is_indexed || decl.private || !self.has_plain_parameters(decl);
         let next = |((parameter, &param), &known): ((&ast::TypeParameter, &Type), &Variance)| {
-            let mut variance = known.union(self.variance_in(&found, param));
+            let mut variance = known;
+            if self.types.is_var(param) {
+                variance = variance.union(self.variance_in(&found, param));
+            } else {
+                variance.injective = self.variance_in(&found, param).injective;
+            }
             if is_stated {
                 variance = variance.union(stated_variance(parameter));
             }
@@ -180,7 +192,8 @@ impl Checker {
             }
         }
         let stated: Vec<Variance> = parameters.iter().map(stated_variance).collect();
-        if !self.has_plain_parameters(decl) && !matches!(decl.kind, TypeKind::Abstract) {
+        let is_stated = stated.iter().any(|&it| !Variance::UNKNOWN.is_within(it));
+        if !self.has_plain_parameters(decl) && (is_stated || !matches!(decl.kind, TypeKind::Abstract)) {
             self.check_indices(&decl.params, &stated, body_positions(decl), decl.span)?;
         }
         decl.constructors().iter().try_for_each(|it| self.check_constructor_variance(it, &stated))

@@ -118,3 +118,11 @@ type 'a t += A of 'a
 let x = A 1 (*! type: list *)
 
 module M : sig type 'a t = .. end = struct type +'a t = .. end (*! type: must be invariant *)
+
+type 'a succ = Succ
+type _ nat = Next : 'a nat -> 'a succ nat
+type +'a t = [> `Foo of 'a -> unit ] as 'a
+
+type 'a t = A : 'a -> [< `X of 'a ] t (*! type: cannot be deduced *)
+
+type 'a t = [ `A of 'a t t ] as 'a (*! type: t *)
