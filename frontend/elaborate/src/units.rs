@@ -83,12 +83,21 @@ impl Elaborator<'_> {
                 stmt.for_each_expr_mut(|expr| crate::staging::erase_quotes(&mut self.tables, expr));
             }
         }
+        self.check_linearity(&body)?;
         let mut program = Program { tables: self.tables, body, exports: self.units.exports };
         observe("elaborate", &program);
         link_cells(&mut program);
         observe("link", &program);
         reach::prune(&mut program, |_, _| false);
         Ok(program)
+    }
+
+    /// Of several breaches the last is returned, and the others join the checker's diagnostics.
+    pub(crate) fn check_linearity(&mut self, stmts: &[Stmt]) -> Result<(), Diagnostic> {
+        let mut breaches = crate::linear::check(&self.tables, stmts);
+        let last = breaches.pop();
+        self.checker.diagnostics.append(&mut breaches);
+        last.map_or(Ok(()), Err)
     }
 
     /// The root, and the units that it imports at run time, directly or not.
