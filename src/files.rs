@@ -40,30 +40,29 @@ impl Files {
         Span::start_of(self.sources.borrow_mut().add(path, Vec::new()))
     }
 
-    /// `Expr.read_file`: reads `name` from `folder`, if that stays inside one of `allowed`.
-    pub fn read_inside(
-        &mut self,
-        folder: &Path,
-        name: &Path,
-        allowed: &[PathBuf],
-    ) -> Result<Vec<u8>, String> {
-        let path = folder.join(name);
-        let is_allowed = |resolve: fn(&Path) -> io::Result<PathBuf>| {
-            let path = resolve(&path)?;
-            let mut folders = allowed.iter().filter_map(|folder| resolve(or_here(folder)).ok());
-            Ok(folders.any(|folder| path.starts_with(folder)))
-        };
+    /// `Expr.read_file`: reads `name` from the folder of `unit`, if it is inside one of `allowed`,
+    /// both as it is spelled and once its links are followed.
+    pub fn read_inside(&mut self, unit: FileId, name: &Path, allowed: &[PathBuf]) -> Result<Vec<u8>, String> {
+        let unit = self.sources.borrow().get(unit).map(|file| file.path.clone()).unwrap_or_default();
+        let path = folder_of(&unit).join(name);
         let failed = |error: io::Error| io_error("read", &path, &error).message;
-        // Whether a file exists outside the allowed folders is none of a macro's business.
-        let inside = match is_allowed(|path| fs::canonicalize(path)) {
-            Err(error) if is_allowed(without_dots).unwrap_or(false) => return Err(failed(error)),
-            answer => answer.unwrap_or(false),
-        };
-        if !inside {
-            let name = name.display();
-            return Err(format!("`{name}` is outside the root file's folder and the `-I` folders"));
+        let outside = || format!("`{}` is outside the root file's folder and the `-I` folders", name.display());
+        let folders = || allowed.iter().map(|folder| or_here(folder));
+        let real_folders = || folders().filter_map(|folder| folder.canonicalize().ok());
+
+        // Whether a file exists elsewhere is none of a macro's business, so spelling comes first.
+        let spelled = without_dots(&path).map_err(failed)?;
+        let mut spelled_folders = folders().filter_map(|folder| without_dots(folder).ok()).chain(real_folders());
+        if !spelled_folders.any(|folder| spelled.starts_with(folder)) {
+            return Err(outside());
         }
-        if !path.is_file() {
+        // A build system's sandbox is a folder of links, which lead to where the unit's own does.
+        let home = unit.canonicalize().ok().map(|unit| folder_of(&unit).to_owned());
+        let real = path.canonicalize().map_err(failed)?;
+        if !real_folders().chain(home).any(|folder| real.starts_with(folder)) {
+            return Err(outside());
+        }
+        if !real.is_file() {
             return Err(failed(io::Error::other("it is not an ordinary file")));
         }
         self.read(&path).map_err(failed)

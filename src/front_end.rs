@@ -7,9 +7,8 @@ use mortise_core::{Expr, Program, Tables};
 use mortise_elaborate::{Elaborator, World};
 use mortise_source::{Diagnostic, ErrorKind, FileId, Set, Span};
 use mortise_syntax::{Dialect, RENAME_HINT, uses_mortise_syntax};
-use mortise_typing::Checker;
-use mortise_typing::UnitSource;
 use mortise_typing::typed_module::Unit;
+use mortise_typing::{Checker, UnitSource};
 
 use crate::files::{Files, folder_of};
 use crate::units::{ParsedUnit, Units};
@@ -197,9 +196,7 @@ struct Sandbox<'a> {
 
 impl World for Sandbox<'_> {
     fn read_file(&mut self, unit: FileId, path: &str) -> Result<Vec<u8>, String> {
-        let folder =
-            self.files.sources.borrow().get(unit).map(|file| folder_of(&file.path).to_owned());
-        self.files.read_inside(&folder.unwrap_or_default(), path.as_ref(), &self.allowed)
+        self.files.read_inside(unit, path.as_ref(), &self.allowed)
     }
 
     fn show(&mut self, tables: &Tables, code: &Expr) -> String {

@@ -120,7 +120,7 @@ fn excerpt<'a>(
         })
         .collect();
     Snippet::source(text)
-        .path(file.path.display().to_string())
+        .path(one_line(&file.path.to_string_lossy()))
         .line_start(file.position(lines.start as u32).line as usize)
         .annotations(annotations)
 }

@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use insta::assert_snapshot;
 use serde_json::{Value, json};
 
-use crate::support::{Engine, MORTISE, Project, Ran, entries, have};
+use crate::support::{Engine, MORTISE, Project, Ran, entries, have, repository};
 
 const HELLO: (&str, &str) = ("hello.ml", r#"let () = print_endline "hello""#);
 const BAD: (&str, &str) = ("bad.ml", "let total = 1\nlet x = totl\nlet y = 1 + \"two\"\n");
@@ -22,7 +22,15 @@ fn help_and_version() {
     let project = Project::empty();
     let version = project.mortise(&["--version"]).output();
     assert_eq!(version, format!("mortise {}\n", env!("CARGO_PKG_VERSION")));
-    assert_snapshot!(project.mortise(&["--help"]).output());
+    let help = project.mortise(&["--help"]).output();
+    let manual = fs::read_to_string(repository("docs/command.md")).expect("a page");
+    let commands = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let commands: Vec<_> = commands.map_while(|line| line.split_whitespace().next()).collect();
+    assert!(commands.contains(&"run"), "{help}");
+    for command in commands.into_iter().filter(|&command| command != "help") {
+        assert!(project.mortise(&[command, "--help"]).output().contains("Usage:"));
+        assert!(manual.contains(&format!("| `{command}")), "the manual leaves out `{command}`");
+    }
     for shell in ["bash", "zsh", "fish"] {
         assert!(project.mortise(&["completions", shell]).output().contains("line-directives"));
     }
@@ -210,8 +218,9 @@ fn each_pass_can_be_left_out() {
     for pass in mortise::optional_passes() {
         assert_eq!(project.mortise(&["run", "cube.mor", "--no-pass", pass]).output(), "27");
     }
-    let core = |level| project.mortise(&["expand", "cube.mor", "--stage=optimise", level]).output();
-    assert_ne!(core("-O0"), core("-O1"));
+    project.write("sum.ml", "let () = print_int (20 + 22)");
+    let is_folded = |flag| project.mortise(&["expand", "sum.ml", "--stage=optimise", flag]).output().contains("42");
+    assert_eq!(["-O1", "--no-pass=fold", "-O0"].map(is_folded), [true, false, false]);
 }
 
 #[test]

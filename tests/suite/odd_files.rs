@@ -60,7 +60,7 @@ fn a_file_can_have_any_name() {
     project.assert_runs(&[awkward], "Mon \"prog\"-2 *) {é}\nfn.ml", 2);
     for name in ["Main.ml", "my-program.ml", "1st try.ml", "list.ml", "stdlib.ml", "-.ml", "a.b.ml"]
     {
-        project.write(name, "let () = print_int (List.length [0])");
+        let project = Project::new(&[(name, "let () = print_int (List.length [0])")]);
         for via in ["eval", "ocaml"].into_iter().filter(|&via| via == "eval" || have(&["ocamlopt"]))
         {
             let ran = project.mortise(&["run", "--via", via, &format!("./{name}")]);

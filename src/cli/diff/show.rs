@@ -20,8 +20,9 @@ pub fn describe(comparison: &Comparison) -> String {
     let mut text = format!("{word} {}", one_line(&comparison.program.to_string_lossy()));
     match camps.as_slice() {
         [] => text.push('\n'),
-        [camp] if verdict == Verdict::Agree && matches!(camp.outcome, Outcome::Ran(_)) => {
-            _ = writeln!(text, " ({})", names(&camp.engines));
+        [camp] if verdict == Verdict::Agree => {
+            let how = if matches!(camp.outcome, Outcome::Ran(_)) { "" } else { "rejected by " };
+            _ = writeln!(text, " ({how}{})", names(&camp.engines));
         }
         camps => {
             text.push('\n');
