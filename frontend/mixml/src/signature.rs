@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use mortise_source::{Map, Span, Symbol};
 
-use crate::syntax::ast::NodeId;
+use crate::syntax::ast::{FRESH_PREFIX, NodeId};
 use crate::types::Type;
 
 /// The label of the type in `[type ..]` and `[data ..]`, which no program can write.
@@ -171,9 +171,13 @@ impl Signature {
         }
     }
 
+    /// What the module is itself, whatever fields it has.
+    pub fn own_component(&self) -> Option<&Component> {
+        self.field(TYPE_LABEL.into()).unwrap_or(self).component()
+    }
+
     pub fn noun(&self) -> &'static str {
-        let own = self.field(TYPE_LABEL.into()).unwrap_or(self).component();
-        own.map_or("a structure", Component::noun)
+        self.own_component().map_or("a structure", Component::noun)
     }
 
     /// Visits each leaf with the labels that lead to it.
@@ -251,8 +255,13 @@ impl Signature {
     }
 }
 
-/// The labels that a program can write, joined by dots.
+/// False for the hidden labels, and for the names that derived forms make up.
+pub fn is_written(label: &str) -> bool {
+    !label.starts_with('(') && !label.starts_with(FRESH_PREFIX)
+}
+
+/// The written labels, joined by dots.
 pub fn dotted(labels: &[Symbol]) -> String {
-    let written = labels.iter().map(|label| label.as_str()).filter(|label| !label.starts_with('('));
+    let written = labels.iter().map(|label| label.as_str()).filter(|label| is_written(label));
     written.collect::<Vec<&str>>().join(".")
 }

@@ -34,6 +34,12 @@ const REJECTED: &[(&str, &str, &str)] = &[
     ("link", "does not match", "unit U : {val a : int} = {val b : int, val a = b}"),
     ("link", "never defined", "module F = fn X = {val a : int} in {}, module A = F {}"),
     ("link", "never defined", "do let module A = {val a : int} in 1"),
+    ("link", "`a` has type `string`", r#"val a : int = "s""#),
+    (
+        "type",
+        "has type `B.t`, but `A.t` is expected",
+        "unit U = {data t = int}, module A = new U, module B = new U, val a = out A.t[] (in B.t[] 1)",
+    ),
     ("type", "only specifications", "unit U : {val a = 1} = {val a = 1}"),
     ("type", "expected a unit", "module A = new {}"),
     ("type", "", "val a = let data t = int in in t[] 1"),

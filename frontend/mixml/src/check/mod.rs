@@ -51,7 +51,7 @@ pub fn check(program: &ast::Program) -> Fallible<Checked> {
         equations: Vec::new(),
         linked_at: Map::default(),
         unit: program.body.id,
-        label: Symbol::new("t"),
+        labels: Vec::new(),
         clock: 0,
         copied: 0,
     };
@@ -84,8 +84,8 @@ struct Checker<'a> {
     equations: Vec<Variable>,
     linked_at: Map<Variable, Span>,
     unit: NodeId,
-    /// The label of the innermost declaration, which names the types it creates.
-    label: Symbol,
+    /// The labels of the declarations around this point, which name the types that it creates.
+    labels: Vec<Symbol>,
     clock: u32,
     /// The total size of the signatures that paths, seals and instances have repeated.
     copied: usize,

@@ -6,7 +6,7 @@ use super::merge::require_complete;
 use super::{Checker, Task, type_error};
 use crate::Fallible;
 use crate::signature::{
-    COERCIONS_LABEL, Component, Polarity, Signature, TYPE_LABEL, ValueType, dotted,
+    COERCIONS_LABEL, Component, Polarity, Signature, TYPE_LABEL, ValueType, dotted, is_written,
 };
 use crate::syntax::ast::{self, Declaration, Link, Module, ModuleKind, Path};
 use crate::types::Hidden;
@@ -30,7 +30,7 @@ impl<'a> Checker<'a> {
                 return Ok(Signature::of_type(Polarity::Transparent, self.ty(written)?, span));
             }
             ModuleKind::TypeImport(arity) => {
-                let variable = self.new_variable(self.label, *arity);
+                let variable = self.new_variable(self.type_name(&[]), *arity);
                 return Ok(Signature::of_type(
                     Polarity::Import,
                     self.found.types.variable(variable),
@@ -54,7 +54,10 @@ impl<'a> Checker<'a> {
             ModuleKind::Link(link) if !link.seals => {
                 let left = self.left_operand(link)?;
                 let right = self.module(&link.right)?;
-                return self.merge(left, right, link.right.span, &mut Vec::new());
+                // An annotated declaration is a link of two leaves, which its label names.
+                let own_label = self.labels.last().filter(|_| left.own_component().is_some());
+                let mut labels = own_label.into_iter().copied().collect();
+                return self.merge(left, right, link.right.span, &mut labels);
             }
             ModuleKind::Link(link) => {
                 let outside = self.left_operand(link)?;
@@ -118,10 +121,18 @@ impl<'a> Checker<'a> {
         declaration: &Declaration,
         inside: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let outer = std::mem::replace(&mut self.label, declaration.binder.name);
+        self.labels.push(declaration.binder.name);
         let result = inside(self);
-        self.label = outer;
+        self.labels.pop();
         result
+    }
+
+    /// The name of a type at `labels` within the current declaration: the end of its path.
+    pub(super) fn type_name(&self, labels: &[Symbol]) -> Symbol {
+        let path = self.labels.iter().chain(labels).rev().filter(|label| is_written(label));
+        let mut shown: Vec<Symbol> = path.take(2).copied().collect();
+        shown.reverse();
+        if shown.is_empty() { Symbol::new("t") } else { Symbol::new(&dotted(&shown)) }
     }
 
     /// Only declarations of one label meet, so each label's are linked apart, from the right.
@@ -154,7 +165,7 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Fallible<Signature> {
         let content = self.ty(content)?;
-        let variable = self.new_variable(self.label, self.found.types.arity(content));
+        let variable = self.new_variable(self.type_name(&[]), self.found.types.arity(content));
         if polarity == Polarity::Export {
             self.found.types[variable].hidden = Some(Hidden::DataContent(content));
         }

@@ -131,12 +131,21 @@ impl<'a> Checker<'a> {
             birth,
             renamed: Map::default(),
         });
-        let signature = unit.body.map_leaves(|_, leaf| {
+        let signature = unit.body.map_leaves(|labels, leaf| {
             let component = match &leaf.component {
                 Component::Value(ty) => {
                     Component::Value(ValueType::InInstance(Rc::new(ty.clone()), instance))
                 }
-                Component::Type(ty) => Component::Type(self.found.rename(*ty, instance)),
+                Component::Type(ty) => {
+                    let ty = self.found.rename(*ty, instance);
+                    if let Some(copy) = self.found.types.as_variable(ty)
+                        && self.found.types[copy].birth == birth
+                        && leaf.polarity != Polarity::Transparent
+                    {
+                        self.found.types[copy].name = self.type_name(labels);
+                    }
+                    Component::Type(ty)
+                }
                 Component::Coercions { data, content } => Component::Coercions {
                     data: self.found.rename(*data, instance),
                     content: self.found.rename(*content, instance),

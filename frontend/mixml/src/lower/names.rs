@@ -48,6 +48,7 @@ pub(super) fn capitalised(name: &str) -> Symbol {
 
 fn respell(name: &str, case: fn(&char) -> char) -> Symbol {
     let word = name.trim_start_matches(|letter: char| !letter.is_ascii_alphabetic());
+    let word = &word.replace(|letter: char| !letter.is_ascii_alphanumeric() && letter != '\'', "_");
     let mut letters = if word.is_empty() { "operator" } else { word }.chars();
     Symbol::new(&letters.next().iter().map(case).chain(letters).collect::<String>())
 }

@@ -5,6 +5,9 @@
 
 use mortise_source::{Span, Symbol};
 
+/// How the names that derived forms make up begin.
+pub const FRESH_PREFIX: &str = "x''";
+
 /// Identifies a node or a binder. The derived forms copy types, and the copies share their ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct NodeId(pub u32);

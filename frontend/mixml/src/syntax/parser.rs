@@ -5,7 +5,7 @@
 
 use mortise_source::{Diagnostic, ErrorKind, FileId, Map, Set, Span, Symbol};
 
-use super::ast::{Binder, Node, NodeId, Path, Program};
+use super::ast::{Binder, FRESH_PREFIX, Node, NodeId, Path, Program};
 use super::lexer::{Token, tokenize};
 use crate::Fallible;
 
@@ -205,7 +205,7 @@ impl Parser {
     pub fn fresh_binder(&mut self) -> Binder {
         loop {
             self.fresh_names += 1;
-            let name = Symbol::new(&format!("x'{}", self.fresh_names));
+            let name = Symbol::new(&format!("{FRESH_PREFIX}{}", self.fresh_names));
             if !self.written_names.contains(&name) {
                 return self.binder(name);
             }
