@@ -7,7 +7,7 @@ use mortise_core::effects::{Purity, own_purity, purity};
 use mortise_core::{Expr, ExprKind, Origin, Program, Stmt, Tables, VarId};
 
 use crate::census::Census;
-use crate::shape::{defines_functions, is_polymorphic, plainly_equal, size_within};
+use crate::shape::{defines_functions, is_polymorphic, plainly_equal, set_statements, size_within};
 
 /// How many nodes a search may pass. It also bounds how much deeper an expression can become.
 const MAX_DISTANCE: usize = 48;
@@ -46,7 +46,7 @@ fn forward_in_block(tables: &Tables, census: &Census, block: &mut Expr) {
         later.push(stmt);
     }
     later.reverse();
-    *block = Expr::block(later, result.take());
+    set_statements(block, later);
 }
 
 /// A generalised value must stay a value.

@@ -26,6 +26,15 @@ pub fn result_of(expr: &Expr) -> &Expr {
     }
 }
 
+/// Makes `block` run `stmts` and then its result. It keeps its type, which is its result's only
+/// by the equations that the statements bring.
+pub fn set_statements(block: &mut Expr, stmts: Vec<Stmt>) {
+    let ExprKind::Block(_, result) = &mut block.kind else { return };
+    let keeps_type = !stmts.is_empty();
+    let rebuilt = Expr::block(stmts, result.take());
+    *block = Expr { ty: if keeps_type { block.ty.clone() } else { rebuilt.ty }, ..rebuilt };
+}
+
 pub fn as_lambda(expr: &Expr) -> Option<(&[VarId], &Expr)> {
     match &expr.kind {
         ExprKind::Lambda(params, body) => Some((params, body)),

@@ -18,7 +18,7 @@ use std::rc::Rc;
 use mortise_core::{Expr, ExprKind, Literal, Map, Program, Stmt, Tables, VarId, substitution};
 
 use crate::census::Census;
-use crate::shape::size_within;
+use crate::shape::{set_statements, size_within};
 use crate::{Pass, Target};
 use functions::Function;
 use specialise::Site;
@@ -110,7 +110,7 @@ impl Simplifier<'_> {
                 let mut out = Vec::with_capacity(stmts.len());
                 stmts.drain(..).for_each(|stmt| self.stmt(stmt, &mut out));
                 self.expr(result);
-                *expr = Expr::block(out, result.take());
+                set_statements(expr, out);
             }
             ExprKind::Lambda(_, body) => {
                 self.expr(body);
