@@ -48,8 +48,10 @@ pub struct Emitted {
 /// Writes residual Core as OCaml that needs only the host's standard library.
 pub fn emit(mut program: Program, options: &Options) -> Result<Emitted, Diagnostic> {
     prepare::prepare(&mut program, Dialect::OCaml);
-    let implementation = Translator::for_program(&program, Dialect::OCaml).file(&program, options)?;
-    Ok(Emitted { implementation, interface: None })
+    let implementation =
+        Translator::for_program(&program, Dialect::OCaml).file(&program, options)?;
+    let interface = options.library.then(|| translate::interface(&program, options));
+    Ok(Emitted { implementation, interface })
 }
 
 /// Writes residual Core as a `.mor` program with the same behaviour.

@@ -1,6 +1,7 @@
 //! Rewrites residual Core into Core with the same behaviour that OCaml's type checker accepts,
 //! that its compilers evaluate in the right order, and that they can compile at all.
 
+mod flatten;
 mod impossible;
 mod sequence;
 
@@ -20,6 +21,9 @@ pub fn prepare(program: &mut Program, dialect: Dialect) {
             impossible::remove_cases(tables, expr);
             expr.rewrite(&mut |node| sequence::fix_order(tables, node, dialect));
         });
+    }
+    if dialect == Dialect::OCaml {
+        flatten::flatten(program);
     }
 }
 

@@ -1,6 +1,6 @@
 //! The declarations of types, exceptions and extension constructors.
 
-use mortise_core::{CtorId, Scheme, Symbol, Type, TypeDef, TypeId, builtin};
+use mortise_core::{CtorId, Scheme, Set, Symbol, Type, TypeDef, TypeId, builtin};
 
 use super::Translator;
 use super::types::TypeScope;
@@ -15,7 +15,25 @@ impl Translator<'_> {
             let name = self.names.declare(Space::Type, self.tables[id].name, Kind::Unique);
             self.types.insert(id, name);
         }
-        group.iter().map(|&id| self.type_declaration(id)).collect()
+        let declarations = group.iter().map(|&id| self.type_declaration(id)).collect();
+        self.hide_repeated_labels(group);
+        declarations
+    }
+
+    /// Which of two constructors or fields of one group a name means depends on where it is looked
+    /// up. A third declaration hides both, so that every use says which type it means.
+    fn hide_repeated_labels(&mut self, group: &[TypeId]) {
+        let (tables, mut seen) = (self.tables, Set::default());
+        for info in group.iter().map(|&id| &tables[id]) {
+            let ctors = info.ctors().iter().map(|&ctor| (Space::Constructor, tables[ctor].name));
+            for (space, text) in
+                ctors.chain(info.fields().iter().map(|field| (Space::Field, field.name)))
+            {
+                if !seen.insert((space, text)) {
+                    self.names.declare(space, text, Kind::Member);
+                }
+            }
+        }
     }
 
     /// Assumes that the type's own name is declared, and declares its constructors and fields.
@@ -24,9 +42,12 @@ impl Translator<'_> {
         let scope = &mut TypeScope::named();
         let params = info.params.iter().map(|&param| self.type_var(param, scope)).collect();
         let shape = match &info.def {
-            TypeDef::Variant(ctors) => {
-                Shape::Variant(ctors.iter().map(|&ctor| self.constructor(ctor, Kind::Member)).collect())
-            }
+            TypeDef::Variant(ctors) => Shape::Variant(
+                ctors
+                    .iter()
+                    .map(|&ctor| self.constructor(ctor, self.tables[ctor].name, Kind::Member))
+                    .collect(),
+            ),
             TypeDef::Record(_) => {
                 let own = Type::data(id, info.params.iter().copied().map(Type::var).collect());
                 Shape::Record(self.record_fields(&own, scope))
@@ -60,32 +81,41 @@ impl Translator<'_> {
         self.names.fixed(spelling::identifier(Space::Field, text, self.dialect))
     }
 
-    pub(super) fn constructor(&mut self, ctor: CtorId, kind: Kind) -> Constructor {
+    pub(super) fn constructor(&mut self, ctor: CtorId, text: Symbol, kind: Kind) -> Constructor {
         let info = &self.tables[ctor];
         let generalised = info.is_generalised(self.tables);
         let scope = &mut TypeScope::named();
         if !generalised {
-            self.tables[info.owner].params.iter().for_each(|&param| _ = self.type_var(param, scope));
+            self.tables[info.owner]
+                .params
+                .iter()
+                .for_each(|&param| _ = self.type_var(param, scope));
         }
         let payload = match &info.args[..] {
-            [record] if self.is_inline_record(record) => Payload::Record(self.record_fields(record, scope)),
+            [record] if self.is_inline_record(record) => {
+                Payload::Record(self.record_fields(record, scope))
+            }
             args => Payload::Tuple(self.tys(args, scope)),
         };
         let result = generalised.then(|| self.ty(&info.result, scope));
-        let name = self.names.declare(Space::Constructor, info.name, kind);
+        let name = self.names.declare(Space::Constructor, text, kind);
         self.ctors.insert(ctor, name);
         Constructor { name, payload, result, doc: info.doc.clone() }
     }
 
     pub(super) fn extension(&mut self, ctor: CtorId, kind: Kind) -> Definition {
         let kind = if kind == Kind::Member { Kind::Unique } else { kind };
-        Definition::Extension(self.extended_type(ctor), Box::new(self.constructor(ctor, kind)))
+        Definition::Extension(
+            self.extended_type(ctor),
+            Box::new(self.constructor(ctor, self.tables[ctor].name, kind)),
+        )
     }
 
     /// The type that `ctor` extends, at its parameters, unless it is `exn`.
-    fn extended_type(&mut self, ctor: CtorId) -> Option<Ty> {
+    pub(super) fn extended_type(&mut self, ctor: CtorId) -> Option<Ty> {
         let owner = self.tables[ctor].owner;
         let params = self.tables[owner].params.iter().copied().map(Type::var).collect();
-        (owner != builtin::EXN).then(|| self.ty(&Type::data(owner, params), &mut TypeScope::named()))
+        (owner != builtin::EXN)
+            .then(|| self.ty(&Type::data(owner, params), &mut TypeScope::named()))
     }
 }

@@ -5,7 +5,7 @@
 
 use mortise_core::effects::{Purity, pattern_purity};
 use mortise_core::{
-    Case, Expr, ExprKind, Label, Pattern, PatternKind, Stmt, Type, VarId, builtin,
+    Case, Expr, ExprKind, Label, Map, Pattern, PatternKind, Stmt, Type, VarId, builtin, scope,
 };
 
 use super::Translator;
@@ -33,7 +33,9 @@ impl<'e> Body<'e> {
     fn first_binding(self) -> Option<(&'e Pattern, &'e Expr, Body<'e>)> {
         match (self.stmts, &self.result.kind) {
             ([Stmt::Let(pattern, value)], _) => Some((pattern, value, Body::of(self.result))),
-            ([Stmt::Let(pattern, value), stmts @ ..], _) => Some((pattern, value, Body { stmts, ..self })),
+            ([Stmt::Let(pattern, value), stmts @ ..], _) => {
+                Some((pattern, value, Body { stmts, ..self }))
+            }
             ([], ExprKind::Match(subject, cases)) => match &cases[..] {
                 [Case { pattern, guard: None, body }] => Some((pattern, subject, Body::of(body))),
                 _ => None,
@@ -49,44 +51,109 @@ fn labels(ty: &Type) -> impl Iterator<Item = Label> {
     arrows.map(|arrow| arrow.label).chain(std::iter::repeat(Label::None))
 }
 
-/// The default, if `value` is `match option with Some x -> x | None -> default`.
-fn default_of(value: &Expr, option: VarId) -> Option<&Expr> {
-    let ExprKind::Match(subject, cases) = &value.kind else { return None };
-    let is_given = |case: &Case| match &case.pattern.kind {
-        PatternKind::Construct { ctor: builtin::SOME, args, .. } => {
-            args[0].as_var().is_some_and(|var| case.body.as_var() == Some(var))
-        }
-        _ => false,
+/// What stands in the place of a parameter.
+struct Form<'e> {
+    pattern: &'e Pattern,
+    default: Option<&'e Expr>,
+}
+
+/// The option and the default, if `value` is `match option with Some x -> x | None -> default`.
+fn with_default(value: &Expr) -> Option<(&Expr, &Expr)> {
+    let ExprKind::Match(option, cases) = &value.kind else { return None };
+    let [given @ Case { guard: None, .. }, absent @ Case { guard: None, .. }] = &cases[..] else {
+        return None;
     };
-    match &cases[..] {
-        _ if subject.as_var() != Some(option) || cases.iter().any(|case| case.guard.is_some()) => None,
-        [given, absent] if is_given(given) && absent.pattern.binders().is_empty() => Some(&absent.body),
-        [absent, given] if is_given(given) && matches!(absent.pattern.kind, PatternKind::Construct { ctor: builtin::NONE, .. }) => Some(&absent.body),
-        _ => None,
-    }
+    let PatternKind::Construct { ctor: builtin::SOME, args, .. } = &given.pattern.kind else {
+        return None;
+    };
+    let passes_on = args[0].as_var().is_some_and(|var| given.body.as_var() == Some(var));
+    (passes_on && absent.pattern.binders().is_empty()).then_some((option, &absent.body))
 }
 
 impl Translator<'_> {
     /// If the function is `signed`, its type is written around it.
-    pub(super) fn function(&mut self, ty: &Type, params: &[VarId], body: &Expr, signed: bool) -> Term {
+    pub(super) fn function(
+        &mut self,
+        ty: &Type,
+        params: &[VarId],
+        body: &Expr,
+        signed: bool,
+    ) -> Term {
         if signed && self.dialect != Dialect::Core {
             self.signed.extend(params);
         }
+        let mut body = Body::of(body);
+        let mut forms = self.parameter_forms(ty, params, &mut body, signed);
         self.scoped(|this| {
-            let mut body = Body::of(body);
             let mut printed = Vec::new();
             for (index, (&param, label)) in params.iter().zip(labels(ty)).enumerate() {
-                let last = index + 1 == params.len();
-                if last && label == Label::None && let Some(cases) = this.own_cases(param, body, signed) {
+                if index + 1 == params.len()
+                    && label == Label::None
+                    && let Some(cases) = this.own_cases(param, body, signed)
+                {
                     this.expect(signed, cases.iter().map(|case| &case.body));
                     let function = Term::Function(this.cases(cases));
-                    return if index == 0 { function } else { Term::Binder("fun", printed, Box::new(function)) };
+                    return if index == 0 {
+                        function
+                    } else {
+                        Term::Binder("fun", printed, Box::new(function))
+                    };
                 }
-                printed.push(Argument { label, value: this.parameter(param, label, last, &mut body) });
+                printed
+                    .push(Argument { label, value: this.parameter(param, forms.remove(&param)) });
             }
             this.expect(signed, [body.result]);
             Term::Binder("fun", printed, Box::new(this.block(body.stmts, body.result)))
         })
+    }
+
+    /// Takes from the start of `body` the bindings that can be written as parameters.
+    fn parameter_forms<'e>(
+        &self,
+        ty: &Type,
+        params: &[VarId],
+        body: &mut Body<'e>,
+        signed: bool,
+    ) -> Map<VarId, Form<'e>> {
+        let mut forms = Map::default();
+        let mut first_free_default = 0;
+        while let Some((pattern, value, rest)) = body.first_binding() {
+            let (subject, default) = with_default(value)
+                .map_or((value, None), |(option, default)| (option, Some(default)));
+            let Some(index) = params.iter().position(|&param| subject.as_var() == Some(param))
+            else {
+                break;
+            };
+            let suits = match default {
+                // A default sees only the parameters before it, and defaults run in their order.
+                Some(default) => {
+                    matches!(labels(ty).nth(index), Some(Label::Optional(_)))
+                        && index >= std::mem::replace(&mut first_free_default, index + 1)
+                        && self.sees_only_earlier(default, &params[index..], &forms)
+                        && !opens_types(self.tables, pattern)
+                }
+                None => {
+                    let timeless = pattern_purity(self.tables, pattern) == Purity::Pure;
+                    (timeless || index + 1 == params.len() && first_free_default == 0)
+                        && (signed || !refines(self.tables, pattern))
+                }
+            };
+            let keeps_schemes =
+                pattern.binders().iter().all(|&var| self.is_monomorphic(var, pattern));
+            if !(suits && keeps_schemes && self.is_temporary(params[index], 1)) {
+                break;
+            }
+            forms.insert(params[index], Form { pattern, default });
+            *body = rest;
+        }
+        forms
+    }
+
+    fn sees_only_earlier(&self, default: &Expr, later: &[VarId], forms: &Map<VarId, Form>) -> bool {
+        let bound =
+            |param: &VarId| forms.get(param).map_or(vec![*param], |form| form.pattern.binders());
+        let later: Vec<VarId> = later.iter().flat_map(bound).collect();
+        scope::free_vars(self.tables, default).iter().all(|var| !later.contains(var))
     }
 
     /// The cases of a body that is all a match on `param`, if they can follow `function`.
@@ -103,37 +170,27 @@ impl Translator<'_> {
         suits.then_some(cases)
     }
 
-    fn parameter(&mut self, param: VarId, label: Label, last: bool, body: &mut Body) -> Term {
+    fn parameter(&mut self, param: VarId, form: Option<Form>) -> Term {
         let ty = &self.tables[param].scheme.ty;
-        let signed = self.signed.contains(&param);
-        let typed = |this: &mut Self, term: Term| match this.shows_type(param) && !signed {
-            true => term.typed(this.annotation(ty)),
-            false => term,
-        };
-        if self.is_temporary(param, 0) {
-            return typed(self, Term::text(if ty.is(builtin::UNIT) { "()" } else { "_" }));
-        }
-        if self.is_temporary(param, 1)
-            && let Some((pattern, value, rest)) = body.first_binding()
-            && (last || pattern_purity(self.tables, pattern) == Purity::Pure)
-            && (signed || !refines(self.tables, pattern))
-            && pattern.binders().iter().all(|&var| self.is_monomorphic(var, pattern))
-        {
-            if value.as_var() == Some(param) {
-                *body = rest;
-                let pattern = self.bind(pattern, Kind::Local);
-                return typed(self, pattern);
-            }
-            if let (Label::Optional(_), Some(default)) = (label, default_of(value, param))
-                && !opens_types(self.tables, pattern)
-            {
-                *body = rest;
+        let pattern = match form {
+            Some(Form { pattern, default: Some(default) }) => {
                 let default = self.term(default);
                 return Term::Default(Box::new([self.bind(pattern, Kind::Local), default]));
             }
+            Some(Form { pattern, .. }) => self.bind(pattern, Kind::Local),
+            None if self.is_temporary(param, 0) => {
+                Term::text(if ty.is(builtin::UNIT) { "()" } else { "_" })
+            }
+            None => {
+                self.declare_vars(&[param], Kind::Local);
+                Term::Name(self.vars[&param].into())
+            }
+        };
+        if self.shows_type(param) && !self.signed.contains(&param) {
+            pattern.typed(self.annotation(ty))
+        } else {
+            pattern
         }
-        self.declare_vars(&[param], Kind::Local);
-        typed(self, Term::Name(self.vars[&param].into()))
     }
 
     /// Whether `var` keeps its scheme if `pattern` becomes a parameter, as a polymorphic field does.
@@ -151,18 +208,26 @@ impl Translator<'_> {
         let function = self.term(callee);
         let declared = self.declared_parameters(callee);
         let labels: Vec<Label> = labels(&callee.ty).take(args.len()).collect();
-        let known = callee.as_var().and_then(|var| self.arities.get(&var)).map_or(declared.len(), |&arity| arity);
+        let known = callee
+            .as_var()
+            .and_then(|var| self.arities.get(&var))
+            .map_or(declared.len(), |&arity| arity);
         let last_positional = labels.iter().take(known).rposition(|&label| label == Label::None);
         let mut printed = Vec::new();
         for (index, (arg, &label)) in args.iter().zip(&labels).enumerate() {
             let plain = index < known && self.dialect != Dialect::Core;
             printed.push(match (label, &arg.kind) {
                 (Label::Optional(_), ExprKind::Construct(builtin::NONE, _))
-                    if plain && Some(index) < last_positional => continue,
+                    if plain && Some(index) < last_positional =>
+                {
+                    continue;
+                }
                 (Label::Optional(name), ExprKind::Construct(builtin::SOME, given)) if plain => {
                     Argument { label: Label::Named(name), value: self.term(&given[0]) }
                 }
-                (_, ExprKind::Format(text, _)) if declared.get(index).is_some_and(|ty| ty.as_data().is_some()) => {
+                (_, ExprKind::Format(text, _))
+                    if declared.get(index).is_some_and(|ty| ty.as_data().is_some()) =>
+                {
                     Argument { label, value: Term::Text(spelling::string(text)) }
                 }
                 _ => Argument { label, value: self.term(arg) },

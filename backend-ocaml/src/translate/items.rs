@@ -5,6 +5,7 @@ use std::path::Path;
 use mortise_core::{CtorId, CtorKind, Diagnostic, Program, SourceMap, Span, Stmt, Symbol, builtin};
 
 use super::Translator;
+use super::library::Side;
 use crate::annotate::opens_types;
 use crate::arrange::{Entry, Placed, arrange, shared_length, stmt_span};
 use crate::names::Kind;
@@ -13,6 +14,10 @@ use crate::{Dialect, Options, layout, spelling};
 
 /// About unused arguments, the coverage of matches, and deprecated functions.
 const SOURCE_WARNINGS: &str = "-3-5-8-11-12-16-20-21-52-56-57";
+/// About names that are repeated, and definitions that the interface leaves unused.
+const LIBRARY_WARNINGS: &str = "-30-32-34-37-38-39-69";
+/// The module that holds a library's code.
+const IMPLEMENTATION: &str = "Impl";
 
 /// The items of the modules that are being written, outermost first.
 #[derive(Default)]
@@ -30,16 +35,23 @@ impl Nest {
 
 impl Translator<'_> {
     pub fn file(mut self, program: &Program, options: &Options) -> Result<String, Diagnostic> {
-        let mut body = self.structure(&mut arrange(program, self.dialect).into_iter(), options);
-        if self.annotations.has_weak_row {
+        let mut entries = arrange(program, self.dialect);
+        if options.library {
+            entries.iter_mut().for_each(|entry| entry.path.insert(0, Symbol::new(IMPLEMENTATION)));
+        }
+        let mut body = self.structure(&mut entries.into_iter(), options);
+        if options.library {
+            body.extend(self.exports(&program.exports, Side::Implementation));
+        } else if self.annotations.has_weak_row {
             body = vec![Item::Concealed(body)];
         }
         let mut items = Vec::new();
         if self.dialect == Dialect::OCaml {
+            let more = if options.library { LIBRARY_WARNINGS } else { "" };
             items.push(Item::Verbatim(opening_comment(options.source_name)));
             items.push(Item::Verbatim(format!(
                 "(* These warnings would be about the source, which Mortise has checked. *)\n\
-                 [@@@warning \"{SOURCE_WARNINGS}\"]"
+                 [@@@warning \"{SOURCE_WARNINGS}{more}\"]"
             )));
         }
         items.extend(self.support_modules());
@@ -82,9 +94,18 @@ impl Translator<'_> {
                 Entry::Stmt(Stmt::Let(pattern, value))
                     if self.dialect != Dialect::Core && opens_types(self.tables, pattern) =>
                 {
+                    if options.library {
+                        let message = "an OCaml library cannot unpack a module with abstract types at its top level";
+                        self.unsupported(
+                            pattern.span,
+                            message.to_owned(),
+                            "unpack it with `let module`, where it is used",
+                        );
+                    }
                     self.enter(&mut nest, &[], Kind::Unique);
                     let value = self.term(value);
-                    let binding = Binding { pattern: self.bind(pattern, Kind::Local), ty: None, value };
+                    let binding =
+                        Binding { pattern: self.bind(pattern, Kind::Local), ty: None, value };
                     nest.root.append(&mut self.external_declarations);
                     nest.push(Item::Unpack(Box::new(binding), self.structure(entries, options)));
                 }
@@ -101,7 +122,8 @@ impl Translator<'_> {
     fn is_provided(&self, stmt: &Stmt) -> bool {
         let mut provided = false;
         stmt.for_each_binder(self.tables, &mut |var| {
-            provided |= self.dialect == Dialect::Core && self.dialect.provides_var(self.tables, var);
+            provided |=
+                self.dialect == Dialect::Core && self.dialect.provides_var(self.tables, var);
         });
         provided
     }
@@ -110,7 +132,9 @@ impl Translator<'_> {
         let definition = self.definition(stmt, Kind::Member);
         self.external_declarations.drain(..).for_each(|item| nest.push(item));
         let span = stmt_span(self.tables, stmt);
-        if let Some(directive) = options.line_directives.and_then(|sources| directive(sources, span)) {
+        if let Some(directive) =
+            options.line_directives.and_then(|sources| directive(sources, span))
+        {
             nest.push(directive);
         }
         nest.push(Item::Definition(definition));
@@ -134,7 +158,7 @@ impl Translator<'_> {
         let mut parts = printed_name.split('.');
         let same = parts.next().is_some_and(|unit| stem.eq_ignore_ascii_case(unit))
             && parts.eq(path.iter().chain([&info.name]).map(|name| name.as_str()));
-        self.prints_exceptions || self.dialect == Dialect::OCaml && !options.library && !same
+        self.prints_exceptions || self.dialect == Dialect::OCaml && !same
     }
 }
 
@@ -146,5 +170,8 @@ pub fn opening_comment(source_name: &str) -> String {
 /// A directive has no escapes, so a character that would end its file name is replaced.
 fn directive(sources: &SourceMap, span: Span) -> Option<Item> {
     let (name, position) = sources.locate(span)?;
-    Some(Item::Directive(position.line, name.replace(|char: char| char == '"' || char.is_control(), "_")))
+    Some(Item::Directive(
+        position.line,
+        name.replace(|char: char| char == '"' || char.is_control(), "_"),
+    ))
 }

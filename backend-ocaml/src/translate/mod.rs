@@ -8,6 +8,7 @@ mod destinations;
 mod expr;
 mod functions;
 mod items;
+mod library;
 mod patterns;
 mod support;
 mod types;
@@ -24,6 +25,7 @@ use crate::arrange::without_stdlib;
 use crate::names::{Kind, NameId, Names, Space};
 use crate::syntax::{Item, Path, Term};
 use crate::{Dialect, layout};
+pub use library::interface;
 use support::Support;
 
 pub struct Translator<'a> {
@@ -56,7 +58,8 @@ pub struct Translator<'a> {
 
 impl<'a> Translator<'a> {
     pub fn for_program(program: &'a Program, dialect: Dialect) -> Translator<'a> {
-        let mut translator = Translator::new(&program.tables, dialect, annotations(program, dialect));
+        let mut translator =
+            Translator::new(&program.tables, dialect, annotations(program, dialect));
         for stmt in &program.body {
             stmt.for_each_expr(|expr| translator.count_uses(expr));
         }
@@ -162,7 +165,8 @@ impl<'a> Translator<'a> {
     }
 
     fn unsupported(&mut self, span: Span, message: String, help: &str) -> Term {
-        self.error.get_or_insert(Diagnostic::error(ErrorKind::Unsupported, span, message).help(help));
+        self.error
+            .get_or_insert(Diagnostic::error(ErrorKind::Unsupported, span, message).help(help));
         Term::text("?")
     }
 }

@@ -46,7 +46,10 @@ impl Translator<'_> {
         self.support.insert(support);
         let module = Symbol::new(support.name_and_text().0);
         self.names.clear(Space::Module, module);
-        Path { modules: vec![self.names.fixed(module)], name: self.names.fixed(Symbol::new(member)) }
+        Path {
+            modules: vec![self.names.fixed(module)],
+            name: self.names.fixed(Symbol::new(member)),
+        }
     }
 
     pub(super) fn support(&mut self, support: Support, member: &str) -> Term {
@@ -65,6 +68,16 @@ impl Translator<'_> {
             Item::Module(self.names.fixed(Symbol::new(name)), vec![Item::Verbatim(text.to_owned())])
         };
         self.support.iter().map(define).collect()
+    }
+
+    /// What an interface needs of the modules that its types mention.
+    pub(super) fn support_signatures(&mut self) -> Vec<Item> {
+        let declare = |support: &Support| {
+            let ty = if *support == Support::Unchecked { "type any" } else { "type 'a t" };
+            let name = self.names.fixed(Symbol::new(support.name_and_text().0));
+            Item::Signature(name, vec![Item::Verbatim(ty.to_owned())])
+        };
+        self.support.iter().map(declare).collect()
     }
 
     /// Records the name that an exception has in the source, for `Printexc`.

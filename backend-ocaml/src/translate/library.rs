@@ -1,0 +1,215 @@
+//! A library's interface, and the definitions that give the implementation those names.
+//!
+//! The program itself is in a module of its own, where its names can be whatever they need to be.
+
+use mortise_core::{
+    CtorId, Export, ExportKind, Map, ModulePath, Program, Set, Tables, Type, TypeDef, TypeId,
+};
+
+use super::Translator;
+use super::items::{Nest, opening_comment};
+use super::types::TypeScope;
+use crate::arrange::for_each_declared;
+use crate::names::{Kind, NameId, Space};
+use crate::syntax::{Constructor, Definition, Item, Payload, Shape, Term, Ty, TypeDeclaration};
+use crate::{Dialect, Options, layout};
+
+/// Which of a library's two files is being written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    Implementation,
+    Interface,
+}
+
+/// The text of the `.mli` file.
+pub fn interface(program: &Program, options: &Options) -> String {
+    let mut translator = Translator::new(&program.tables, Dialect::OCaml, Default::default());
+    let exported = translator.exports(&program.exports, Side::Interface);
+    let mut items = vec![Item::Verbatim(opening_comment(options.source_name))];
+    items.extend(translator.support_signatures());
+    items.extend(exported.into_iter().map(into_signature));
+    layout::file(&items, &translator.names.finish(), Dialect::OCaml)
+}
+
+fn into_signature(item: Item) -> Item {
+    match item {
+        Item::Module(name, items) => {
+            Item::Signature(name, items.into_iter().map(into_signature).collect())
+        }
+        _ => item,
+    }
+}
+
+/// The declared types that the interface shows for `export`.
+fn for_each_mention(tables: &Tables, export: &Export, visit: &mut dyn FnMut(TypeId)) {
+    let mut part = |ty: &Type| for_each_declared(tables, ty, visit);
+    match export.kind {
+        ExportKind::Value { ref scheme, .. } => part(&scheme.ty),
+        ExportKind::Type { hidden: true, .. } => {}
+        ExportKind::Type { id, .. } => tables.for_each_part(id, part),
+        ExportKind::Extension(ctor) => {
+            tables[ctor].args.iter().chain([&tables[ctor].result]).for_each(part)
+        }
+    }
+}
+
+fn exported_type(export: &Export) -> Option<TypeId> {
+    match export.kind {
+        ExportKind::Type { id, .. } => Some(id),
+        _ => None,
+    }
+}
+
+impl Translator<'_> {
+    pub(super) fn exports(&mut self, exports: &[Export], side: Side) -> Vec<Item> {
+        let implemented = self.types.clone();
+        let all = [self.unexported_types(exports), exports.to_vec()].concat();
+        let mut nest = Nest::default();
+        let mut rest = &all[..];
+        while let Some(export) = rest.first() {
+            self.enter(&mut nest, &export.path, Kind::Pinned);
+            let (group, later) = rest.split_at(self.group_length(rest));
+            nest.push(match &export.kind {
+                ExportKind::Type { .. } => self.exported_types(group, &implemented, side),
+                ExportKind::Extension(ctor) => self.exported_extension(export, *ctor, side),
+                ExportKind::Value { var, .. } if side == Side::Implementation => {
+                    let value = Term::Name(self.var_path(*var));
+                    let name = self.names.declare(Space::Value, export.name, Kind::Pinned);
+                    Item::Definition(Definition::bind(Term::Name(name.into()), value))
+                }
+                ExportKind::Value { scheme, .. } => {
+                    let ty = self.ty(&scheme.ty, &mut TypeScope::named());
+                    documented(
+                        export,
+                        Item::Value(
+                            self.names.declare(Space::Value, export.name, Kind::Pinned),
+                            ty,
+                        ),
+                    )
+                }
+            });
+            rest = later;
+        }
+        self.enter(&mut nest, &[], Kind::Pinned);
+        nest.root
+    }
+
+    /// Abstract declarations for the types that the interface mentions without exporting them,
+    /// such as those of other units.
+    fn unexported_types(&self, exports: &[Export]) -> Vec<Export> {
+        let mut known: Set<TypeId> = exports.iter().filter_map(exported_type).collect();
+        let modules: Set<_> = exports.iter().filter_map(|export| export.path.first()).collect();
+        let mut added = Vec::new();
+        for export in exports {
+            for_each_mention(self.tables, export, &mut |id| {
+                let info = &self.tables[id];
+                if !self.dialect.provides_type(self.tables, id) && known.insert(id) {
+                    let clashes = info.path.first().is_some_and(|module| modules.contains(module))
+                        || info.origin.is_library();
+                    let path = if clashes { ModulePath::default() } else { info.path.clone() };
+                    let kind = ExportKind::Type { id, hidden: id != mortise_core::builtin::UR };
+                    added.push(Export { path, name: info.name, doc: None, kind });
+                }
+            });
+        }
+        added.sort_by(|left, right| left.path.cmp(&right.path));
+        added
+    }
+
+    /// How many exports at the start of `rest` are one item: more than one for recursive types.
+    fn group_length(&self, rest: &[Export]) -> usize {
+        let alike =
+            |export: &&Export| export.path == rest[0].path && exported_type(export).is_some();
+        let (mut length, mut index) = (1, 0);
+        while index < length {
+            for_each_mention(self.tables, &rest[index], &mut |id| {
+                let later = rest
+                    .iter()
+                    .take_while(alike)
+                    .position(|other| exported_type(other) == Some(id));
+                length = length.max(later.map_or(0, |position| position + 1));
+            });
+            index += 1;
+        }
+        length
+    }
+
+    fn exported_types(
+        &mut self,
+        group: &[Export],
+        implemented: &Map<TypeId, NameId>,
+        side: Side,
+    ) -> Item {
+        for export in group {
+            let name = self.names.declare(Space::Type, export.name, Kind::Unique);
+            self.types.extend(exported_type(export).map(|id| (id, name)));
+        }
+        let mut declarations = Vec::new();
+        for export in group {
+            let ExportKind::Type { id, hidden } = export.kind else { continue };
+            let info = &self.tables[id];
+            let scope = &mut TypeScope::named();
+            let params: Vec<String> =
+                info.params.iter().map(|&param| self.type_var(param, scope)).collect();
+            let manifest = match (&info.def, implemented.get(&id)) {
+                _ if hidden && side == Side::Interface => None,
+                (TypeDef::Alias(ty), _) if hidden => {
+                    Some(self.implemented_type(ty, implemented, scope))
+                }
+                (TypeDef::Alias(ty), _) => Some(self.ty(ty, scope)),
+                (_, name) => name.map(|&name| {
+                    Ty::Named(
+                        self.names.refer(name),
+                        params.iter().cloned().map(Ty::Text).collect(),
+                    )
+                }),
+            };
+            let shape = if hidden { Shape::Abstract } else { self.type_declaration(id).shape };
+            let doc = export.doc.clone().filter(|_| side == Side::Interface);
+            declarations.push(TypeDeclaration {
+                name: self.types[&id],
+                params,
+                manifest,
+                shape,
+                doc,
+            });
+        }
+        Item::Types(declarations)
+    }
+
+    /// `ty` in the program's own names, which all exist before the first export.
+    fn implemented_type(
+        &mut self,
+        ty: &Type,
+        implemented: &Map<TypeId, NameId>,
+        scope: &mut TypeScope,
+    ) -> Ty {
+        let exported = std::mem::replace(&mut self.types, implemented.clone());
+        let ty = self.ty(ty, scope);
+        self.types = exported;
+        ty
+    }
+
+    fn exported_extension(&mut self, export: &Export, ctor: CtorId, side: Side) -> Item {
+        let owner = self.extended_type(ctor);
+        let constructor = match side {
+            Side::Interface => {
+                Constructor { doc: None, ..self.constructor(ctor, export.name, Kind::Pinned) }
+            }
+            Side::Implementation => {
+                let payload = Payload::Rebind(self.constructor_path(ctor).0);
+                let name = self.names.declare(Space::Constructor, export.name, Kind::Pinned);
+                Constructor { name, payload, result: None, doc: None }
+            }
+        };
+        let item = Item::Definition(Definition::Extension(owner, Box::new(constructor)));
+        if side == Side::Interface { documented(export, item) } else { item }
+    }
+}
+
+fn documented(export: &Export, item: Item) -> Item {
+    match &export.doc {
+        Some(doc) => Item::Documented(doc.clone(), Box::new(item)),
+        None => item,
+    }
+}
