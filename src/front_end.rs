@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use mortise_core::{Expr, Program, Tables};
+use mortise_elaborate::axioms::Axiom;
 use mortise_elaborate::{Elaborator, World};
 use mortise_source::{Diagnostic, ErrorKind, FileId, Set, Span};
 use mortise_syntax::{Dialect, RENAME_HINT, uses_mortise_syntax};
@@ -19,12 +20,14 @@ use crate::{Rejected, Session};
 pub(crate) struct Goal {
     pub library: bool,
     pub expansions: bool,
+    pub axioms: bool,
 }
 
 pub(crate) struct Residual {
     pub program: Program,
     /// Each top-level splice, and the source of what it became.
     pub expansions: Vec<(Span, String)>,
+    pub axioms: Vec<Axiom>,
 }
 
 #[derive(PartialEq, Eq)]
@@ -106,7 +109,7 @@ impl Session {
         self.watch.after("elaborate", &program);
         mortise_elaborate::link_cells(&mut program);
         self.watch.after("link", &program);
-        Ok(Residual { program, expansions: Vec::new() })
+        Ok(Residual { program, expansions: Vec::new(), axioms: Vec::new() })
     }
 
     fn load_and_type(&mut self, root: &Path) -> Result<Typed, Rejected> {
@@ -171,12 +174,13 @@ impl Session {
             fuel: self.options.fuel,
             library: goal.library,
             keep_expansions: goal.expansions,
-            ..Default::default()
+            display: self.options.display,
+            axioms: goal.axioms,
         };
         let mut elaborator = Elaborator::new(&mut checker, sources, &mut world, options);
         let mut units = units.iter().zip((0..units.len()).rev());
         let done = units.try_for_each(|(unit, after)| elaborator.unit(unit, after == 0));
-        let expansions = elaborator.expansions().to_vec();
+        let (expansions, axioms) = (elaborator.expansions().to_vec(), elaborator.take_axioms());
         let watch = &mut self.watch;
         let program =
             done.and_then(|()| elaborator.finish(&mut |pass, core| watch.after(pass, core)));
@@ -184,7 +188,7 @@ impl Session {
         let program = program.map_err(|error| self.reject([error]))?;
         let show = |code| mortise_backend_ocaml::expression(&program.tables, code);
         let expansions = expansions.iter().map(|(span, code)| (*span, show(code))).collect();
-        Ok(Residual { program, expansions })
+        Ok(Residual { program, expansions, axioms })
     }
 }
 

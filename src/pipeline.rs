@@ -4,10 +4,12 @@ use std::path::Path;
 
 use mortise_core::Program;
 use mortise_core::check::{Phase, check};
+use mortise_elaborate::axioms::Axiom;
+use mortise_elaborate::{holes, tail_mod_cons};
 use mortise_optimise::{PASSES, Pass, optimise};
-use mortise_source::Diagnostic;
+use mortise_source::{Diagnostic, SourceMap};
 
-use crate::front_end::Goal;
+use crate::front_end::{Goal, Residual};
 use crate::{Rejected, Session, Target};
 
 /// The one stage that is not Core: a `.mixml` program with its derived forms expanded.
@@ -17,10 +19,11 @@ pub(crate) const DERIVED_FORMS: &str = "derived";
 const FRONT_END_STAGES: &[&str] = &["elaborate", "link"];
 
 /// A pass that every engine needs.
-type Lowering = (&'static str, fn(&mut Program));
+type Lowering = (&'static str, fn(&mut Program, &SourceMap));
 
 /// `expand` shows the program before these, since they lose what the source said.
-const LOWERINGS: &[Lowering] = &[("tail-mod-cons", mortise_elaborate::tail_mod_cons::lower)];
+const LOWERINGS: &[Lowering] =
+    &[("holes", holes::lower_holes), ("tail-mod-cons", |program, _| tail_mod_cons::lower(program))];
 
 /// The stage after all the optional passes.
 const OPTIMISED: &str = "optimise";
@@ -52,10 +55,7 @@ impl Session {
         consumer: Consumer,
     ) -> Result<Program, Rejected> {
         let mut program = self.residual(root, goal)?.program;
-        for (name, lower) in LOWERINGS {
-            lower(&mut program);
-            self.watch.after(name, &program);
-        }
+        self.lower(&mut program);
         match consumer {
             Consumer::Evaluator => self.optimise(&mut program, mortise_optimise::Target::Evaluator),
             Consumer::Compiler(Target::Rust) => {
@@ -67,6 +67,22 @@ impl Session {
         self.watch.verify("the last pass", &program, Phase::Residual);
         self.watch.verdict().map_err(|fault| self.reject([fault]))?;
         Ok(program)
+    }
+
+    /// The program for the evaluator with its axioms left in, as calls of a tester.
+    pub fn compile_with_axioms(&mut self, root: &Path) -> Result<(Program, Vec<Axiom>), Rejected> {
+        let Residual { mut program, axioms, .. } =
+            self.residual(root, Goal { axioms: true, ..Goal::default() })?;
+        self.lower(&mut program);
+        self.watch.verdict().map_err(|fault| self.reject([fault]))?;
+        Ok((program, axioms))
+    }
+
+    fn lower(&mut self, program: &mut Program) {
+        for (name, lower) in LOWERINGS {
+            lower(program, &self.sources());
+            self.watch.after(name, program);
+        }
     }
 
     /// The typed Core after `stage`, on the way to Rust. `None` if there is no such stage.

@@ -6,6 +6,7 @@ mod emit;
 mod flags;
 mod inspect;
 mod report;
+mod test;
 mod toolchain;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -39,6 +40,8 @@ enum Command {
     Build(compile::Build),
     /// Run programs on every engine and compare what they do
     Diff(diff::Diff),
+    /// Run a program and try its axioms on generated values
+    Test(test::Test),
     /// Print a script that completes this command in a shell
     Completions { shell: Shell },
 }
@@ -82,6 +85,7 @@ pub fn main() -> Status {
         Command::Emit(emit) => emit.run(format),
         Command::Build(build) => build.run(format),
         Command::Diff(diff) => diff.run(),
+        Command::Test(test) => test.run(format),
         Command::Completions { shell } => completions(shell),
     };
     done.unwrap_or_else(|failure| {

@@ -107,6 +107,16 @@ impl Expr {
         Expr::new(ExprKind::Block(stmts, result), ty, span)
     }
 
+    /// This expression at `ty`, under a cast if that is not its own.
+    pub fn cast_to(self, ty: &Type) -> Expr {
+        let span = self.span;
+        if self.ty == *ty {
+            self
+        } else {
+            Expr::new(ExprKind::Cast(Box::new(self)), ty.clone(), span)
+        }
+    }
+
     /// Moves this expression out, and leaves `()`.
     pub fn take(&mut self) -> Expr {
         std::mem::replace(self, Expr::unit(self.span))

@@ -55,17 +55,18 @@ pub fn prune(program: &mut Program, provided: impl Fn(&Tables, VarId) -> bool) {
     program.body = kept;
 }
 
+/// A statement that binds nothing always stays: even a bare variable may be incomplete.
 fn is_wanted(tables: &Tables, stmt: &Stmt, needed: &Set<VarId>) -> bool {
     match stmt {
         Stmt::Let(pattern, value) => {
             let vars = pattern.binders();
-            vars.iter().any(|var| needed.contains(var))
+            vars.is_empty()
+                || vars.iter().any(|var| needed.contains(var))
                 || acts(tables, &vars, value)
                 || pattern_purity(tables, pattern) == Purity::Acts
         }
-        Stmt::Do(value) => acts(tables, &[], value),
         Stmt::Extension(ctor) => tables[*ctor].identity().is_some_and(|var| needed.contains(&var)),
-        Stmt::LetRec(_) | Stmt::Declare(..) | Stmt::Define(..) => true,
+        Stmt::Do(_) | Stmt::LetRec(_) | Stmt::Declare(..) | Stmt::Define(..) => true,
     }
 }
 

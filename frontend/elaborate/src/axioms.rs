@@ -25,7 +25,7 @@ use mortise_typing::{Ident, Path};
 use crate::Elaborator;
 use crate::context::{Place, block_of, failed};
 use crate::env::{Binding, Env, FrameId, Identity, Module};
-use crate::views::{Declaration, Purpose, View, Viewer};
+use crate::views::{Declaration, View, Viewer};
 
 pub struct Axiom {
     /// With the modules below the root unit.
@@ -84,7 +84,7 @@ pub(crate) struct Argument {
 
 #[derive(Default)]
 pub(crate) struct Axioms {
-    pub found: Vec<Axiom>,
+    found: Vec<Axiom>,
     claimed: Set<(String, Span, Identity)>,
     /// The axiom that is being read.
     open: Option<(Viewer, Vec<Quantifier>)>,
@@ -135,6 +135,11 @@ enum Depth {
 }
 
 impl Elaborator<'_> {
+    /// The axioms that the program hands to the tester, in the order of their numbers.
+    pub fn take_axioms(&mut self) -> Vec<Axiom> {
+        std::mem::take(&mut self.axioms.found)
+    }
+
     fn tries_axioms(&self) -> bool {
         let at = &self.at;
         self.options.axioms
@@ -263,7 +268,7 @@ impl Elaborator<'_> {
                 self.env.bind(frame, ident, binding);
             }
         }
-        let viewer = Viewer { purpose: Purpose::Making, renamed, ..Viewer::default() };
+        let viewer = Viewer::for_making(renamed);
         let enclosing = self.axioms.open.replace((viewer, Vec::new()));
         let body = self.within(Place { frame, ..self.at.clone() }, |this| {
             this.scoped(|this| this.expr(&axiom.body))
@@ -358,7 +363,7 @@ impl Elaborator<'_> {
         quantifiers.push(Quantifier { universal, variables });
         self.axioms.open = Some((viewer, quantifiers));
         let (mut patterns, aliases): (Vec<Pattern>, Vec<Vec<Stmt>>) =
-            written.iter().map(|pattern| self.pattern(pattern)).unzip();
+            written.iter().map(|pattern| self.pattern(pattern, None)).unzip();
         let ty = Type::tuple(patterns.iter().map(|pattern| pattern.ty.clone()).collect());
         let pattern = if patterns.len() == 1 {
             patterns.remove(0)

@@ -56,7 +56,7 @@ fn display_path(name: &str) -> Path {
 
 impl Elaborator<'_> {
     /// Makes an uncaught exception appear on standard output, and the built-in ones known.
-    pub(crate) fn begin_display(&mut self) {
+    fn begin_display(&mut self) {
         for ident in self.checker.builtins.exceptions.clone() {
             let decl = self.checker.extension_decl(&Path::Ident(ident));
             if let (Some(decl), Some(&Binding::Extension(ctor))) =
@@ -69,7 +69,13 @@ impl Elaborator<'_> {
         self.emit(Stmt::Do(call));
     }
 
-    pub(crate) fn displayed_structure(&mut self, items: &[Item], into: StructureId) {
+    /// Any unit may be the first to run, and may declare exceptions; only the root shows its values.
+    pub(crate) fn displayed_unit(&mut self, items: &[Item], into: StructureId, is_root: bool) {
+        self.printers = Printers::default();
+        self.begin_display();
+        if !is_root {
+            return self.structure(items, into);
+        }
         for item in items {
             self.item(item, Some(into));
             match &item.kind {
@@ -95,8 +101,16 @@ impl Elaborator<'_> {
         }
     }
 
-    /// Teaches the printer of extensible types a constructor that has just been declared.
-    pub(crate) fn display_extension(&mut self, ctor: CtorId, decl: &ConstructorDecl, name: String) {
+    /// Teaches the printer of extensible types a constructor that the top level has just declared.
+    pub(crate) fn display_declared_extension(&mut self, ctor: CtorId, decl: &ConstructorDecl) {
+        if self.at.stage == 0 && !self.at.in_expression && !self.at.origin.is_library() {
+            let names: Vec<&str> =
+                self.at.path_to(decl.name).iter().map(|name| name.as_str()).collect();
+            self.display_extension(ctor, decl, names.join("."));
+        }
+    }
+
+    fn display_extension(&mut self, ctor: CtorId, decl: &ConstructorDecl, name: String) {
         let mut viewer = std::mem::take(&mut self.printers.viewer);
         let view = self.constructor_view(&mut viewer, decl);
         self.printers.viewer = viewer;
@@ -332,8 +346,12 @@ impl Elaborator<'_> {
         ty: &Type,
         known: &Known,
     ) -> Option<Expr> {
-        let declaration = self.printers.viewer.declarations[index].clone();
+        let mut declaration = self.printers.viewer.declarations[index].clone();
         let (id, args) = ty.as_data().filter(|_| !matches!(declaration.form, Form::Abstract(_)))?;
+        // An exception's arguments are viewed from inside its module, but shown outside it.
+        if declaration.qualifier.is_empty() && !self.at.path.is_empty() && !self.tables[id].origin.is_library() {
+            declaration.qualifier = self.tables[id].path.iter().map(|name| format!("{name}.")).collect();
+        }
         // Core may give the type more parameters, before those of the source.
         let own = args.len().checked_sub(view.args.len())?;
         let printer = match self.printers.declared.get(&(index, id)) {

@@ -4,10 +4,13 @@
 //! top-level splices are run and replaced by their code. What is left is plain definitions, which
 //! remember the paths that they came from.
 
+pub mod axioms;
 mod context;
+mod display;
 mod env;
 mod exports;
 mod expr;
+pub mod holes;
 pub mod linear;
 mod link;
 mod modules;
@@ -16,6 +19,7 @@ mod staging;
 pub mod tail_mod_cons;
 mod types;
 mod units;
+pub mod views;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -39,6 +43,10 @@ pub struct Options {
     pub library: bool,
     /// Whether to keep what each splice became, for [`Elaborator::expansions`].
     pub keep_expansions: bool,
+    /// Whether the program writes the value of each top-level definition of its root unit.
+    pub display: bool,
+    /// Whether axioms become calls of the tester, for [`Elaborator::take_axioms`].
+    pub axioms: bool,
 }
 
 /// All that compile-time code can reach outside its own heap, besides standard error.
@@ -71,6 +79,8 @@ pub struct Elaborator<'a> {
     library: modules::Library,
     staging: staging::Staging,
     units: units::Units,
+    printers: display::Printers,
+    axioms: axioms::Axioms,
 }
 
 impl<'a> Elaborator<'a> {
@@ -98,6 +108,8 @@ impl<'a> Elaborator<'a> {
             library: Default::default(),
             staging: Default::default(),
             units: Default::default(),
+            printers: Default::default(),
+            axioms: Default::default(),
         };
         elaborator.bind_builtin_types();
         elaborator.bind_builtin_exceptions();

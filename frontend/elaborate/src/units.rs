@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use mortise_core::{Diagnostic, Map, ModulePath, Origin, Program, Set, Stmt, reach};
 use mortise_typing::UnitName;
+use mortise_typing::decl::ModuleType;
 use mortise_typing::typed_module::Unit;
 
 use crate::context::Place;
-use crate::env::{Env, StructureId};
+use crate::env::{Env, Module, StructureId};
 use crate::staging::{ChunkId, Phase};
 use crate::{Elaborator, link_cells};
 
@@ -36,7 +37,15 @@ impl Elaborator<'_> {
         let (mut stmts, ()) =
             self.within(Place::top_level(path, &unit.name.name, Origin::User), |this| {
                 this.collecting(|this| {
-                    this.structure(&unit.structure.items, structure);
+                    if this.options.display {
+                        this.displayed_unit(&unit.structure.items, structure, is_root);
+                    } else {
+                        this.structure(&unit.structure.items, structure);
+                    }
+                    if unit.has_interface {
+                        let interface = ModuleType::Signature(unit.signature.clone());
+                        this.declared_axioms(&interface, &Module::Structure(structure));
+                    }
                     if is_root && this.options.library {
                         this.units.exports = this.exports(unit, structure);
                     }

@@ -80,6 +80,10 @@ impl Builtin {
         TYPES.get(ident.stamp as usize).map(|&(builtin, _)| builtin)
     }
 
+    pub fn name(self) -> &'static str {
+        TYPES[self as usize].1
+    }
+
     /// Whether plain OCaml files lack the type.
     fn is_mortise_only(self) -> bool {
         matches!(self, Builtin::Expr | Builtin::Dest | Builtin::Ur)

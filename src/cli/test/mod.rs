@@ -11,7 +11,7 @@ use std::cell::Ref;
 use std::path::PathBuf;
 
 use clap::Args;
-use indicatif::ProgressBar;
+use indicatif::{ProgressBar, ProgressStyle};
 use mortise::Session;
 use mortise::render::Place;
 use mortise_core::{Diagnostic, External, SourceMap, Tables};
@@ -21,7 +21,7 @@ use trial::{Verdict, no_code, try_axiom};
 
 use super::flags::SourceFlags;
 use super::report::{self, MessageFormat};
-use super::{Done, Failure, Status, diff};
+use super::{Done, Failure, Status};
 
 /// An axiom that asks for a huge array fails, and does not take the machine down.
 const MEMORY: usize = 2 << 30;
@@ -48,9 +48,12 @@ impl Test {
         let compiled = session.compile_with_axioms(&self.file);
         format.print(&session.take_diagnostics(), &session.sources());
         let (program, axioms) = compiled.map_err(|_| Failure::Reported)?;
-        let is_wanted = |axiom: &Axiom| self.filter.as_ref().is_none_or(|text| axiom.name.contains(text));
+        let is_wanted =
+            |axiom: &Axiom| self.filter.as_ref().is_none_or(|text| axiom.name.contains(text));
         let pending: Vec<bool> = axioms.iter().map(is_wanted).collect();
-        let progress = diff::progress_bar(pending.iter().filter(|&&wanted| wanted).count(), "axioms");
+        let progress = ProgressBar::new(pending.iter().filter(|&&wanted| wanted).count() as u64);
+        let style = ProgressStyle::with_template("{bar:40} {pos}/{len} axioms, trying {msg}");
+        progress.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         let mut runner = Runner {
             flags: &self,
             tables: &program.tables,
@@ -73,7 +76,8 @@ impl Test {
             (None, Ok(())) => "the program never came to this axiom".to_owned(),
         };
         runner.progress.finish_and_clear();
-        let status = machine.finish(if unfinished.is_some() { Ok(()) } else { outcome }, &mut runner);
+        let status =
+            machine.finish(if unfinished.is_some() { Ok(()) } else { outcome }, &mut runner);
         for index in 0..axioms.len() {
             if runner.pending[index] {
                 runner.record(index, Verdict::Skipped(reason.clone()));
@@ -101,12 +105,20 @@ impl Host for Runner<'_> {
         self.tables
     }
 
-    fn external(&mut self, external: &External, args: &[Value], caller: &mut Caller) -> Result<Value, Stop> {
-        let Some(Hook::Axiom(index)) = Hook::of(external) else { return Err(caller.cannot_call(external)) };
+    fn external(
+        &mut self,
+        external: &External,
+        args: &[Value],
+        caller: &mut Caller,
+    ) -> Result<Value, Stop> {
+        let Some(Hook::Axiom(index)) = Hook::of(external) else {
+            return Err(caller.cannot_call(external));
+        };
         if std::mem::take(&mut self.pending[index]) {
             let Test { cases, seed, .. } = *self.flags;
             self.progress.set_message(self.axioms[index].name.clone());
-            let verdict = try_axiom(self.tables, &self.axioms[index], args, cases as usize, seed, caller);
+            let verdict =
+                try_axiom(self.tables, &self.axioms[index], args, cases as usize, seed, caller);
             self.record(index, verdict);
         }
         Ok(Value::ZERO)
@@ -140,7 +152,9 @@ impl Runner<'_> {
         };
         self.counts[sort] += 1;
         self.progress.inc(1);
-        self.line(&[format!("{word} {name}")].into_iter().chain(details).collect::<Vec<_>>().join("\n  "));
+        self.line(
+            &[format!("{word} {name}")].into_iter().chain(details).collect::<Vec<_>>().join("\n  "),
+        );
     }
 
     /// `status` is the program's own.
@@ -148,12 +162,15 @@ impl Runner<'_> {
         let [ok, failed, undecided, skipped] = self.counts;
         let total = ok + failed + undecided + skipped;
         let noun = if total == 1 { "axiom" } else { "axioms" };
-        self.line(&format!("{total} {noun}: {ok} ok, {failed} failed, {undecided} undecided, {skipped} skipped"));
+        self.line(&format!(
+            "{total} {noun}: {ok} ok, {failed} failed, {undecided} undecided, {skipped} skipped"
+        ));
         match (self.write_error, &self.flags.filter) {
             (Some(error), _) => Err(error.into()),
             (None, Some(text)) if total == 0 => {
                 let error = format!("no axiom has `{text}` in its name");
-                Err(Diagnostic::error(mortise::ErrorKind::Name, mortise_core::Span::NONE, error).into())
+                Err(Diagnostic::error(mortise::ErrorKind::Name, mortise_core::Span::NONE, error)
+                    .into())
             }
             _ => Ok(if failed + undecided > 0 { Status::FAILURE } else { Status(status) }),
         }

@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 use mortise_core::{External, Tables};
-use mortise_elaborate::NO_CODE;
 use mortise_elaborate::axioms::{Axiom, Hook, Quantifier};
+use mortise_elaborate::holes::NO_CODE;
 use mortise_eval::{Caller, Host, Limit, Stop, Value, describe_exception};
 
 use super::build::{Functions, build};
@@ -74,27 +74,43 @@ pub struct Trial<'a> {
     spent: u64,
 }
 
-pub fn try_axiom(tables: &Tables, axiom: &Axiom, args: &[Value], cases: usize, seed: u64, caller: &mut Caller) -> Verdict {
+pub fn try_axiom(
+    tables: &Tables,
+    axiom: &Axiom,
+    args: &[Value],
+    cases: usize,
+    seed: u64,
+    caller: &mut Caller,
+) -> Verdict {
     let mut trial = Trial {
         tables,
         axiom,
         functions: args[1..].into(),
         cases,
-        rng: Rng::with_seed(axiom.name.bytes().fold(seed, |mixed, byte| Rng::with_seed(mixed ^ u64::from(byte)).u64(..))),
+        rng: Rng::with_seed(
+            axiom
+                .name
+                .bytes()
+                .fold(seed, |mixed, byte| Rng::with_seed(mixed ^ u64::from(byte)).u64(..)),
+        ),
         marks: Marks::default(),
         chosen: Vec::new(),
         counterexample: Vec::new(),
         reporting: true,
         spent: 0,
     };
-    match trial.judge(AXIOM_FUEL, caller, &|trial, caller| caller.apply(&args[0], vec![Value::ZERO], trial).map(Some)) {
+    match trial.judge(AXIOM_FUEL, caller, &|trial, caller| {
+        caller.apply(&args[0], vec![Value::ZERO], trial).map(Some)
+    }) {
         Finding::Holds => Verdict::Ok,
         Finding::Vacuous => Verdict::Undecided(trial.counterexample.pop().unwrap_or_default()),
         Finding::Unsure(reason) => Verdict::Undecided(reason),
         Finding::False => Verdict::Failed(trial.counterexample),
         Finding::Stopped(stop) => match no_code(&stop) {
             Some(place) => Verdict::Skipped(place),
-            None => Verdict::Failed(trial.counterexample.into_iter().chain([what_happened(&stop)]).collect()),
+            None => Verdict::Failed(
+                trial.counterexample.into_iter().chain([what_happened(&stop)]).collect(),
+            ),
         },
     }
 }
@@ -119,7 +135,12 @@ impl Host for Trial<'_> {
         self.tables
     }
 
-    fn external(&mut self, external: &External, args: &[Value], caller: &mut Caller) -> Result<Value, Stop> {
+    fn external(
+        &mut self,
+        external: &External,
+        args: &[Value],
+        caller: &mut Caller,
+    ) -> Result<Value, Stop> {
         match Hook::of(external) {
             Some(Hook::Quantifier(index)) => {
                 let quantifier = &self.axiom.quantifiers[index];
@@ -127,7 +148,12 @@ impl Host for Trial<'_> {
                 return search(self, quantifier, &args[0], caller).map(Value::from);
             }
             Some(Hook::PremiseHeld) => self.marks.premise_held = true,
-            Some(Hook::PremiseFailed) => _ = self.marks.premise_failed.get_or_insert_with(|| "the premise does not hold".into()),
+            Some(Hook::PremiseFailed) => {
+                _ = self
+                    .marks
+                    .premise_failed
+                    .get_or_insert_with(|| "the premise does not hold".into())
+            }
             // An axiom in a local module of some function that this axiom calls.
             Some(Hook::Axiom(_)) => return Ok(Value::ZERO),
             None => return Err(caller.cannot_call(external)),
@@ -159,7 +185,9 @@ impl Functions for Calls<'_, '_, '_> {
     }
 
     fn call(&mut self, function: &Value, args: Vec<Value>) -> Result<Value, Stop> {
-        self.trial.fuelled(OPERATION_FUEL, self.caller, |trial, caller| caller.apply(function, args, trial))
+        self.trial.fuelled(OPERATION_FUEL, self.caller, |trial, caller| {
+            caller.apply(function, args, trial)
+        })
     }
 }
 
@@ -171,7 +199,12 @@ impl<'a> Trial<'a> {
         Types(&self.axiom.declarations)
     }
 
-    fn fuelled<T>(&mut self, fuel: u64, caller: &mut Caller, run: impl FnOnce(&mut Self, &mut Caller) -> T) -> T {
+    fn fuelled<T>(
+        &mut self,
+        fuel: u64,
+        caller: &mut Caller,
+        run: impl FnOnce(&mut Self, &mut Caller) -> T,
+    ) -> T {
         let outer = caller.replace_fuel(fuel);
         let result = run(self, caller);
         self.spent += fuel - caller.replace_fuel(outer);
@@ -183,7 +216,10 @@ impl<'a> Trial<'a> {
         let mut run = |trial: &mut Self, flipped| {
             (trial.marks, trial.rng) = (Marks { flipped, ..Marks::default() }, rng.clone());
             let truth = trial.fuelled(fuel, caller, evaluate);
-            (truth.map(|truth| truth.map(|truth| !truth.is(&Value::ZERO))), std::mem::take(&mut trial.marks))
+            (
+                truth.map(|truth| truth.map(|truth| !truth.is(&Value::ZERO))),
+                std::mem::take(&mut trial.marks),
+            )
         };
         self.counterexample.clear();
         let finding = match run(self, [false, false]) {
@@ -203,7 +239,10 @@ impl<'a> Trial<'a> {
                 self.counterexample = counterexample;
                 match saved {
                     Some([_, true]) => Finding::Unsure("no witness was found".to_owned()),
-                    Some(_) => Finding::Unsure("it is false if an inner `forall` is true, which no test can show".to_owned()),
+                    Some(_) => Finding::Unsure(
+                        "it is false if an inner `forall` is true, which no test can show"
+                            .to_owned(),
+                    ),
                     None => Finding::False,
                 }
             }
@@ -217,7 +256,9 @@ impl<'a> Trial<'a> {
         self.chosen.push(values.clone());
         let finding = self.judge(CASE_FUEL, caller, &|trial, caller| {
             let types = trial.types();
-            let Ok(Some(tuple)) = build(values, types, &mut Calls { trial, caller }) else { return Ok(None) };
+            let Ok(Some(tuple)) = build(values, types, &mut Calls { trial, caller }) else {
+                return Ok(None);
+            };
             let arg = if tuple.size() == 1 { tuple.field(0) } else { tuple };
             caller.apply(body, vec![arg], trial).map(Some)
         });
@@ -227,16 +268,28 @@ impl<'a> Trial<'a> {
 
     fn parts_chosen(&self) -> Vec<Sample> {
         let mut parts = Vec::new();
-        self.chosen.iter().flat_map(|values| &values.parts).for_each(|value| value.walk(&mut |part| parts.push(part.clone())));
+        self.chosen
+            .iter()
+            .flat_map(|values| &values.parts)
+            .for_each(|value| value.walk(&mut |part| parts.push(part.clone())));
         parts
     }
 
     /// The error is the `?` that stands in the way.
-    fn generate(&mut self, quantifier: &Quantifier, size: usize, caller: &mut Caller) -> Result<Option<Sample>, Stop> {
+    fn generate(
+        &mut self,
+        quantifier: &Quantifier,
+        size: usize,
+        caller: &mut Caller,
+    ) -> Result<Option<Sample>, Stop> {
         let (types, earlier, mut rng) = (self.types(), self.parts_chosen(), self.rng.fork());
         let calls = &mut Calls { trial: self, caller };
         let mut generator = Generator::new(types, &mut rng, calls, earlier);
-        let parts = quantifier.variables.iter().map(|(_, ty)| generator.sample(ty, size)).collect::<Option<Vec<_>>>();
+        let parts = quantifier
+            .variables
+            .iter()
+            .map(|(_, ty)| generator.sample(ty, size))
+            .collect::<Option<Vec<_>>>();
         match (parts, generator.refusal) {
             (None, Some(stop)) if no_code(&stop).is_some() => Err(stop),
             (parts, _) => Ok(parts.map(Sample::tuple)),
@@ -253,10 +306,19 @@ impl<'a> Trial<'a> {
         self.rng.usize(largest.min(1)..=largest)
     }
 
-    fn forall(&mut self, quantifier: &Quantifier, body: &Value, caller: &mut Caller) -> Result<bool, Stop> {
-        let (wanted, reporting) = (self.cases_here(), std::mem::replace(&mut self.reporting, false));
+    fn forall(
+        &mut self,
+        quantifier: &Quantifier,
+        body: &Value,
+        caller: &mut Caller,
+    ) -> Result<bool, Stop> {
+        let (wanted, reporting) =
+            (self.cases_here(), std::mem::replace(&mut self.reporting, false));
         let (mut attempts, mut made, mut held, mut doubt) = (0, 0, 0, None);
-        while held < wanted && attempts < wanted * ATTEMPTS_PER_CASE && (self.spent < AXIOM_FUEL || attempts == 0) {
+        while held < wanted
+            && attempts < wanted * ATTEMPTS_PER_CASE
+            && (self.spent < AXIOM_FUEL || attempts == 0)
+        {
             let size = self.size_of_case(attempts);
             attempts += 1;
             let Some(values) = self.generate(quantifier, size, caller)? else {
@@ -269,10 +331,14 @@ impl<'a> Trial<'a> {
                 Finding::Vacuous => {}
                 Finding::Unsure(reason) => {
                     held += 1;
-                    doubt.get_or_insert_with(|| format!("{reason} for {}", self.bindings(quantifier, &values).join(", ")));
+                    doubt.get_or_insert_with(|| {
+                        format!("{reason} for {}", self.bindings(quantifier, &values).join(", "))
+                    });
                 }
                 Finding::Stopped(stop) if no_code(&stop).is_some() => return Err(stop),
-                failure if reporting => return self.report(quantifier, body, (values, failure), &rng, caller),
+                failure if reporting => {
+                    return self.report(quantifier, body, (values, failure), &rng, caller);
+                }
                 Finding::Stopped(stop) => return Err(stop),
                 Finding::False => return Ok(false),
             }
@@ -281,7 +347,8 @@ impl<'a> Trial<'a> {
         if made == 0 {
             doubt = Some(self.nothing_made(quantifier));
         } else if held * RAREST_PREMISE < made {
-            self.marks.premise_failed = Some(format!("the premises held in {held} of {made} cases"));
+            self.marks.premise_failed =
+                Some(format!("the premises held in {held} of {made} cases"));
             if self.chosen.is_empty() {
                 doubt = doubt.or(self.marks.premise_failed.clone());
             }
@@ -294,8 +361,12 @@ impl<'a> Trial<'a> {
     }
 
     fn nothing_made(&self, quantifier: &Quantifier) -> String {
-        let names: Vec<String> = quantifier.variables.iter().map(|(name, _)| format!("`{name}`")).collect();
-        format!("no values could be made for {}: an abstract type needs a function that builds it", names.join(", "))
+        let names: Vec<String> =
+            quantifier.variables.iter().map(|(name, _)| format!("`{name}`")).collect();
+        format!(
+            "no values could be made for {}: an abstract type needs a function that builds it",
+            names.join(", ")
+        )
     }
 
     fn bindings(&self, quantifier: &Quantifier, values: &Sample) -> Vec<String> {
@@ -338,9 +409,21 @@ impl<'a> Trial<'a> {
         if let Finding::Stopped(stop) = failure { Err(stop) } else { Ok(false) }
     }
 
-    fn exists(&mut self, quantifier: &Quantifier, body: &Value, caller: &mut Caller) -> Result<bool, Stop> {
-        let wanted = if self.chosen.is_empty() { self.cases * ATTEMPTS_PER_CASE } else { self.cases_here() * 25 };
-        let (reporting, mut likely) = (std::mem::replace(&mut self.reporting, false), likely_witnesses(&self.parts_chosen(), quantifier));
+    fn exists(
+        &mut self,
+        quantifier: &Quantifier,
+        body: &Value,
+        caller: &mut Caller,
+    ) -> Result<bool, Stop> {
+        let wanted = if self.chosen.is_empty() {
+            self.cases * ATTEMPTS_PER_CASE
+        } else {
+            self.cases_here() * 25
+        };
+        let (reporting, mut likely) = (
+            std::mem::replace(&mut self.reporting, false),
+            likely_witnesses(&self.parts_chosen(), quantifier),
+        );
         let mut found = false;
         for attempt in 0..wanted + likely.size_hint().0 {
             let values = match likely.next() {

@@ -16,7 +16,7 @@ struct Operand {
 }
 
 impl Elaborator<'_> {
-    pub(super) fn value_at(&mut self, path: &Path, span: Span) -> Option<Value> {
+    pub(crate) fn value_at(&mut self, path: &Path, span: Span) -> Option<Value> {
         let value =
             self.resolve(self.at.frame, Namespace::Value, path).and_then(Binding::into_value);
         if value.is_none() {

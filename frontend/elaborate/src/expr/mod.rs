@@ -104,10 +104,7 @@ impl Elaborator<'_> {
             }
             Typed::Hole => ExprKind::Gap,
             Typed::Placeholder => ExprKind::Staged(Staged::Hole),
-            Typed::Quantifier { .. } | Typed::Implies(..) => {
-                self.unsupported(span, "logic outside an axiom");
-                return failed(ty, span);
-            }
+            Typed::Quantifier { .. } | Typed::Implies(..) => return self.logic(expr),
         };
         Expr::new(kind, ty, span)
     }

@@ -54,8 +54,8 @@ impl CheckedCell {
             failure.ty = ty.clone();
         }
         let cases = vec![
-            Case::new(full, cast(Expr::var(tables, value, span), ty)),
-            Case::new(empty, cast(failure, ty)),
+            Case::new(full, Expr::var(tables, value, span).cast_to(ty)),
+            Case::new(empty, failure.cast_to(ty)),
         ];
         let contents = Expr::new(
             ExprKind::Field(Box::new(Expr::var(tables, self.slot, span)), 0),
@@ -69,13 +69,4 @@ impl CheckedCell {
 fn erased(tables: &Tables, cell: VarId) -> Expr {
     let info = &tables[cell];
     Expr::instance(tables, cell, vec![Type::any(); info.scheme.params.len()], info.span)
-}
-
-fn cast(value: Expr, ty: &Type) -> Expr {
-    let span = value.span;
-    if value.ty == *ty {
-        value
-    } else {
-        Expr::new(ExprKind::Cast(Box::new(value)), ty.clone(), span)
-    }
 }

@@ -59,6 +59,7 @@ impl Elaborator<'_> {
         argument: Option<&ModuleExpr>,
         span: Span,
     ) -> Module {
+        let written = argument;
         let argument = match argument {
             Some(argument) => {
                 let path = self.at.path_to(Symbol::new("Argument"));
@@ -70,6 +71,7 @@ impl Elaborator<'_> {
             None => Module::Structure(self.new_structure(span)),
         };
         let functor = self.within(self.at.anonymous(), |this| this.module(functor));
+        written.inspect(|written| self.note_argument(written, &argument));
         self.apply_functor(&functor, argument, span)
     }
 
@@ -118,7 +120,7 @@ impl Elaborator<'_> {
         }
         let (printed_path, in_quote) = (functor.printed_path.clone(), functor.in_quote);
         let inside = Place { frame, printed_path, in_quote, ..self.at.clone() };
-        self.expanding(inside, span, |this| this.module(&functor.body))
+        self.expanding(inside, span, |this| { functor.param.inspect(|&param| this.parameter_axioms(param)); this.module(&functor.body) })
     }
 
     /// Reads a copy of a functor's or a mixin's body, and counts it towards the limits.

@@ -76,7 +76,7 @@ impl Elaborator<'_> {
         structure: StructureId,
         path: &ModulePath,
     ) {
-        let host = if path[0] == "Expr" { Origin::LibraryNewer } else { Origin::Host };
+        let host = if matches!(path[0].as_str(), "Expr" | "CamlinternalDisplay") { Origin::LibraryNewer } else { Origin::Host };
         for item in interface {
             let Some((sort, Ident { name, .. })) = super::defined_by(item) else { continue };
             match (item, self.env[structure].members.get(&(sort, name)).cloned()) {

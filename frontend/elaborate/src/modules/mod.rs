@@ -87,9 +87,13 @@ impl Elaborator<'_> {
                     Some(path) => self.extension_at(path, item.span),
                     None => self.new_extension(decl),
                 };
+                if self.options.display && rebound.is_none() {
+                    self.display_declared_extension(ctor, &decl.constructor);
+                }
                 self.define(*ident, Binding::Extension(ctor), into);
             }
-            ItemKind::Axioms(_) | ItemKind::Import(_) => {}
+            ItemKind::Axioms(axioms) => self.structure_axioms(axioms),
+            ItemKind::Import(_) => {}
         }
         self.staging.begin_item();
     }
@@ -132,17 +136,27 @@ impl Elaborator<'_> {
                 let structure = this.new_structure(unsealed(module).span);
                 this.bind(ident, Binding::Module(Module::Structure(structure)));
                 this.structure(&body.items, structure);
+                if matches!(module.kind, ModuleExprKind::Constraint(_)) {
+                    this.module_axioms(module, &Module::Structure(structure));
+                }
                 Module::Structure(structure)
             }
             _ => this.module(module),
         };
         let inside = self.at.member(ident.name);
         self.within(inside, |this| {
+            this.name_module(ident);
             if stage == 0 { elaborate(this) } else { this.at_compile_time(stage, elaborate) }
         })
     }
 
-    pub(crate) fn module(&mut self, module: &ModuleExpr) -> Module {
+    pub(crate) fn module(&mut self, expr: &ModuleExpr) -> Module {
+        let module = self.evaluate_module(expr);
+        self.module_axioms(expr, &module);
+        module
+    }
+
+    fn evaluate_module(&mut self, module: &ModuleExpr) -> Module {
         let span = module.span;
         match &module.kind {
             ModuleExprKind::Path(path) => {

@@ -65,6 +65,10 @@ impl Elaborator<'_> {
                 functor => self.bind(*ident, Binding::Module(functor)),
             }
         }
+        for ((ident, ty, _), shell) in group.iter().zip(shells) {
+            let claim = |this: &mut Self| this.declared_axioms(ty, &Module::Structure(shell));
+            self.within(self.at.member(ident.name), claim);
+        }
     }
 
     fn shell(&mut self, definition: &Definition) -> StructureId {

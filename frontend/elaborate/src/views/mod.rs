@@ -10,7 +10,7 @@ use std::rc::Rc;
 use mortise_core::{Label, Map, Symbol};
 pub use mortise_typing::builtin::Builtin;
 
-pub(crate) use read::{Purpose, Viewer};
+pub(crate) use read::Viewer;
 
 use crate::Inferred;
 

@@ -15,7 +15,7 @@ use crate::{Elaborator, Inferred};
 const MAX_DEPTH: usize = 1_000;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum Purpose {
+enum Purpose {
     #[default]
     Showing,
     /// A private type is then abstract, and a type variable is `int`.
@@ -25,16 +25,22 @@ pub(crate) enum Purpose {
 /// The views made so far for one purpose.
 #[derive(Default)]
 pub(crate) struct Viewer {
-    pub purpose: Purpose,
+    purpose: Purpose,
     pub declarations: Vec<Declaration>,
     /// The value of each [`Operation`]: its path, its type, and where they are read.
     pub operations: Vec<(Path, Inferred, FrameId)>,
     /// What the identifiers of a signature's axiom stand for.
-    pub renamed: Map<Ident, Path>,
+    renamed: Map<Ident, Path>,
     known: Map<(Path, FrameId), usize>,
     /// The polymorphic variants around the type that is being read.
     open_variants: Vec<Inferred>,
     depth: usize,
+}
+
+impl Viewer {
+    pub fn for_making(renamed: Map<Ident, Path>) -> Viewer {
+        Viewer { purpose: Purpose::Making, renamed, ..Viewer::default() }
+    }
 }
 
 /// What the type variables stand for, and where paths are resolved.
@@ -53,7 +59,9 @@ fn rerooted(path: &Path, root: &mut impl FnMut(Ident) -> Option<Path>) -> Path {
     match path {
         Path::Ident(ident) => root(*ident).unwrap_or_else(|| path.clone()),
         Path::Dot(module, name) => rerooted(module, root).dot(*name),
-        Path::Apply(functor, argument) => Path::Apply(rerooted(functor, root).into(), rerooted(argument, root).into()),
+        Path::Apply(functor, argument) => {
+            Path::Apply(rerooted(functor, root).into(), rerooted(argument, root).into())
+        }
         _ => path.clone(),
     }
 }
@@ -70,7 +78,11 @@ impl Elaborator<'_> {
     }
 
     /// The variables of an exception's or extension's arguments are unknown.
-    pub(crate) fn constructor_view(&mut self, viewer: &mut Viewer, decl: &ConstructorDecl) -> Constructor {
+    pub(crate) fn constructor_view(
+        &mut self,
+        viewer: &mut Viewer,
+        decl: &ConstructorDecl,
+    ) -> Constructor {
         let plain = ConstructorDecl { result: None, ..decl.clone() };
         self.constructor_in(viewer, &plain, &Scope { vars: Map::default(), frame: self.at.frame })
     }
@@ -91,12 +103,15 @@ impl Elaborator<'_> {
             },
             Desc::Poly(body, _) => self.view_in(viewer, body, scope),
             Desc::Arrow(_) if viewer.purpose == Purpose::Showing => hidden("<fun>"),
-            Desc::Arrow(arrow) => {
-                View::new(Head::Function(arrow.label), self.views_in(viewer, &[arrow.param, arrow.result], scope))
-            }
+            Desc::Arrow(arrow) => View::new(
+                Head::Function(arrow.label),
+                self.views_in(viewer, &[arrow.param, arrow.result], scope),
+            ),
             Desc::Tuple(parts) => View::new(Head::Tuple, self.views_in(viewer, &parts, scope)),
             Desc::Package(_) => hidden("<module>"),
-            Desc::Variant(_) if viewer.open_variants.contains(&ty) => View::new(Head::Again(ty), []),
+            Desc::Variant(_) if viewer.open_variants.contains(&ty) => {
+                View::new(Head::Again(ty), [])
+            }
             Desc::Variant(row) => self.tags_view(viewer, ty, &row, scope),
             Desc::Constr(path, args) => {
                 let args = self.views_in(viewer, &args, scope);
@@ -129,7 +144,13 @@ impl Elaborator<'_> {
         View::new(Head::Tags(Rc::new(Tags { id, names, open: !row.closed })), payloads)
     }
 
-    fn named_view(&mut self, viewer: &mut Viewer, path: &Path, args: Vec<View>, frame: FrameId) -> View {
+    fn named_view(
+        &mut self,
+        viewer: &mut Viewer,
+        path: &Path,
+        args: Vec<View>,
+        frame: FrameId,
+    ) -> View {
         match Builtin::of_path(path) {
             Some(Builtin::Exn) => return View::new(Head::Extensible, []),
             Some(Builtin::Expr | Builtin::Dest) => return hidden("<abstr>"),
@@ -166,7 +187,8 @@ impl Elaborator<'_> {
     fn in_functor_argument(&mut self, path: &Path, frame: FrameId) -> Option<(Path, FrameId)> {
         let mut outer = None;
         let actual = rerooted(path, &mut |root| {
-            let argument = self.axioms.argument_for(root, self.env.lookup(frame, root)?, &self.env)?;
+            let argument =
+                self.axioms.argument_for(root, self.env.lookup(frame, root)?, &self.env)?;
             outer = Some(argument.frame);
             Some(Path::Ident(argument.seen_as))
         });
@@ -200,8 +222,16 @@ impl Elaborator<'_> {
         })
     }
 
-    fn scope_of(&self, params: &[Inferred], args: impl IntoIterator<Item = View>, frame: FrameId) -> Scope {
-        Scope { vars: params.iter().map(|&param| self.checker.types.repr(param)).zip(args).collect(), frame }
+    fn scope_of(
+        &self,
+        params: &[Inferred],
+        args: impl IntoIterator<Item = View>,
+        frame: FrameId,
+    ) -> Scope {
+        Scope {
+            vars: params.iter().map(|&param| self.checker.types.repr(param)).zip(args).collect(),
+            frame,
+        }
     }
 
     /// The scope in which `params` are numbered from 0.
@@ -209,7 +239,13 @@ impl Elaborator<'_> {
         self.scope_of(params, (0..).map(|index| View::new(Head::Var(index), [])), frame)
     }
 
-    fn declaration(&mut self, viewer: &mut Viewer, path: Path, decl: &TypeDecl, frame: FrameId) -> usize {
+    fn declaration(
+        &mut self,
+        viewer: &mut Viewer,
+        path: Path,
+        decl: &TypeDecl,
+        frame: FrameId,
+    ) -> usize {
         if let Some(&index) = viewer.known.get(&(path.clone(), frame)) {
             return index;
         }
@@ -221,20 +257,30 @@ impl Elaborator<'_> {
         let scope = self.numbering(&decl.params, frame);
         let is_closed = decl.private && viewer.purpose == Purpose::Making;
         viewer.declarations[index].form = match &decl.kind {
-            TypeKind::Record(fields) if !is_closed => {
-                Form::Record(fields.iter().map(|field| (field.name, self.view_in(viewer, field.ty, &scope))).collect())
+            TypeKind::Record(fields) if !is_closed => Form::Record(
+                fields
+                    .iter()
+                    .map(|field| (field.name, self.view_in(viewer, field.ty, &scope)))
+                    .collect(),
+            ),
+            TypeKind::Variant(all) if !is_closed => Form::Variant(
+                all.iter().map(|one| self.constructor_in(viewer, one, &scope)).collect(),
+            ),
+            _ if viewer.purpose == Purpose::Making => {
+                Form::Abstract(self.operations(viewer, &path, index, frame))
             }
-            TypeKind::Variant(all) if !is_closed => {
-                Form::Variant(all.iter().map(|one| self.constructor_in(viewer, one, &scope)).collect())
-            }
-            _ if viewer.purpose == Purpose::Making => Form::Abstract(self.operations(viewer, &path, index, frame)),
             _ => Form::default(),
         };
         viewer.open_variants = outer;
         index
     }
 
-    fn constructor_in(&mut self, viewer: &mut Viewer, decl: &ConstructorDecl, scope: &Scope) -> Constructor {
+    fn constructor_in(
+        &mut self,
+        viewer: &mut Viewer,
+        decl: &ConstructorDecl,
+        scope: &Scope,
+    ) -> Constructor {
         let types = decl.args.types();
         let own_scope = decl.result.map(|result| {
             let roots: Vec<Inferred> = [result].into_iter().chain(types.iter().copied()).collect();
@@ -242,7 +288,9 @@ impl Elaborator<'_> {
         });
         let scope = own_scope.as_ref().unwrap_or(scope);
         let fields: Option<Vec<Symbol>> = match &decl.args {
-            ConstructorArgs::Record(fields) => Some(fields.iter().map(|field| field.name).collect()),
+            ConstructorArgs::Record(fields) => {
+                Some(fields.iter().map(|field| field.name).collect())
+            }
             ConstructorArgs::Tuple(_) => None,
         };
         let result = decl.result.map(|result| self.view_in(viewer, result, scope).args);
@@ -251,10 +299,19 @@ impl Elaborator<'_> {
 
     /// The values beside the abstract type at `path`. Of the library's types only the containers
     /// are made, since the others' functions touch files.
-    fn operations(&mut self, viewer: &mut Viewer, path: &Path, declared: usize, frame: FrameId) -> Vec<Operation> {
+    fn operations(
+        &mut self,
+        viewer: &mut Viewer,
+        path: &Path,
+        declared: usize,
+        frame: FrameId,
+    ) -> Vec<Operation> {
         let Path::Dot(module, _) = path else { return Vec::new() };
         let in_library = path.is_in_library();
-        if in_library && !["Queue", "Stack", "Buffer", "Hashtbl", "Uchar", "Dynarray"].contains(&module.name().as_str()) {
+        if in_library
+            && !["Queue", "Stack", "Buffer", "Hashtbl", "Uchar", "Dynarray"]
+                .contains(&module.name().as_str())
+        {
             return Vec::new();
         }
         let mut operations = Vec::new();
