@@ -94,7 +94,8 @@ impl Checker {
             for (ty, used, args) in self.applications(root, in_group) {
                 let used = self.normalize_type_path(&used);
                 let same = |(&arg, &param): (&Type, &Type)| {
-                    self.types.same(arg, param) || !self.types.is_var(param)
+                    let is_constrained = !self.types.is_var(param);
+                    self.types.same(arg, param) || (is_constrained && self.applications(arg, in_group).is_empty())
                 };
                 if used == *path && !args.iter().zip(&decl.params).all(same) {
                     let message = format!("the abbreviation `{path}` recurs as `{}`", self.show(ty));
