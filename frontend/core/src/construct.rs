@@ -153,6 +153,16 @@ impl Pattern {
     }
 
     /// For a constructor with no variables of its own.
+    /// `_` for no part, and the part itself for one.
+    pub fn tuple(mut parts: Vec<Pattern>, span: Span) -> Pattern {
+        let ty = Type::tuple(parts.iter().map(|part| part.ty.clone()).collect());
+        match parts.len() {
+            0 => Pattern::wild(ty),
+            1 => parts.remove(0),
+            _ => Pattern::new(PatternKind::Tuple(parts), ty, span),
+        }
+    }
+
     pub fn construct(ctor: CtorId, args: Vec<Pattern>, ty: Type) -> Pattern {
         Pattern::new(PatternKind::Construct { ctor, types: Vec::new(), args }, ty, Span::NONE)
     }

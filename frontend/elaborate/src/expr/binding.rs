@@ -138,13 +138,7 @@ impl Elaborator<'_> {
             span,
         );
         let ty = found.ty.clone();
-        let mut parts: Vec<Pattern> =
-            outer.iter().map(|&var| Pattern::var(&self.tables, var)).collect();
-        let bound = match parts.len() {
-            0 => Pattern::wild(ty.clone()),
-            1 => parts.remove(0),
-            _ => Pattern::new(PatternKind::Tuple(parts), ty.clone(), span),
-        };
+        let bound = Pattern::tuple(outer.iter().map(|&var| Pattern::var(&self.tables, var)).collect(), span);
         let value = self.binding_around(pattern, value, true, found, ty, failure);
         self.emit(Stmt::Let(bound, value));
     }

@@ -188,6 +188,7 @@ impl Elaborator<'_> {
         }
         let cases =
             vec![Case::new(pattern, body), self.failing_case(value.ty.clone(), ty.clone(), span)];
+        let cases = self.without_stand_ins(cases);
         Expr::new(ExprKind::Match(Box::new(value), cases), ty, span)
     }
 }

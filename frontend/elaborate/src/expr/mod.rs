@@ -54,7 +54,10 @@ impl Elaborator<'_> {
             Typed::Array(items) => ExprKind::Array(self.exprs(items)),
             Typed::Construct(constructor, args) => match self.constructor(constructor, span) {
                 Built::Literal(literal) => ExprKind::Literal(literal),
-                Built::Ctor(ctor) => ExprKind::Construct(ctor, self.exprs(args)),
+                Built::Ctor(ctor) => {
+                    let args = self.exprs(args);
+                    return self.construction(ctor, args, ty, span);
+                }
             },
             Typed::Variant(tag, payload) => {
                 ExprKind::Tag(*tag, payload.as_ref().map(|it| self.boxed(it)))
@@ -321,7 +324,7 @@ impl Elaborator<'_> {
         )
     }
 
-    fn located_failure(&mut self, exception: CtorId, ty: Type, span: Span) -> Expr {
+    pub(crate) fn located_failure(&mut self, exception: CtorId, ty: Type, span: Span) -> Expr {
         Expr::raise(exception, vec![self.place_literal(span)], ty, span)
     }
 

@@ -35,7 +35,8 @@ impl Elaborator<'_> {
                 }
             })
         };
-        cases.iter().map(case).collect()
+        let cases = cases.iter().map(case).collect();
+        self.without_stand_ins(cases)
     }
 
     /// Binds the variables of `pattern` and assumes its equations. The statements, which must

@@ -1,7 +1,7 @@
 //! The Core types of first-class modules.
 //!
-//! A package is a record of its values, with those of its submodules flattened in, and a function
-//! for each functor. The types that it constrains are the record's parameters. If it hides others,
+//! A package is a record of its values, with those of its submodules flattened in, a function for
+//! each functor, and two for each exception. The types that it constrains are the record's parameters. If it hides others,
 //! the record is the argument of a constructor in which they are existential. A hidden type that
 //! takes parameters is beyond Core, and is `Any`.
 //!
@@ -19,6 +19,7 @@ use mortise_typing::decl::{
 use mortise_typing::types::Package;
 
 use super::Supplier;
+use super::views::Half;
 use crate::Elaborator;
 use crate::context::Place;
 use crate::env::{Binding, FrameId, Identity, Module, TypeRef, Value};
@@ -43,7 +44,13 @@ pub(crate) struct Layout {
 pub(crate) struct Member {
     pub names: Names,
     pub scheme: Scheme,
-    pub functor: Option<Rc<FunctorLayout>>,
+    pub role: Role,
+}
+
+pub(crate) enum Role {
+    Value,
+    Functor(Rc<FunctorLayout>),
+    Extension(Half),
 }
 
 pub(crate) struct FunctorLayout {
@@ -159,7 +166,7 @@ impl Elaborator<'_> {
             members.push(Member {
                 names: Names::default(),
                 scheme: Scheme::mono(Type::unit()),
-                functor: None,
+                role: Role::Value,
             });
         }
         let mut captured = variables_of(members.iter().map(|member| &member.scheme.ty));
@@ -298,18 +305,21 @@ impl Supplier for Builder<'_> {
             elaborator.unsupported(decl.span, "a macro in a first-class module");
         }
         let scheme = elaborator.declared_scheme(decl.ty);
-        self.members.push(Member { names: names.into(), scheme, functor: None });
+        self.members.push(Member { names: names.into(), scheme, role: Role::Value });
         Some(Value::Field(self.members.len() - 1))
     }
 
     fn extension(
         &mut self,
         elaborator: &mut Elaborator,
-        _: &[Symbol],
+        names: &[Symbol],
         decl: &ExtensionDecl,
     ) -> Option<CtorId> {
-        elaborator.unsupported(decl.constructor.span, "an exception in a first-class module");
-        None
+        let (ctor, schemes) = elaborator.stand_in(decl, self.members.len())?;
+        for (half, scheme) in [Half::Build, Half::Inspect].into_iter().zip(schemes) {
+            self.members.push(Member { names: names.into(), scheme, role: Role::Extension(half) });
+        }
+        Some(ctor)
     }
 
     fn functor(
@@ -328,7 +338,7 @@ impl Supplier for Builder<'_> {
         let params = param.given.iter().map(|given| given.1).collect();
         let scheme = Scheme { params, ty: Type::arrow(param.ty(), result.ty()) };
         let layout = Rc::new(FunctorLayout { param, result });
-        self.members.push(Member { names: names.into(), scheme, functor: Some(layout.clone()) });
+        self.members.push(Member { names: names.into(), scheme, role: Role::Functor(layout.clone()) });
         let identity = elaborator.env[elaborator.at.frame].instance;
         let function = Value::Field(self.members.len() - 1);
         Some(Module::Packed(Rc::new(PackedFunctor {

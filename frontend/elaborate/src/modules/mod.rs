@@ -10,6 +10,7 @@ mod mixin;
 mod package;
 mod realise;
 mod recursive;
+mod views;
 
 use std::rc::Rc;
 
@@ -26,6 +27,7 @@ pub(crate) use library::Library;
 pub(crate) use mixin::Mixin;
 pub(crate) use realise::Supplier;
 pub(crate) use recursive::Unfinished;
+pub(crate) use views::Views;
 
 use crate::Elaborator;
 use crate::context::Place;

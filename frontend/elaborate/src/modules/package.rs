@@ -6,10 +6,11 @@ use mortise_core::{
     Expr, ExprKind, Pattern, PatternKind, Scheme, Span, Stmt, Substitution, Symbol, TyVar, Type,
     substitution,
 };
+use mortise_typing::env::Namespace;
 use mortise_typing::typed_module::ModuleExpr;
 use mortise_typing::{Desc, Ident, typed};
 
-use super::layout::{FunctorLayout, Layout, Member, PackedFunctor, field_name};
+use super::layout::{FunctorLayout, Layout, Member, PackedFunctor, Role, field_name};
 use crate::context::failed;
 use crate::env::{Binding, Identity, Module, Value};
 use crate::types::TypeEntry;
@@ -109,15 +110,17 @@ impl Elaborator<'_> {
         span: Span,
     ) -> Expr {
         let (Scheme { ty, .. }, types) = self.member_scheme(&member.scheme, types);
-        if let Some(layout) = &member.functor {
-            let Some(functor) = self.module_member(module, &member.names) else {
-                return failed(ty, span);
-            };
-            return self.packed_functor(layout, types, &functor, span);
-        }
-        match self.value_member(module, &member.names) {
-            Some(value) => self.use_value_across(&value, ty, span),
-            None => Expr::unit(span),
+        let sort = match member.role {
+            Role::Value => Namespace::Value,
+            Role::Functor(_) => Namespace::Module,
+            Role::Extension(_) => Namespace::Constructor,
+        };
+        match (&member.role, self.nested_member(module, sort, &member.names)) {
+            (Role::Functor(layout), Some(Binding::Module(functor))) => self.packed_functor(layout, types, &functor, span),
+            (&Role::Extension(half), Some(Binding::Extension(ctor))) => self.packed_half(half, ctor, ty, span),
+            (_, Some(Binding::Value(value))) => self.use_value_across(&value, ty, span),
+            (Role::Value, _) => Expr::unit(span),
+            _ => failed(ty, span),
         }
     }
 
@@ -229,7 +232,7 @@ impl Elaborator<'_> {
         }
         let bind_member = |(position, member): (usize, &Member)| {
             let (scheme, _) = self.member_scheme(&member.scheme, &types);
-            let name = member.names.last().copied().filter(|_| member.functor.is_none());
+            let name = member.names.last().copied().filter(|_| matches!(member.role, Role::Value));
             self.new_var(name.unwrap_or_else(|| field_name(&member.names, position)), scheme, span)
         };
         let vars: Vec<_> = layout.members.iter().enumerate().map(bind_member).collect();
@@ -276,6 +279,7 @@ impl Elaborator<'_> {
                 for ((_, name), member) in self.env[*original].members.clone() {
                     let member = match member {
                         Binding::Value(value) => Binding::Value(field(&value)),
+                        Binding::Extension(ctor) => Binding::Extension(self.unpacked_stand_in(ctor, types, field)),
                         Binding::Type(entry) => Binding::Type(
                             self.env.add_type(TypeEntry::Substituted(entry, types.clone())),
                         ),

@@ -1,0 +1,247 @@
+//! Exceptions and extension constructors in first-class modules.
+//!
+//! Core names each constructor statically, so a package holds two functions in place of one: the
+//! first builds a value from the arguments, and the second gives the arguments back, or `None`.
+//! For a GADT constructor it also gives a proof of the equation. An unpacked module has a stand-in
+//! constructor, which is elaborated like any other and at once replaced by calls:
+//!
+//! ```text
+//! | M.Bad x -> e    ==>    | v when (match is_bad v with Some _ -> true | _ -> false) ->
+//!                            (match is_bad v with Some x -> e | _ -> assert false)
+//! ```
+
+use mortise_core::{
+    Case, CtorId, CtorInfo, CtorKind, Expr, ExprKind, Literal, Map, Origin, Pattern, PatternKind,
+    Refresher, Scheme, Span, Stmt, Substitution, Symbol, Type, TypeDef, TypeInfo, TypeKind,
+    builtin, substitution,
+};
+use mortise_typing::decl::{ConstructorArgs, ExtensionDecl};
+
+use crate::Elaborator;
+use crate::env::Value;
+
+/// The two functions that stand for a constructor.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Half {
+    Build,
+    Inspect,
+}
+
+#[derive(Default)]
+pub(crate) struct Views {
+    /// The functions of each stand-in, in the order of [`Half`].
+    functions: Map<CtorId, [Value; 2]>,
+    /// The constructor of `type (_, _) same = Same : ('a, 'a) same`.
+    same: Option<CtorId>,
+}
+
+impl Elaborator<'_> {
+    /// A stand-in for `decl` whose functions are the fields from `first`, and their types.
+    pub(super) fn stand_in(&mut self, decl: &ExtensionDecl, first: usize) -> Option<(CtorId, [Scheme; 2])> {
+        let owner = self.extended_type(&decl.type_path, &decl.params)?;
+        let identity = self.tables.temporary(&decl.constructor.name, Type::unit());
+        let kind = CtorKind::Extension { identity, printed_name: decl.constructor.name };
+        let ctor = self.declare_ctor(&decl.constructor, &owner, kind);
+        let CtorInfo { owner, own_vars, args, result, .. } = self.tables[ctor].clone();
+        if !own_vars.is_empty() || matches!(decl.constructor.args, ConstructorArgs::Record(_)) {
+            let feature = "in a first-class module, a constructor with an inline record or its own type variables";
+            self.unsupported(decl.constructor.span, feature);
+            return None;
+        }
+        let params = self.tables[owner].params.clone();
+        let any = Type::data(owner, params.iter().copied().map(Type::var).collect());
+        let payload = Type::tuple(self.proof_type(ctor, &any).into_iter().chain(args.clone()).collect());
+        let types = [Type::arrow(Type::tuple(args), result), Type::arrow(any, Type::option(payload))];
+        let schemes = types.map(|ty| {
+            let used = crate::types::occurring(params.clone(), &ty);
+            let fresh: Vec<_> = used.iter().map(|_| self.tables.add_type_var(None)).collect();
+            let renaming = substitution(&used, &fresh.iter().copied().map(Type::var).collect::<Vec<_>>());
+            Scheme { params: fresh, ty: ty.substitute(&renaming) }
+        });
+        self.views.functions.insert(ctor, [Value::Field(first), Value::Field(first + 1)]);
+        Some((ctor, schemes))
+    }
+
+    /// The stand-in of a prototype, as one unpacking sees it.
+    pub(super) fn unpacked_stand_in(&mut self, ctor: CtorId, types: &Substitution, field: impl Fn(&Value) -> Value) -> CtorId {
+        let Some(functions) = self.views.functions.get(&ctor) else { return ctor };
+        let functions = functions.each_ref().map(field);
+        let mut info = self.tables[ctor].clone();
+        info.args.iter_mut().chain([&mut info.result]).for_each(|ty| *ty = ty.substitute(types));
+        let copy = self.tables.add_ctor(info);
+        self.views.functions.insert(copy, functions);
+        copy
+    }
+
+    fn same_ctor(&mut self) -> CtorId {
+        *self.views.same.get_or_insert_with(|| {
+            let [left, right, both] = [(); 3].map(|()| self.tables.add_type_var(None));
+            let owner = self.tables.add_type(TypeInfo {
+                name: Symbol::new("same"),
+                path: self.no_path.clone(),
+                params: vec![left, right],
+                def: TypeDef::Opaque,
+                span: Span::NONE,
+                origin: Origin::Generated,
+            });
+            let ctor = self.tables.add_ctor(CtorInfo {
+                name: Symbol::new("Same"),
+                owner,
+                kind: CtorKind::Tagged(0),
+                own_vars: vec![both],
+                args: Vec::new(),
+                result: Type::data(owner, vec![Type::var(both); 2]),
+                doc: None,
+            });
+            self.tables[owner].def = TypeDef::Variant(vec![ctor]);
+            ctor
+        })
+    }
+
+    /// What matching a value of type `matched` against a GADT constructor proves.
+    fn proof_type(&mut self, ctor: CtorId, matched: &Type) -> Option<Type> {
+        let same = self.tables[ctor].is_generalised(&self.tables).then(|| self.same_ctor())?;
+        Some(Type::data(self.tables[same].owner, vec![matched.clone(), self.tables[ctor].result.clone()]))
+    }
+
+    /// One of the functions for `ctor`, at the type `ty` of its field.
+    pub(super) fn packed_half(&mut self, half: Half, ctor: CtorId, ty: Type, span: Span) -> Expr {
+        if let Some(functions) = self.views.functions.get(&ctor).cloned() {
+            return self.use_value(&functions[half as usize], ty, span);
+        }
+        let Some(arrow) = ty.as_arrow().cloned() else { return crate::context::failed(ty, span) };
+        let param = self.tables.temporary("value", arrow.param.clone());
+        let value = Expr::var(&self.tables, param, span);
+        let body = match half {
+            Half::Build => {
+                let (parts, args) = self.components(&arrow.param, self.tables[ctor].args.len(), span);
+                let built = Expr::new(ExprKind::Construct(ctor, args), arrow.result, span);
+                Expr::block(vec![Stmt::Let(Pattern::tuple(parts, span), value)], built)
+            }
+            Half::Inspect => self.inspection(ctor, value, arrow.result),
+        };
+        Expr::lambda(&self.tables, vec![param], body)
+    }
+
+    fn inspection(&mut self, ctor: CtorId, value: Expr, option: Type) -> Expr {
+        let (span, matched) = (value.span, value.ty.clone());
+        let payload = option.as_data().map_or_else(Type::unit, |(_, args)| args[0].clone());
+        let proofs = usize::from(self.tables[ctor].is_generalised(&self.tables));
+        let (mut args, mut found) = self.components(&payload, proofs + self.tables[ctor].args.len(), span);
+        if proofs == 1 {
+            found[0] = Expr::new(ExprKind::Construct(self.same_ctor(), Vec::new()), args.remove(0).ty, span);
+        }
+        let types = (0..self.tables[ctor].own_vars.len()).map(|_| self.tables.add_type_var(None)).collect();
+        let pattern = Pattern::new(PatternKind::Construct { ctor, types, args }, matched, span);
+        let answer = |ctor, args| Expr::new(ExprKind::Construct(ctor, args), option.clone(), span);
+        let case = Case::new(pattern, answer(builtin::SOME, vec![Expr::tuple(found, span)]));
+        matching(value, vec![case], answer(builtin::NONE, Vec::new()))
+    }
+
+    /// A variable for each of the `count` parts of `ty`, as a pattern and as an expression.
+    fn components(&mut self, ty: &Type, count: usize, span: Span) -> (Vec<Pattern>, Vec<Expr>) {
+        let types = match ty.kind() {
+            TypeKind::Tuple(parts) if count > 1 => parts.clone(),
+            _ => vec![ty.clone(); count],
+        };
+        let variable = |ty| {
+            let var = self.tables.temporary("part", ty);
+            (Pattern::var(&self.tables, var), Expr::var(&self.tables, var, span))
+        };
+        types.into_iter().map(variable).unzip()
+    }
+
+    /// The constructor applied to `args`, which is a call if it is a stand-in.
+    pub(crate) fn construction(&mut self, ctor: CtorId, args: Vec<Expr>, ty: Type, span: Span) -> Expr {
+        let Some([build, _]) = self.views.functions.get(&ctor).cloned() else {
+            return Expr::new(ExprKind::Construct(ctor, args), ty, span);
+        };
+        let argument = Expr::tuple(args, span);
+        let build = self.use_value(&build, Type::arrow(argument.ty.clone(), ty), span);
+        Expr::apply(build, vec![argument])
+    }
+
+    /// Cases that do the same, and mention no stand-in.
+    pub(crate) fn without_stand_ins(&mut self, cases: Vec<Case>) -> Vec<Case> {
+        if self.views.functions.is_empty() {
+            return cases;
+        }
+        cases.into_iter().flat_map(|case| self.lowered_case(case)).collect()
+    }
+
+    fn lowered_case(&mut self, mut case: Case) -> Vec<Case> {
+        let Some(node) = self.views.last_stand_in(&case.pattern) else { return vec![case] };
+        let (place, Pattern { kind, ty, span }) = (std::ptr::from_ref(node), node.clone());
+        let matched = self.tables.temporary("value", ty.clone());
+        replace(&mut case.pattern, &|part| std::ptr::eq(part, place), &Pattern::var(&self.tables, matched));
+        let (ctor, mut args) = match kind {
+            PatternKind::Construct { ctor, args, .. } => (ctor, args),
+            PatternKind::Or(alternatives) => {
+                let with = |alternative: Pattern| {
+                    let mut copy = case.clone();
+                    replace(&mut copy.pattern, &|part| part.as_var() == Some(matched), &alternative);
+                    self.refreshed(copy)
+                };
+                let cases = alternatives.into_iter().map(with).collect();
+                return self.without_stand_ins(cases);
+            }
+            _ => return vec![case],
+        };
+        if let Some(proof) = self.proof_type(ctor, &ty) {
+            let (ctor, types) = (self.same_ctor(), vec![self.tables.add_type_var(None)]);
+            args.insert(0, Pattern::new(PatternKind::Construct { ctor, types, args: Vec::new() }, proof, span));
+        }
+        let payload = Pattern::tuple(args, span);
+        let option = Type::option(payload.ty.clone());
+        let inspect = self.views.functions[&ctor][Half::Inspect as usize].clone();
+        let inspect = self.use_value(&inspect, Type::arrow(ty, option.clone()), span);
+        let inspected = Expr::apply(inspect, vec![Expr::var(&self.tables, matched, span)]);
+        let found = Pattern::construct(builtin::SOME, vec![payload], option);
+        let truth = |value| Expr::literal(Literal::Bool(value), span);
+        let test = self.refreshed(Case::new(found.clone(), case.guard.unwrap_or_else(|| truth(true))));
+        let guard = Some(matching(inspected.clone(), self.lowered_case(test), truth(false)));
+        let impossible = self.located_failure(builtin::ASSERT_FAILURE, case.body.ty.clone(), span);
+        let body = matching(inspected, self.lowered_case(Case::new(found, case.body)), impossible);
+        self.lowered_case(Case { pattern: case.pattern, guard, body })
+    }
+
+    fn refreshed(&mut self, mut case: Case) -> Case {
+        let mut refresher = Refresher::new(&mut self.tables);
+        refresher.pattern(&mut case.pattern);
+        case.guard.iter_mut().chain([&mut case.body]).for_each(|expr| refresher.expr(expr));
+        case
+    }
+}
+
+impl Views {
+    /// The last outermost part of `pattern` that is a stand-in, or an or-pattern with one inside.
+    fn last_stand_in<'p>(&self, pattern: &'p Pattern) -> Option<&'p Pattern> {
+        let is_stand_in = |it: &Pattern| {
+            matches!(it.kind, PatternKind::Construct { ctor, .. } if self.functions.contains_key(&ctor))
+        };
+        let mut is_wanted = is_stand_in(pattern);
+        if let PatternKind::Or(_) = pattern.kind {
+            pattern.walk(&mut |part| is_wanted |= is_stand_in(part));
+        }
+        if is_wanted {
+            return Some(pattern);
+        }
+        let mut last = None;
+        pattern.for_each_child(|part| last = self.last_stand_in(part).or(last));
+        last
+    }
+}
+
+fn replace(pattern: &mut Pattern, is_target: &dyn Fn(&Pattern) -> bool, replacement: &Pattern) {
+    if is_target(pattern) {
+        *pattern = replacement.clone();
+    } else {
+        pattern.for_each_child_mut(|part| replace(part, is_target, replacement));
+    }
+}
+
+fn matching(value: Expr, mut cases: Vec<Case>, otherwise: Expr) -> Expr {
+    let (ty, span) = (otherwise.ty.clone(), otherwise.span);
+    cases.push(Case::new(Pattern::wild(value.ty.clone()), otherwise));
+    Expr::new(ExprKind::Match(Box::new(value), cases), ty, span)
+}
