@@ -46,7 +46,17 @@ impl<'a> Refresher<'a> {
             ExprKind::Alloc(dest, _) => *dest = self.binder(*dest),
             ExprKind::Construct(ctor, _) => *ctor = self.ctor(*ctor),
             ExprKind::Block(stmts, _) => stmts.iter_mut().for_each(|stmt| self.stmt_head(stmt)),
-            _ => expr.for_each_pattern_mut(|pattern| self.pattern(pattern)),
+            _ => {
+                // The variables of one case can be polymorphic in a type that all cases mention.
+                expr.for_each_pattern(|pattern| {
+                    pattern.for_each_binder(&mut |var| {
+                        for param in self.tables[var].scheme.params.clone() {
+                            self.type_binder(param);
+                        }
+                    });
+                });
+                expr.for_each_pattern_mut(|pattern| self.pattern(pattern));
+            }
         }
     }
 

@@ -28,3 +28,8 @@ let () =
   let text = "shared" in
   let same a b = a == b in
   Printf.printf "%b\n" (same text text)
+
+(* The variable of the second case is polymorphic. *)
+let succeed () = print_string "ok "; Ok ()
+let unless_failed x = match succeed () with Ok () -> x | Error cell -> ignore !cell; x
+let () = print_endline (unless_failed "done")

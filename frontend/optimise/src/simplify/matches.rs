@@ -4,7 +4,7 @@ use mortise_core::{Case, Expr, ExprKind, Literal, Pattern, PatternKind, Stmt};
 
 use super::Simplifier;
 use crate::Pass;
-use crate::shape::{is_immediate, only_names_parts, plainly_equal};
+use crate::shape::{is_immediate, is_polymorphic, only_names_parts, plainly_equal};
 
 /// Ordered so that the verdict on several parts is the least of theirs.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,7 +35,10 @@ impl Simplifier<'_> {
         let is_certain = |&index: &usize| {
             cases[index].guard.is_none() && self.surely_matches(&cases[index].pattern, subject)
         };
-        if let Some(index) = first_possible.filter(is_certain) {
+        // A polymorphic variable of any case binds type variables that the subject mentions.
+        if let Some(index) = first_possible.filter(is_certain)
+            && !cases.iter().any(|case| is_polymorphic(self.tables, &case.pattern))
+        {
             let Case { pattern, body, .. } = cases.swap_remove(index);
             let mut before = Vec::new();
             self.bind(pattern, subject.take(), &mut before);
