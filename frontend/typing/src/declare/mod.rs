@@ -106,7 +106,8 @@ impl Checker {
             return Err(error);
         }
         let group: Group = idents.into_iter().zip(decls.into_iter().map(Rc::new)).collect();
-        group.iter().for_each(|(ident, decl)| self.bind_type(*ident, decl.clone()));
+        // Of two fields or constructors with one name, the earlier type's is the default.
+        group.iter().rev().for_each(|(ident, decl)| self.bind_type(*ident, decl.clone()));
         rows.extend(group);
         Ok(rows)
     }
@@ -148,7 +149,11 @@ impl Checker {
     }
 
     /// Within their group, types were used before their constraints were known.
-    fn check_constraints(&mut self, decl: &TypeDecl, in_group: &dyn Fn(&Path) -> bool) -> Result<()> {
+    fn check_constraints(
+        &mut self,
+        decl: &TypeDecl,
+        in_group: &dyn Fn(&Path) -> bool,
+    ) -> Result<()> {
         let whole = self.generic_type(Desc::Tuple(decl.all_types().into()));
         for (ty, path, args) in self.applications(whole, in_group) {
             let Some(used) = self.type_decl(&path) else { continue };
@@ -163,7 +168,12 @@ impl Checker {
         Ok(())
     }
 
-    fn reject_unbound_variables(&mut self, params: &[Type], body: &[Type], span: Span) -> Result<()> {
+    fn reject_unbound_variables(
+        &mut self,
+        params: &[Type],
+        body: &[Type],
+        span: Span,
+    ) -> Result<()> {
         let bound = self.types.variables(params).len();
         let Some(&unbound) = self.types.variables(&[params, body].concat()).get(bound) else {
             return Ok(());
