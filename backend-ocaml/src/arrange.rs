@@ -50,9 +50,12 @@ pub fn arrange(program: &Program, dialect: Dialect) -> Vec<Placed<'_>> {
     for mut nodes in graph.components().members.into_iter().rev() {
         nodes.sort_unstable();
         let group: Vec<TypeId> = nodes.iter().map(|&node| types[node]).collect();
-        let paths: Vec<_> = group.iter().map(|&id| home(&tables[id].path, tables[id].origin)).collect();
+        let paths: Vec<_> =
+            group.iter().map(|&id| home(&tables[id].path, tables[id].origin)).collect();
         let path = common_prefix(&paths);
-        let wanted = |&node: &usize| deadlines[node].min(homes.natural_place(&path, tables[types[node]].span));
+        let wanted = |&node: &usize| {
+            deadlines[node].min(homes.natural_place(&path, tables[types[node]].span))
+        };
         let position = homes.boundary(nodes.iter().map(wanted).min().unwrap_or(0), &path);
         for &other in nodes.iter().flat_map(|&node| graph.successors(node)) {
             deadlines[other] = deadlines[other].min(position);
@@ -96,7 +99,7 @@ pub fn for_each_declared(tables: &Tables, ty: &Type, visit: &mut dyn FnMut(TypeI
 
 /// The module in which to print a definition.
 pub fn home(path: &[Symbol], origin: Origin) -> Vec<Symbol> {
-    match origin.is_library() {
+    match origin.is_library() && !path.is_empty() {
         true => [&[Symbol::new(LIBRARY_MODULE)], without_stdlib(path)].concat(),
         false => path.to_vec(),
     }
@@ -130,9 +133,14 @@ struct Homes {
 
 impl Homes {
     fn new(program: &Program) -> Homes {
-        let mut homes = Homes { paths: stmt_paths(program), members: Map::default(), ends: Map::default() };
+        let mut homes =
+            Homes { paths: stmt_paths(program), members: Map::default(), ends: Map::default() };
         for (index, (stmt, path)) in program.body.iter().zip(&homes.paths).enumerate() {
-            homes.members.entry(path.clone()).or_default().push((index, stmt_span(&program.tables, stmt)));
+            homes
+                .members
+                .entry(path.clone())
+                .or_default()
+                .push((index, stmt_span(&program.tables, stmt)));
             homes.ends.extend((0..=path.len()).map(|length| (path[..length].to_vec(), index + 1)));
         }
         homes
@@ -141,8 +149,10 @@ impl Homes {
     /// The index of the statement that follows a type of this module in the source.
     fn natural_place(&self, path: &[Symbol], span: Span) -> usize {
         let members = self.members.get(path).map_or(&[][..], Vec::as_slice);
-        let before = members.partition_point(|(_, other)| other.file == span.file && other.start < span.start);
-        let enclosing_end = || (0..=path.len()).rev().find_map(|length| self.ends.get(&path[..length]));
+        let before = members
+            .partition_point(|(_, other)| other.file == span.file && other.start < span.start);
+        let enclosing_end =
+            || (0..=path.len()).rev().find_map(|length| self.ends.get(&path[..length]));
         members.get(before).map(|(index, _)| index).or_else(enclosing_end).copied().unwrap_or(0)
     }
 
@@ -186,6 +196,8 @@ pub fn stmt_span(tables: &Tables, stmt: &Stmt) -> Span {
         Stmt::Let(pattern, _) => pattern.span,
         Stmt::Do(value) | Stmt::Declare(_, value) | Stmt::Define(_, value) => value.span,
         Stmt::LetRec(bindings) => bindings.first().map_or(Span::NONE, |(var, _)| tables[*var].span),
-        Stmt::Extension(ctor) => tables[*ctor].identity().map_or(Span::NONE, |var| tables[var].span),
+        Stmt::Extension(ctor) => {
+            tables[*ctor].identity().map_or(Span::NONE, |var| tables[var].span)
+        }
     }
 }

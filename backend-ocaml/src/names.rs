@@ -192,6 +192,11 @@ impl Names {
         meanings.last().copied()
     }
 
+    /// Counts the uses of `name` so far for nothing, as OCaml does those in its own definition.
+    pub fn forget_uses(&mut self, name: NameId) {
+        self.entry_mut(name).used = false;
+    }
+
     /// Spells every name. In OCaml, an unused local variable gets a leading underscore.
     pub fn finish(&self) -> Spellings {
         let taken: Set<Symbol> = self.entries.iter().map(|entry| entry.text).collect();

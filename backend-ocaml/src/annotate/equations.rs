@@ -34,10 +34,15 @@ pub fn refines(tables: &Tables, pattern: &Pattern) -> bool {
 
 fn head_refines(tables: &Tables, pattern: &Pattern) -> bool {
     let PatternKind::Construct { ctor, .. } = pattern.kind else { return false };
-    let indices = tables[ctor].result.as_data().map_or(&[][..], |(_, indices)| indices);
-    indices.iter().enumerate().any(|(position, index)| {
-        !matches!(index.kind(), TypeKind::Var(_)) || indices[..position].contains(index)
-    })
+    let info = &tables[ctor];
+    let indices = info.result.as_data().map_or(&[][..], |(_, indices)| indices);
+    let is_own =
+        |index: &Type| matches!(index.kind(), TypeKind::Var(var) if info.own_vars.contains(var));
+    info.is_generalised(tables)
+        && indices
+            .iter()
+            .enumerate()
+            .any(|(position, index)| !is_own(index) || indices[..position].contains(index))
 }
 
 struct Search<'a> {
@@ -100,7 +105,9 @@ impl Search<'_> {
                 self.cases(&guarded.handlers);
             }
             kind => {
-                expr.for_each_binder(self.tables, &mut |var| _ = self.depths.insert(var, self.depth));
+                expr.for_each_binder(self.tables, &mut |var| {
+                    _ = self.depths.insert(var, self.depth)
+                });
                 if let ExprKind::Block(stmts, result) = kind {
                     stmts.iter().for_each(|stmt| self.stmt(stmt));
                     return self.expr(result);

@@ -7,7 +7,7 @@ use mortise_core::{
     Expr, ExprKind, Prim, Program, Row, Set, Stmt, Tables, Type, TypeDef, TypeId, TypeKind, builtin,
 };
 
-use super::{Annotations, mentions};
+use super::{Annotations, mentions, opens_types};
 
 pub fn annotate(program: &Program, found: &mut Annotations) {
     let tables = &program.tables;
@@ -27,7 +27,8 @@ pub fn annotate(program: &Program, found: &mut Annotations) {
 fn find_weak(tables: &Tables, stmt: &Stmt, found: &mut Annotations) {
     let mut expansive = false;
     stmt.for_each_expr(|value| expansive |= !is_value(tables, value));
-    if !expansive {
+    let unpacks = matches!(stmt, Stmt::Let(pattern, _) if opens_types(tables, pattern));
+    if !expansive || unpacks {
         return;
     }
     let may_stay_weak = |ty: &Type| match ty.kind() {

@@ -4,6 +4,7 @@
 mod flatten;
 mod impossible;
 mod sequence;
+mod unused;
 
 use mortise_core::{Expr, ExprKind, Program, reach};
 
@@ -11,14 +12,19 @@ use crate::{Dialect, arrange};
 
 pub fn prepare(program: &mut Program, dialect: Dialect) {
     for stmt in &mut program.body {
-        stmt.for_each_expr_mut(|expr| expr.rewrite(&mut forget_format_body));
+        stmt.for_each_expr_mut(|expr| {
+            expr.rewrite(&mut forget_format_body);
+            impossible::remove_cases(&program.tables, expr);
+            if dialect == Dialect::OCaml {
+                unused::remove_definitions(&program.tables, expr);
+            }
+        });
     }
     reach::prune(program, |tables, var| dialect.provides_var(tables, var));
     arrange::gather_library(program);
     let Program { tables, body, .. } = program;
     for stmt in body {
         stmt.for_each_expr_mut(|expr| {
-            impossible::remove_cases(tables, expr);
             expr.rewrite(&mut |node| sequence::fix_order(tables, node, dialect));
         });
     }

@@ -2,9 +2,9 @@
 
 use mortise_core::{Expr, Pattern, Stmt, TyVar, Type, TypeKind, VarId, builtin};
 
+use super::Translator;
 use super::support::Support;
 use super::types::TypeScope;
-use super::Translator;
 use crate::Dialect;
 use crate::annotate::mentions;
 use crate::names::Kind;
@@ -24,7 +24,9 @@ impl Translator<'_> {
             Stmt::Do(value) if value.ty.is(builtin::UNIT) => Definition::Do(self.term(value)),
             Stmt::Do(value) if kind == Kind::Local => Definition::Do(self.unit_term(value)),
             Stmt::Do(value) => Definition::bind(Term::text("_"), self.term(value)),
-            Stmt::Let(pattern, value) => Definition::Let("let", vec![self.binding(pattern, value, kind)]),
+            Stmt::Let(pattern, value) => {
+                Definition::Let("let", vec![self.binding(pattern, value, kind)])
+            }
             Stmt::LetRec(bindings) => self.recursive(bindings, kind),
             Stmt::Extension(ctor) => self.extension(*ctor, kind),
             Stmt::Declare(cell, failure) => {
@@ -68,10 +70,17 @@ impl Translator<'_> {
             let (ty, value) = self.signed_value(*var, value, kind);
             Binding { pattern: Term::Name(self.vars[var].into()), ty, value }
         };
-        let bindings = bindings.iter().map(&mut binding).collect();
+        let printed = bindings.iter().map(&mut binding).collect();
+        for (var, _) in bindings.iter().filter(|(_, value)| !value.is_lambda()) {
+            self.names.forget_uses(self.vars[var]);
+        }
         let marked = vars.iter().any(|&var| self.tables[var].tail_mod_cons);
-        let keyword = if marked && self.dialect != Dialect::OCaml { "let[@tail_mod_cons] rec" } else { "let rec" };
-        Definition::Let(keyword, bindings)
+        let keyword = if marked && self.dialect != Dialect::OCaml {
+            "let[@tail_mod_cons] rec"
+        } else {
+            "let rec"
+        };
+        Definition::Let(keyword, printed)
     }
 
     /// The value of a `let`-bound variable, and its type if that must be written.
@@ -97,14 +106,17 @@ impl Translator<'_> {
         // A named variable belongs to the whole top-level item, so a local one cannot use it.
         let mut vars = Vec::new();
         scheme.ty.collect_vars(&mut vars);
-        let nameable = kind != Kind::Local && value.is_lambda() && vars.iter().all(|var| scheme.params.contains(var));
+        let nameable = kind != Kind::Local
+            && value.is_lambda()
+            && vars.iter().all(|var| scheme.params.contains(var));
         let mut scope = if nameable { TypeScope::named() } else { TypeScope::inferred() };
         (Some(self.ty(&scheme.ty, &mut scope)), self.expected_term(value))
     }
 
     /// A value that is polymorphic in `params`, where no signature can be written.
     pub(super) fn polymorphic(&mut self, params: &[TyVar], value: &Expr) -> Term {
-        let mut rigid: Vec<TyVar> = params.iter().copied().filter(|&param| self.any_rigid(&[param])).collect();
+        let mut rigid: Vec<TyVar> =
+            params.iter().copied().filter(|&param| self.any_rigid(&[param])).collect();
         rigid.sort_unstable();
         rigid.dedup();
         if rigid.is_empty() {

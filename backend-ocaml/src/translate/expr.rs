@@ -37,9 +37,16 @@ impl Translator<'_> {
         match &expr.kind {
             ExprKind::Var(var, args) => self.variable_use(*var, args),
             ExprKind::Literal(literal) => self.literal(literal),
-            ExprKind::Lambda(params, body) => self.function(&expr.ty, params, body, expected),
+            ExprKind::Lambda(params, body) => match &body.kind {
+                ExprKind::Prim(prim, args) if self.only_passes_on(&expr.ty, params, args) => {
+                    self.primitive(*prim, args, body.span)
+                }
+                _ => self.function(&expr.ty, params, body, expected),
+            },
             ExprKind::Apply(callee, args) => self.call(callee, args),
-            ExprKind::Prim(prim, args) => self.primitive(*prim, args, expr.span),
+            ExprKind::Prim(prim, args) => {
+                self.primitive(*prim, args, expr.span).call(self.terms(args))
+            }
             ExprKind::External(external, args) => self.external(external, args, expr),
             ExprKind::Block(stmts, result) => match (&stmts[..], &result.kind) {
                 ([Stmt::Do(value)], ExprKind::Literal(Literal::Unit)) => self.unit_term(value),
@@ -68,7 +75,9 @@ impl Translator<'_> {
             ExprKind::SetField(record, index, value) => self.assignment(record, *index, value),
             ExprKind::Lazy(body) => Term::text("lazy").call([self.term(body)]),
             ExprKind::Format(text, _) => self.format(text),
-            ExprKind::Coerce(inner) | ExprKind::Cast(inner) if inner.ty == expr.ty => self.term(inner),
+            ExprKind::Coerce(inner) | ExprKind::Cast(inner) if inner.ty == expr.ty => {
+                self.term(inner)
+            }
             ExprKind::Coerce(inner) => {
                 let types = [self.annotation(&inner.ty), self.annotation(&expr.ty)];
                 Term::Coerce(Box::new(self.term(inner)), Box::new(types))
@@ -168,9 +177,10 @@ impl Translator<'_> {
         }
     }
 
+    /// The function that does what `prim` does to `args`.
     fn primitive(&mut self, prim: Prim, args: &[Expr], span: Span) -> Term {
         let info = prim.info();
-        let callee = match (self.dialect, prim) {
+        match (self.dialect, prim) {
             (Dialect::Core, _) => Term::Text(format!("%{}", info.name)),
             (_, Prim::ExnToString) => self.support(Support::ExceptionNames, "to_string"),
             (_, Prim::ExnName) => self.support(Support::ExceptionNames, "name"),
@@ -182,15 +192,16 @@ impl Translator<'_> {
                 self.unsupported(span, message, "call the standard library's function instead")
             }
             _ => self.host(info.ocaml),
-        };
-        callee.call(self.terms(args))
+        }
     }
 
     fn code_primitive(&mut self, prim: Prim, argument: &Type) -> Term {
         let name = prim.info().name.trim_start_matches("code_");
         match (self.dialect, prim, argument.as_data()) {
             (Dialect::OCaml, ..) => self.support(Support::Code, name),
-            (_, Prim::Lift, Some((id, _))) => self.host(&format!("Expr.of_{}", self.tables[id].name)),
+            (_, Prim::Lift, Some((id, _))) => {
+                self.host(&format!("Expr.of_{}", self.tables[id].name))
+            }
             _ => self.host(&format!("Expr.{name}")),
         }
     }
@@ -209,16 +220,24 @@ impl Translator<'_> {
     fn host_value(&mut self, external: &External, span: Span) -> Term {
         let Some(text) = &external.ocaml else {
             let message = format!("the external `{}` names no OCaml value", external.name);
-            return self.unsupported(span, message, "add one to its declaration, as in \"ocaml:Host.f\"");
+            return self.unsupported(
+                span,
+                message,
+                "add one to its declaration, as in \"ocaml:Host.f\"",
+            );
         };
         let (modules, name) = split_path(text);
         let spelt = |space, text| spelling::identifier(space, text, Dialect::OCaml) == text;
         let is_operator = spelling::is_operator(&name);
-        if is_operator || !spelt(Space::Value, name) || !modules.iter().all(|&module| spelt(Space::Module, module)) {
+        if is_operator
+            || !spelt(Space::Value, name)
+            || !modules.iter().all(|&module| spelt(Space::Module, module))
+        {
             let message = format!("{text:?} is not the path of an OCaml value");
             return self.unsupported(span, message, "write modules and a name, as in `Host.log`");
         }
-        let (space, first) = modules.first().map_or((Space::Value, name), |&first| (Space::Module, first));
+        let (space, first) =
+            modules.first().map_or((Space::Value, name), |&first| (Space::Module, first));
         self.names.clear(space, first);
         let modules = modules.into_iter().map(|module| self.names.fixed(module)).collect();
         Term::Name(Path { modules, name: self.names.fixed(name) })

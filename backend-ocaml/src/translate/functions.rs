@@ -198,6 +198,13 @@ impl Translator<'_> {
         self.tables[var].scheme.params.is_empty() || matches!(pattern.kind, PatternKind::Record(_))
     }
 
+    /// Whether a function of type `ty` was made up just to pass its parameters on as `args`.
+    pub(super) fn only_passes_on(&self, ty: &Type, params: &[VarId], args: &[Expr]) -> bool {
+        params.iter().map(|&param| Some(param)).eq(args.iter().map(Expr::as_var))
+            && params.iter().all(|&param| self.is_temporary(param, 1) && !self.shows_type(param))
+            && labels(ty).take(params.len()).all(|label| label == Label::None)
+    }
+
     pub(super) fn note_arity(&mut self, var: VarId, value: &Expr) {
         if let ExprKind::Lambda(params, _) = &value.kind {
             self.arities.insert(var, params.len());
