@@ -97,7 +97,9 @@ impl Checker {
                 Desc::Variant(Rc::new(self.row_type(fields, bound, variables)?))
             }
             TypeKind::Poly(names, body) => {
-                let (body, quantified) = self.quantified_type(names, body, variables)?;
+                let (body, mut quantified) = self.quantified_type(names, body, variables)?;
+let used = self.types.variables(&[body]);
+quantified.retain(|variable| used.contains(variable));
                 if quantified.is_empty() {
                     return Ok(body);
                 }
@@ -106,7 +108,7 @@ impl Checker {
                         self.types.set_desc(variable, Desc::Univar(name));
                     }
                 }
-                return Ok(self.generic_type(Desc::Poly(body, quantified.into())));
+                return Ok(self.types.add(Desc::Poly(body, quantified.into()), self.level + 1));
             }
             TypeKind::Package(name, constraints) => {
                 Desc::Package(Rc::new(self.package(name, constraints, variables, span)?))
@@ -177,7 +179,7 @@ impl Checker {
         Ok(self.new_constr(path, &args))
     }
 
-    /// `'a 'b. body` as a scheme, with those of its variables that it uses.
+    /// The body of `'a 'b. body` and its variables, all one level down and not yet generalised.
     pub(crate) fn quantified_type(
         &mut self,
         names: &[ast::Name],
@@ -210,7 +212,7 @@ impl Checker {
                 "a variable before the `.` is not free to be any type here",
             ));
         }
-        Ok((ty, self.quantify(ty, bound)))
+        Ok((ty, bound))
     }
 
     /// Generalises `ty` in the variables `bound`, and in the rest of each row that mentions them.

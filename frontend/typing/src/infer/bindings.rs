@@ -113,14 +113,15 @@ impl Checker {
                 return Ok(Header { ty: self.annotation(&annotation.ty)?, promise: None });
             }
         };
-        // Recursive calls use the whole scheme, so the definition must have all of it.
+        let variables = self.quantify(scheme, variables);
+// Recursive calls use the whole scheme, so the definition must have all of it.
         let variables = if recursive { self.generics(scheme) } else { variables };
         let mut instantiation = self.instantiation().rigid();
         let (variables, ty) = (instantiation.copy_all(&variables), instantiation.copy(scheme));
         Ok(Header { ty, promise: Some((scheme, variables)) })
     }
 
-    /// `type a b. t` as `'a 'b. t`, with the variables that it uses.
+    /// `type a b. t` as the body of `'a 'b. t` and its variables.
     fn abstract_scheme(
         &mut self,
         names: &[ast::Name],
@@ -142,7 +143,7 @@ impl Checker {
                 Ok((ty, idents.into_iter().map(variable).collect()))
             })
         })?;
-        Ok((ty, self.quantify(ty, variables)))
+        Ok((ty, variables))
     }
 
     fn let_patterns(&mut self, group: &ast::LetGroup, headers: &[Header]) -> Result<Vec<Checked>> {
