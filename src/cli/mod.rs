@@ -4,6 +4,7 @@ mod compile;
 mod diff;
 mod emit;
 mod flags;
+mod fuzz;
 mod inspect;
 mod report;
 mod test;
@@ -40,6 +41,8 @@ enum Command {
     Build(compile::Build),
     /// Run programs on every engine and compare what they do
     Diff(diff::Diff),
+    /// Generate programs, compare the engines on them, and shrink what they disagree on
+    Fuzz(fuzz::Fuzz),
     /// Run a program and try its axioms on generated values
     Test(test::Test),
     /// Print a script that completes this command in a shell
@@ -85,6 +88,7 @@ pub fn main() -> Status {
         Command::Emit(emit) => emit.run(format),
         Command::Build(build) => build.run(format),
         Command::Diff(diff) => diff.run(),
+        Command::Fuzz(fuzz) => fuzz.run(),
         Command::Test(test) => test.run(format),
         Command::Completions { shell } => completions(shell),
     };

@@ -21,7 +21,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use mortise::io_error;
 use mortise::output::{self, Output};
 use mortise_source::{Diagnostic, ErrorKind, Span};
-pub use outcome::{Comparison, Outcome, Verdict};
+pub use outcome::{Camp, Comparison, Outcome, Verdict};
+pub use show::describe;
 
 use super::flags::SourceFlags;
 use super::toolchain::scratch_folder;
@@ -61,7 +62,7 @@ pub struct Diff {
     arguments: Vec<OsString>,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|number| Duration::try_from_secs_f64(number).ok());
     duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds")
 }

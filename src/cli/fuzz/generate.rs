@@ -9,7 +9,7 @@ use super::forms::{FORMS, Form, Piece};
 use super::term::{Fragment, Spelling, Term};
 use super::ty::{Substitution, Ty};
 
-const ITEMS: u32 = 6;
+const ITEMS: u32 = 5;
 const DEPTH: u32 = 3;
 
 struct Variable {
@@ -27,7 +27,8 @@ struct Generator {
 
 /// With [`Spelling::Plain`], the program is plain OCaml.
 pub fn program(seed: u64, spelling: Spelling) -> Term {
-    Generator { rng: Rng::with_seed(seed), spelling, scope: Vec::new(), terms: 0 }.term(&Ty::ITEM, ITEMS)
+    Generator { rng: Rng::with_seed(seed), spelling, scope: Vec::new(), terms: 0 }
+        .term(&Ty::ITEM, ITEMS)
 }
 
 /// The simplest value of a type, unless that takes a value of an abstract one.
@@ -53,9 +54,8 @@ fn show(ty: &Ty) -> String {
         ("string", _) => "String.escaped".to_owned(),
         ("unit", _) => "(fun () -> \"()\")".to_owned(),
         ("*", [left, right]) => format!("(show_pair {} {})", show(left), show(right)),
-        ("->", [parameter, result]) => {
-            simplest(parameter).map_or_else(opaque, |argument| format!("(fun f -> {} (f {argument}))", show(result)))
-        }
+        ("->", [parameter, result]) => simplest(parameter)
+            .map_or_else(opaque, |argument| format!("(fun f -> {} (f {argument}))", show(result))),
         (_, [argument]) => format!("(show_{name} {})", show(argument)),
         _ => format!("show_{name}"),
     }
@@ -72,7 +72,9 @@ fn applicable<'a>(forms: &'a [Form], ty: &Ty) -> impl Iterator<Item = (&'a Form,
 fn arguments_to(own: &Ty, wanted: &Ty) -> Option<Vec<Ty>> {
     match own {
         _ if own == wanted => Some(Vec::new()),
-        Ty::Named("->", parts) => Some([vec![parts[0].clone()], arguments_to(&parts[1], wanted)?].concat()),
+        Ty::Named("->", parts) => {
+            Some([vec![parts[0].clone()], arguments_to(&parts[1], wanted)?].concat())
+        }
         _ => None,
     }
 }
@@ -86,41 +88,69 @@ impl Generator {
             // The last items print, so that the earlier ones are used.
             (true, 1 | 2, _) => self.form_among(&FORMS.items[..2], ty, depth),
             (true, ..) => self.form_among(&FORMS.items, ty, depth),
-            (_, 0, ..70) | (_, _, ..25) => self.variable(ty, depth),
-            (_, 0, _) | (_, _, ..35) => None,
+            (_, 0, ..75) | (_, _, ..25) => self.variable(ty, depth),
+            (_, 0, _) | (_, 1, ..40) => None,
             (.., ..70) => self.form_among(&FORMS.particular, ty, depth),
             _ => self.form_among(&FORMS.general, ty, depth),
         };
         // An abstract type comes with a variable of that type.
-        let chosen = chosen.or_else(|| self.form_among(&FORMS.leaves, ty, depth)).or_else(|| self.variable(ty, 0));
+        let chosen =
+            chosen.or_else(|| (depth > 1).then(|| self.form_among(&FORMS.general, ty, depth))?);
+        let chosen = chosen
+            .or_else(|| self.form_among(&FORMS.leaves, ty, depth))
+            .or_else(|| self.variable(ty, 0));
         chosen.unwrap_or_else(|| Term::atom(ty.clone(), "(raise Stop)".to_owned()))
     }
 
     /// A variable in scope, applied to arguments if `depth` allows.
     fn variable(&mut self, ty: &Ty, depth: u32) -> Option<Term> {
         let fits = |variable: &'_ Variable| {
-            let arguments = arguments_to(&variable.ty, ty).filter(|all| depth > 0 || all.is_empty())?;
+            let arguments =
+                arguments_to(&variable.ty, ty).filter(|all| depth > 0 || all.is_empty())?;
             Some((variable.name.clone(), variable.binder, arguments))
         };
-        let (name, binder, arguments) = self.rng.choice(self.scope.iter().filter_map(fits).collect::<Vec<_>>())?;
-        let parts: Vec<Term> = arguments.iter().map(|argument| self.term(argument, depth - 1)).collect();
+        let (name, binder, arguments) =
+            self.rng.choice(self.scope.iter().filter_map(fits).collect::<Vec<_>>())?;
+        let parts: Vec<Term> =
+            arguments.iter().map(|argument| self.term(argument, depth - 1)).collect();
         let (open, close) = if parts.is_empty() { ("", "") } else { ("(", ")") };
         let mut text = vec![Fragment::Text(format!("{open}{name}"))];
-        text.extend((0..parts.len()).flat_map(|index| [Fragment::Text(" ".to_owned()), Fragment::Part(index)]));
+        text.extend(
+            (0..parts.len())
+                .flat_map(|index| [Fragment::Text(" ".to_owned()), Fragment::Part(index)]),
+        );
         text.push(Fragment::Text(close.to_owned()));
-        Some(Term { number: 0, ty: ty.clone(), text: text.into(), plain_text: None, parts, binder: Some(binder) })
+        Some(Term {
+            number: 0,
+            ty: ty.clone(),
+            text: text.into(),
+            plain_text: None,
+            parts,
+            binder: Some(binder),
+        })
     }
 
     fn form_among(&mut self, forms: &[Form], ty: &Ty, depth: u32) -> Option<Term> {
-        let allowed = applicable(forms, ty).filter(|(form, _)| form.twin.is_none() || self.spelling == Spelling::Mortise);
+        let allowed = applicable(forms, ty)
+            .filter(|(form, _)| form.twin.is_none() || self.spelling == Spelling::Mortise);
         let allowed: Vec<_> = allowed.collect();
         let (form, known) = self.rng.choice(allowed)?;
         self.terms += 1;
-        let depths = if *ty == Ty::ITEM { (DEPTH, depth - 1) } else { (depth.saturating_sub(1), 0) };
+        let depths =
+            if *ty == Ty::ITEM { (DEPTH, depth - 1) } else { (depth.saturating_sub(1), 0) };
         let mut instance = Instance { number: self.terms, known, parts: Vec::new(), depths };
-        let mut write = |pieces: &[Piece]| pieces.iter().map(|piece| self.fragment(piece, &mut instance)).collect();
+        let mut write = |pieces: &[Piece]| {
+            pieces.iter().map(|piece| self.fragment(piece, &mut instance)).collect()
+        };
         let (text, plain_text) = (write(&form.pieces), form.twin.as_deref().map(write));
-        Some(Term { number: instance.number, ty: ty.clone(), text, plain_text, parts: instance.parts, binder: None })
+        Some(Term {
+            number: instance.number,
+            ty: ty.clone(),
+            text,
+            plain_text,
+            parts: instance.parts,
+            binder: None,
+        })
     }
 
     fn fragment(&mut self, piece: &Piece, instance: &mut Instance) -> Fragment {
@@ -138,7 +168,12 @@ impl Generator {
                     let ty = self.resolve(ty, instance);
                     self.scope.push(Variable { name: numbered(name), ty, binder: number });
                 }
-                instance.parts.push(self.term(&ty, if ty == Ty::ITEM { instance.depths.1 } else { instance.depths.0 }));
+                instance.parts.push(
+                    self.term(
+                        &ty,
+                        if ty == Ty::ITEM { instance.depths.1 } else { instance.depths.0 },
+                    ),
+                );
                 self.scope.truncate(outer);
                 return Fragment::Part(instance.parts.len() - 1);
             }
@@ -151,11 +186,16 @@ impl Generator {
             if letter == 'P' {
                 return Ty::Abstract(instance.number);
             }
-            let mut known = self.rng.choice(&self.scope).map(|variable| &variable.ty).filter(|_| self.rng.bool());
+            let mut known = self
+                .rng
+                .choice(&self.scope)
+                .map(|variable| &variable.ty)
+                .filter(|_| self.rng.bool());
             if let Some(Ty::Named(_, args)) = known.filter(|_| self.rng.bool()) {
                 known = args.last().or(known);
             }
-            let known = known.filter(|ty| Ty::Variable(letter).matches(ty, &mut Substitution::new()));
+            let known =
+                known.filter(|ty| Ty::Variable(letter).matches(ty, &mut Substitution::new()));
             known.cloned().unwrap_or_else(|| Ty::random(&mut self.rng, 2, is_data))
         })
     }

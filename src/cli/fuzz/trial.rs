@@ -8,7 +8,7 @@ use mortise_source::Diagnostic;
 
 use super::mutate;
 use super::term::{Spelling, Term, with_prelude};
-use crate::cli::diff::{Comparison, Engine, Outcome, Plan, Verdict};
+use crate::cli::diff::{Camp, Comparison, Engine, Outcome, Plan, Verdict};
 use crate::cli::toolchain::scratch_folder;
 
 /// The line that starts the output of each program of a batch. No program prints a tab.
@@ -38,7 +38,10 @@ pub fn file_name(stem: &str, is_plain: bool) -> String {
 
 fn batch_source(programs: &[Term], spelling: Spelling) -> String {
     let member = |(number, program): (usize, &Term)| {
-        format!("let () = print_string {SEPARATOR:?}\nmodule Program{number} = struct\n{}end\n", program.source(spelling))
+        format!(
+            "let () = print_string {SEPARATOR:?}\nmodule Program{number} = struct\n{}end\n",
+            program.source(spelling)
+        )
     };
     with_prelude(&match programs {
         [only] => only.source(spelling),
@@ -48,7 +51,8 @@ fn batch_source(programs: &[Term], spelling: Spelling) -> String {
 
 /// Generated programs are valid, so it is a fault even if every engine rejects one.
 fn is_fault(comparison: &Comparison) -> bool {
-    comparison.verdict() == Verdict::Disagree || comparison.outcomes.iter().any(|(_, it)| matches!(it, Outcome::Rejected(_)))
+    comparison.verdict() == Verdict::Disagree
+        || comparison.outcomes.iter().any(|(_, it)| matches!(it, Outcome::Rejected(_)))
 }
 
 /// The programs whose outputs differ, if every engine ran them all.
@@ -62,19 +66,32 @@ fn differing_outputs(comparison: &Comparison, count: usize) -> Option<Vec<usize>
             return None;
         }
     }
-    Some((0..count).filter(|&at| outputs.iter().any(|output| output[at] != outputs[0][at])).collect())
+    Some(
+        (0..count)
+            .filter(|&at| outputs.iter().any(|output| output[at] != outputs[0][at]))
+            .collect(),
+    )
 }
 
 impl Trials {
     fn on(&self, engines: Vec<Engine>) -> Trials {
-        Trials { plan: Plan { engines, settings: self.plan.settings.clone(), jobs: self.plan.jobs, keep: None } }
+        Trials {
+            plan: Plan {
+                engines,
+                settings: self.plan.settings.clone(),
+                jobs: self.plan.jobs,
+                keep: None,
+            },
+        }
     }
 
     fn compare_sources(&self, sources: &[(String, String)]) -> Tried<Vec<Comparison>> {
         let folder = scratch_folder()?;
         let write = |(name, source): &(String, String)| {
             let path = folder.path().join(name);
-            fs::write(&path, source).map_err(|error| io_error("write", &path, &error)).map(|()| path)
+            fs::write(&path, source)
+                .map_err(|error| io_error("write", &path, &error))
+                .map(|()| path)
         };
         self.plan.compare(&sources.iter().map(write).collect::<Tried<Vec<PathBuf>>>()?, |_| Ok(()))
     }
@@ -82,12 +99,18 @@ impl Trials {
     /// Runs programs as one. OCaml's own compilers get the plain spelling.
     pub fn compare(&self, programs: &[Term]) -> Tried<Comparison> {
         let is_plain = programs.iter().all(Term::is_plain);
-        let is_reference = |engine: &Engine| !is_plain && matches!(engine, Engine::Ocamlopt | Engine::Ocamlc);
+        let is_reference =
+            |engine: &Engine| !is_plain && matches!(engine, Engine::Ocamlopt | Engine::Ocamlc);
         let (references, own) = self.plan.engines.iter().copied().partition(is_reference);
         let mut whole = Comparison { program: PathBuf::new(), outcomes: Vec::new() };
         for (engines, spelling) in [(own, Spelling::Mortise), (references, Spelling::Plain)] {
-            let source = (file_name("batch", is_plain || spelling == Spelling::Plain), batch_source(programs, spelling));
-            whole.outcomes.extend(self.on(engines).compare_sources(&[source])?.into_iter().flat_map(|it| it.outcomes));
+            let source = (
+                file_name("batch", is_plain || spelling == Spelling::Plain),
+                batch_source(programs, spelling),
+            );
+            whole.outcomes.extend(
+                self.on(engines).compare_sources(&[source])?.into_iter().flat_map(|it| it.outcomes),
+            );
         }
         Ok(whole)
     }
@@ -95,18 +118,27 @@ impl Trials {
     /// Stops looking once it has `most` disagreements.
     pub fn findings(&self, programs: &[Term], most: usize) -> Tried<Findings> {
         let comparison = self.compare(programs)?;
-        let timed_out = comparison.outcomes.iter().any(|(_, outcome)| matches!(outcome, Outcome::TimedOut));
+        let timed_out =
+            comparison.outcomes.iter().any(|(_, outcome)| matches!(outcome, Outcome::TimedOut));
         let must_split = programs.len() > 1 && timed_out;
         if !is_fault(&comparison) && !must_split {
             let is_inconclusive = comparison.verdict() == Verdict::Inconclusive;
-            return Ok(Findings { disagreeing: Vec::new(), inconclusive: if is_inconclusive { programs.len() } else { 0 } });
+            return Ok(Findings {
+                disagreeing: Vec::new(),
+                inconclusive: if is_inconclusive { programs.len() } else { 0 },
+            });
         }
-        let disagreeing = if programs.len() == 1 { Some(vec![0]) } else { differing_outputs(&comparison, programs.len()) };
+        let disagreeing = if programs.len() == 1 {
+            Some(vec![0])
+        } else {
+            differing_outputs(&comparison, programs.len())
+        };
         if let Some(mut disagreeing) = disagreeing {
             disagreeing.truncate(most);
             return Ok(Findings { disagreeing, inconclusive: 0 });
         }
-        let (witnesses, (first, second)) = (self.witnesses(&comparison), programs.split_at(programs.len() / 2));
+        let (witnesses, (first, second)) =
+            (self.witnesses(&comparison), programs.split_at(programs.len() / 2));
         let mut found = witnesses.findings(first, most)?;
         if found.disagreeing.len() < most {
             // If the fault was in the first half, the other engines have yet to judge the second.
@@ -120,11 +152,15 @@ impl Trials {
     /// One engine of each camp, which is enough to see the same disagreement again.
     fn witnesses(&self, comparison: &Comparison) -> Trials {
         let camps = comparison.camps();
-        let cheapest = |camp: &crate::cli::diff::Camp| {
+        let cheapest = |camp: &Camp| {
             let slow = |engine: &&Engine| matches!(engine, Engine::Rust | Engine::RustDebug);
             camp.engines.iter().find(|engine| !slow(engine)).or(camp.engines.last()).copied()
         };
-        self.on(if camps.len() < 2 { self.plan.engines.clone() } else { camps.iter().filter_map(cheapest).collect() })
+        self.on(if camps.len() < 2 {
+            self.plan.engines.clone()
+        } else {
+            camps.iter().filter_map(cheapest).collect()
+        })
     }
 
     /// A program that is as small as a bounded search finds, and still shows a fault.
@@ -149,14 +185,19 @@ impl Trials {
 
     /// How each of some plain programs fares, which may be ill-typed.
     pub fn compare_mutants(&self, mutants: &[String]) -> Tried<Vec<Comparison>> {
-        let named = |(number, source): (usize, &String)| (format!("mutant{number}.ml"), source.clone());
+        let named =
+            |(number, source): (usize, &String)| (format!("mutant{number}.ml"), source.clone());
         self.compare_sources(&mutants.iter().enumerate().map(named).collect::<Vec<_>>())
     }
 
     pub fn shrink_mutant(&self, mut source: String) -> Tried<String> {
         loop {
             let mut shorter = mutate::shorter(&source);
-            match self.compare_mutants(&shorter)?.iter().position(|it| acceptance(it) == Verdict::Disagree) {
+            match self
+                .compare_mutants(&shorter)?
+                .iter()
+                .position(|it| acceptance(it) == Verdict::Disagree)
+            {
                 Some(at) => source = shorter.swap_remove(at),
                 None => return Ok(source),
             }
