@@ -137,7 +137,7 @@ impl Session {
         if faulty.is_empty() { Ok(units) } else { Err(Rejected) }
     }
 
-    fn type_unit(
+    pub(crate) fn type_unit(
         &mut self,
         checker: &mut Checker,
         unit: &ParsedUnit,
@@ -193,9 +193,9 @@ impl Session {
 }
 
 /// All that compile-time code can reach.
-struct Sandbox<'a> {
-    files: &'a mut Files,
-    allowed: Vec<PathBuf>,
+pub(crate) struct Sandbox<'a> {
+    pub files: &'a mut Files,
+    pub allowed: Vec<PathBuf>,
 }
 
 impl World for Sandbox<'_> {

@@ -28,6 +28,7 @@ mod pipeline;
 pub mod render;
 mod session;
 mod stack;
+pub mod top_level;
 mod units;
 
 pub use builder::{Build, BuildError};

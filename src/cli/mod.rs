@@ -6,6 +6,7 @@ mod emit;
 mod flags;
 mod fuzz;
 mod inspect;
+mod repl;
 mod report;
 mod test;
 mod toolchain;
@@ -45,6 +46,8 @@ enum Command {
     Fuzz(fuzz::Fuzz),
     /// Run a program and try its axioms on generated values
     Test(test::Test),
+    /// Start an interactive top level
+    Repl(repl::Repl),
     /// Print a script that completes this command in a shell
     Completions { shell: Shell },
 }
@@ -90,6 +93,7 @@ pub fn main() -> Status {
         Command::Diff(diff) => diff.run(),
         Command::Fuzz(fuzz) => fuzz.run(),
         Command::Test(test) => test.run(format),
+        Command::Repl(repl) => repl.run(format),
         Command::Completions { shell } => completions(shell),
     };
     done.unwrap_or_else(|failure| {

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use locate::UnitFiles;
 use locate::unit_name;
 use mortise_source::{Diagnostic, ErrorKind, FileId, Map, Set, Span, Symbol};
-use mortise_syntax::ast::{Name, Signature, Structure};
+use mortise_syntax::ast::{Item, Name, Signature, Structure};
 use mortise_syntax::{Dialect, Outline, parse_signature, parse_structure};
 use mortise_syntax::{scan_signature, scan_structure};
 
@@ -96,7 +96,7 @@ impl Loader<'_> {
     }
 
     /// The units that `items` needs from `folder`, and that no earlier search gave.
-    pub fn needed_by(mut self, items: &Structure, folder: &Path) -> Loaded {
+    pub fn needed_by(mut self, items: &[Item], folder: &Path) -> Loaded {
         scan_structure(items, &mut |name| self.resolve(name, folder).outline);
         self.finish()
     }

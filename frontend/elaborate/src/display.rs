@@ -72,7 +72,9 @@ impl Elaborator<'_> {
     /// Any unit may be the first to run, and may declare exceptions; only the root shows its values.
     pub(crate) fn displayed_unit(&mut self, items: &[Item], into: StructureId, is_root: bool) {
         self.printers = Printers::default();
-        self.begin_display();
+        if !self.phrases.have_begun() {
+            self.begin_display();
+        }
         if !is_root {
             return self.structure(items, into);
         }
@@ -349,8 +351,12 @@ impl Elaborator<'_> {
         let mut declaration = self.printers.viewer.declarations[index].clone();
         let (id, args) = ty.as_data().filter(|_| !matches!(declaration.form, Form::Abstract(_)))?;
         // An exception's arguments are viewed from inside its module, but shown outside it.
-        if declaration.qualifier.is_empty() && !self.at.path.is_empty() && !self.tables[id].origin.is_library() {
-            declaration.qualifier = self.tables[id].path.iter().map(|name| format!("{name}.")).collect();
+        if declaration.qualifier.is_empty()
+            && !self.at.path.is_empty()
+            && !self.tables[id].origin.is_library()
+        {
+            declaration.qualifier =
+                self.tables[id].path.iter().map(|name| format!("{name}.")).collect();
         }
         // Core may give the type more parameters, before those of the source.
         let own = args.len().checked_sub(view.args.len())?;

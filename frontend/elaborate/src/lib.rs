@@ -14,6 +14,7 @@ pub mod holes;
 pub mod linear;
 mod link;
 mod modules;
+mod phrases;
 mod retype;
 mod staging;
 pub mod tail_mod_cons;
@@ -82,6 +83,7 @@ pub struct Elaborator<'a> {
     units: units::Units,
     printers: display::Printers,
     axioms: axioms::Axioms,
+    phrases: phrases::Phrases,
 }
 
 impl<'a> Elaborator<'a> {
@@ -112,6 +114,7 @@ views: Default::default(),
             units: Default::default(),
             printers: Default::default(),
             axioms: Default::default(),
+            phrases: Default::default(),
         };
         elaborator.bind_builtin_types();
         elaborator.bind_builtin_exceptions();

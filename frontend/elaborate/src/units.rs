@@ -110,7 +110,7 @@ impl Elaborator<'_> {
     }
 
     /// The root, and the units that it imports at run time, directly or not.
-    fn running_units(&self) -> Set<ChunkId> {
+    pub(crate) fn running_units(&self) -> Set<ChunkId> {
         let mut wanted: Set<UnitName> = self.units.current.into_iter().collect();
         let mut running = Set::default();
         for (unit, chunk) in self.units.done.iter().rev() {

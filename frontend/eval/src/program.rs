@@ -39,8 +39,7 @@ impl Machine {
     }
 
     fn run_at_exit(&mut self, host: &mut dyn Host) -> Result<(), Stop> {
-        let Some(hook) = self.state.at_exit.take() else { return Ok(()) };
-        self.state.at_exit.set(Some(hook.clone()));
+        let Some(hook) = self.state.at_exit.get_mut().clone() else { return Ok(()) };
         self.apply(&hook, vec![Value::ZERO], host).map(drop)
     }
 
@@ -49,11 +48,20 @@ impl Machine {
         if let Err(Stop::Exit(status)) = self.run_at_exit(host) {
             return Err(status);
         }
-        let handler = self.state.on_uncaught.take();
-        match handler.map(|handler| self.apply(&handler, vec![exception.clone()], host)) {
-            Some(Ok(_)) => Err(2),
+        match self.handle_uncaught(&exception, host) {
+            Some(Ok(())) => Err(2),
             Some(Err(Stop::Exit(status))) => Err(status),
             _ => Ok([b"exception ", &as_uncaught(&exception)[..]].concat()),
         }
+    }
+
+    /// Calls the program's own handler of uncaught exceptions, if it has set one.
+    pub fn handle_uncaught(
+        &mut self,
+        exception: &Value,
+        host: &mut dyn Host,
+    ) -> Option<Result<(), Stop>> {
+        let handler = self.state.on_uncaught.get_mut().clone()?;
+        Some(self.apply(&handler, vec![exception.clone()], host).map(drop))
     }
 }

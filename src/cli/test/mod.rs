@@ -16,8 +16,9 @@ use mortise::Session;
 use mortise::render::Place;
 use mortise_core::{Diagnostic, External, SourceMap, Tables};
 use mortise_elaborate::axioms::{Axiom, Hook};
+use mortise_elaborate::holes::reached_hole;
 use mortise_eval::{Caller, Host, Limits, Machine, Stop, Value};
-use trial::{Verdict, no_code, try_axiom};
+use trial::{Verdict, try_axiom};
 
 use super::flags::SourceFlags;
 use super::report::{self, MessageFormat};
@@ -69,7 +70,7 @@ impl Test {
         let mut machine = Machine::new(Limits { memory: MEMORY, ..Limits::RUN_TIME });
         machine.capture_output();
         let outcome = program.body.iter().try_for_each(|stmt| machine.define(stmt, &mut runner));
-        let unfinished = outcome.as_ref().err().and_then(no_code);
+        let unfinished = outcome.as_ref().err().and_then(reached_hole);
         let reason = match (&unfinished, &outcome) {
             (Some(place), _) => format!("the program {place} before this axiom"),
             (None, Err(_)) => "the program ended before this axiom".to_owned(),

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use fastrand::Rng;
 use mortise_core::{External, Tables};
 use mortise_elaborate::axioms::{Axiom, Hook, Quantifier};
-use mortise_elaborate::holes::NO_CODE;
+use mortise_elaborate::holes::reached_hole;
 use mortise_eval::{Caller, Host, Limit, Stop, Value, describe_exception};
 
 use super::build::{Functions, build};
@@ -106,20 +106,13 @@ pub fn try_axiom(
         Finding::Vacuous => Verdict::Undecided(trial.counterexample.pop().unwrap_or_default()),
         Finding::Unsure(reason) => Verdict::Undecided(reason),
         Finding::False => Verdict::Failed(trial.counterexample),
-        Finding::Stopped(stop) => match no_code(&stop) {
+        Finding::Stopped(stop) => match reached_hole(&stop) {
             Some(place) => Verdict::Skipped(place),
             None => Verdict::Failed(
                 trial.counterexample.into_iter().chain([what_happened(&stop)]).collect(),
             ),
         },
     }
-}
-
-/// Where the `?` is, if that is what stopped the code.
-pub fn no_code(stop: &Stop) -> Option<String> {
-    let Stop::Raised(exception) = stop else { return None };
-    let text = describe_exception(exception);
-    Some(text.strip_prefix(NO_CODE)?.strip_prefix("(\"")?.strip_suffix("\")")?.to_owned())
 }
 
 fn what_happened(stop: &Stop) -> String {
@@ -291,7 +284,7 @@ impl<'a> Trial<'a> {
             .map(|(_, ty)| generator.sample(ty, size))
             .collect::<Option<Vec<_>>>();
         match (parts, generator.refusal) {
-            (None, Some(stop)) if no_code(&stop).is_some() => Err(stop),
+            (None, Some(stop)) if reached_hole(&stop).is_some() => Err(stop),
             (parts, _) => Ok(parts.map(Sample::tuple)),
         }
     }
@@ -335,7 +328,7 @@ impl<'a> Trial<'a> {
                         format!("{reason} for {}", self.bindings(quantifier, &values).join(", "))
                     });
                 }
-                Finding::Stopped(stop) if no_code(&stop).is_some() => return Err(stop),
+                Finding::Stopped(stop) if reached_hole(&stop).is_some() => return Err(stop),
                 failure if reporting => {
                     return self.report(quantifier, body, (values, failure), &rng, caller);
                 }
@@ -386,7 +379,7 @@ impl<'a> Trial<'a> {
         let sort = |finding: &Finding| match finding {
             Finding::False => Some(0),
             Finding::Stopped(Stop::Limit(_)) => Some(1),
-            Finding::Stopped(stop) if no_code(stop).is_none() => Some(2),
+            Finding::Stopped(stop) if reached_hole(stop).is_none() => Some(2),
             _ => None,
         };
         let mut proposals = 0;
@@ -435,7 +428,7 @@ impl<'a> Trial<'a> {
                 }
             };
             match values.map(|values| self.case(body, &values, caller)) {
-                Some(Finding::Stopped(stop)) if no_code(&stop).is_some() => return Err(stop),
+                Some(Finding::Stopped(stop)) if reached_hole(&stop).is_some() => return Err(stop),
                 Some(Finding::Holds | Finding::Vacuous) => found = true,
                 _ => continue,
             }

@@ -15,13 +15,14 @@ mod exposure;
 
 use exposure::Exposure;
 use mortise_core::{
-    Case, CtorId, CtorInfo, CtorKind, Export, ExportKind, Expr, ExprKind, Map, ModulePath, Origin, Pattern,
-    PatternKind, Program, SourceMap, Span, Staged, Stmt, Symbol, Tables, Try, Type, TypeDef, TypeInfo,
-    VarId, builtin,
+    Case, CtorId, CtorInfo, CtorKind, Export, ExportKind, Expr, ExprKind, Map, ModulePath, Origin,
+    Pattern, PatternKind, Program, SourceMap, Span, Staged, Stmt, Symbol, Tables, Try, Type,
+    TypeDef, TypeInfo, VarId, builtin,
 };
+use mortise_eval::{Stop, describe_exception};
 
 /// The printed name of the exception that `?` raises. Its argument says where the `?` is.
-pub const NO_CODE: &str = "NoCode";
+const NO_CODE: &str = "NoCode";
 
 pub fn lower_holes(program: &mut Program, sources: &SourceMap) {
     let mut has_hole = false;
@@ -35,6 +36,13 @@ pub fn lower_holes(program: &mut Program, sources: &SourceMap) {
         let rewriter = &mut Rewriter { tables: &mut program.tables, sources, holes: &mut holes };
         program.exports.retain_mut(|export| rewriter.export(export, &mut program.body));
     }
+}
+
+/// Says where the `?` is, if that is what stopped the evaluator.
+pub fn reached_hole(stop: &Stop) -> Option<String> {
+    let Stop::Raised(exception) = stop else { return None };
+    let text = describe_exception(exception);
+    Some(text.strip_prefix(NO_CODE)?.strip_prefix("(\"")?.strip_suffix("\")")?.to_owned())
 }
 
 fn is_hole(expr: &Expr) -> bool {
@@ -51,7 +59,7 @@ enum Unfinished {
 }
 
 /// Lowers a program, in one piece or a phrase at a time.
-pub struct Holes {
+pub(crate) struct Holes {
     no_code: CtorId,
     complete: CtorId,
     incomplete: CtorId,
@@ -73,7 +81,8 @@ impl Holes {
         });
         let identity = tables.temporary(NO_CODE, Type::unit());
         let mut declare = |name: &str, kind, arg, result: &Type| {
-            let (name, owner) = (Symbol::new(name), result.as_data().map_or(builtin::EXN, |(id, _)| id));
+            let (name, owner) =
+                (Symbol::new(name), result.as_data().map_or(builtin::EXN, |(id, _)| id));
             let (own_vars, args, result) = (Vec::new(), vec![arg], result.clone());
             tables.add_ctor(CtorInfo { name, owner, kind, own_vars, args, result, doc: None })
         };
@@ -94,7 +103,12 @@ impl Holes {
         (holes, declaration)
     }
 
-    pub fn lower(&mut self, tables: &mut Tables, sources: &SourceMap, stmts: Vec<Stmt>) -> Vec<Stmt> {
+    pub fn lower(
+        &mut self,
+        tables: &mut Tables,
+        sources: &SourceMap,
+        stmts: Vec<Stmt>,
+    ) -> Vec<Stmt> {
         self.exposure.analyse(tables, sources, &stmts);
         Rewriter { tables, sources, holes: self }.statements(stmts)
     }
@@ -118,7 +132,9 @@ fn absorbing_variables(stmt: &Stmt, tables: &Tables, sources: &SourceMap) -> Vec
         Stmt::LetRec(bindings) => vars.extend(bindings.iter().map(|(var, _)| var)),
         _ => {}
     }
-    let is_written = |&var: &VarId| tables[var].origin == Origin::User && is_user_code(tables[var].span, sources);
+    let is_written = |&var: &VarId| {
+        tables[var].origin == Origin::User && is_user_code(tables[var].span, sources)
+    };
     if unpacks_module || !vars.iter().any(is_written) { Vec::new() } else { vars }
 }
 
@@ -160,8 +176,14 @@ impl Rewriter<'_> {
     /// Whether `value` is plainly a `?`; if so, marks `vars`.
     fn never_has_value(&mut self, vars: &[VarId], value: &Expr) -> bool {
         let span = match &value.kind {
-            ExprKind::Cast(inner) | ExprKind::Coerce(inner) => return self.never_has_value(vars, inner),
-            ExprKind::Var(var, _) if let Some(Unfinished::Always(span)) = self.holes.unfinished.get(var) => *span,
+            ExprKind::Cast(inner) | ExprKind::Coerce(inner) => {
+                return self.never_has_value(vars, inner);
+            }
+            ExprKind::Var(var, _)
+                if let Some(Unfinished::Always(span)) = self.holes.unfinished.get(var) =>
+            {
+                *span
+            }
             _ if is_hole(value) => value.span,
             _ => return false,
         };
@@ -174,12 +196,18 @@ impl Rewriter<'_> {
         let Holes { complete, incomplete, no_code, .. } = *self.holes;
         let span = self.tables[vars[0]].span;
         let erased = |&var: &VarId| {
-            Expr::instance(self.tables, var, vec![Type::any(); self.tables[var].scheme.params.len()], span)
+            Expr::instance(
+                self.tables,
+                var,
+                vec![Type::any(); self.tables[var].scheme.params.len()],
+                span,
+            )
         };
         let values: Vec<Expr> = vars.iter().map(erased).collect();
         let types: Vec<Type> = values.iter().map(|value| value.ty.clone()).collect();
         let ty = Type::data(self.tables[complete].owner, vec![Type::tuple(types.clone())]);
-        let construct = |ctor, arg| Expr::new(ExprKind::Construct(ctor, vec![arg]), ty.clone(), span);
+        let construct =
+            |ctor, arg| Expr::new(ExprKind::Construct(ctor, vec![arg]), ty.clone(), span);
         let body = Expr::block(vec![stmt], construct(complete, Expr::tuple(values, span)));
         let (pattern, place) = self.place_in(no_code, Type::exn(), span);
         let handlers = vec![Case::new(pattern, construct(incomplete, place))];
@@ -187,7 +215,9 @@ impl Rewriter<'_> {
         let cell = self.tables.temporary(&self.tables[vars[0]].name.clone(), ty.clone());
         self.tables[cell].path = self.tables[vars[0]].path.clone();
         for (index, &var) in vars.iter().enumerate() {
-            self.holes.unfinished.insert(var, Unfinished::InCell { cell, types: types.clone(), index });
+            self.holes
+                .unfinished
+                .insert(var, Unfinished::InCell { cell, types: types.clone(), index });
         }
         Stmt::bind(self.tables, cell, Expr::new(guarded, ty, span))
     }
@@ -202,7 +232,10 @@ impl Rewriter<'_> {
     /// The case `ctor place -> raise (NoCode place)`.
     fn passing_on(&mut self, ctor: CtorId, matched: Type, result: &Expr) -> Case {
         let (pattern, place) = self.place_in(ctor, matched, result.span);
-        Case::new(pattern, Expr::raise(self.holes.no_code, vec![place], result.ty.clone(), result.span))
+        Case::new(
+            pattern,
+            Expr::raise(self.holes.no_code, vec![place], result.ty.clone(), result.span),
+        )
     }
 
     fn expr(&mut self, expr: &mut Expr) {
@@ -210,7 +243,9 @@ impl Rewriter<'_> {
             ExprKind::Staged(Staged::Hole) => *expr = self.no_code(expr.span, expr),
             ExprKind::Var(var, _) => match self.holes.unfinished.get(var).cloned() {
                 Some(Unfinished::Always(hole)) => *expr = self.no_code(hole, expr),
-                Some(Unfinished::InCell { cell, types, index }) => *expr = self.open(cell, types, index, expr),
+                Some(Unfinished::InCell { cell, types, index }) => {
+                    *expr = self.open(cell, types, index, expr)
+                }
                 None => {}
             },
             ExprKind::Block(stmts, result) => {
@@ -230,7 +265,9 @@ impl Rewriter<'_> {
     /// Raises `NoCode` for the `?` at `hole`, in place of `expr`.
     fn no_code(&self, hole: Span, expr: &Expr) -> Expr {
         let place = match self.sources.locate(hole) {
-            Some((file, at)) => format!("reached the ? at {file}:{}:{}", at.line, at.byte_column + 1),
+            Some((file, at)) => {
+                format!("reached the ? at {file}:{}:{}", at.line, at.byte_column + 1)
+            }
             None => "reached a ?".to_owned(),
         };
         Expr::raise(self.holes.no_code, vec![Expr::string(place, hole)], expr.ty.clone(), expr.span)
@@ -247,8 +284,12 @@ impl Rewriter<'_> {
             _ => Pattern::new(PatternKind::Tuple(parts), Type::tuple(types), Span::NONE),
         };
         let value = Expr::var(self.tables, var, expr.span).cast_to(&expr.ty);
-        let complete = Case::new(Pattern::construct(self.holes.complete, vec![contents], subject.ty.clone()), value);
-        let cases = vec![complete, self.passing_on(self.holes.incomplete, subject.ty.clone(), expr)];
+        let complete = Case::new(
+            Pattern::construct(self.holes.complete, vec![contents], subject.ty.clone()),
+            value,
+        );
+        let cases =
+            vec![complete, self.passing_on(self.holes.incomplete, subject.ty.clone(), expr)];
         Expr::new(ExprKind::Match(Box::new(subject), cases), expr.ty.clone(), expr.span)
     }
 

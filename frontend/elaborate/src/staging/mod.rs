@@ -117,6 +117,10 @@ impl Staging {
     }
 
     /// In the order in which they were made, so each after those that it needs.
+    pub fn chunks(&self) -> impl Iterator<Item = (ChunkId, &Chunk)> {
+        (0..).map(ChunkId).zip(&self.chunks)
+    }
+
     pub fn take_chunks(&mut self) -> impl Iterator<Item = (ChunkId, Chunk)> + use<> {
         (0..).map(ChunkId).zip(std::mem::take(&mut self.chunks))
     }

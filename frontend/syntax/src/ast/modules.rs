@@ -219,6 +219,6 @@ pub enum WithKind {
 #[derive(Clone, Debug)]
 pub enum Phrase {
     Items(Structure),
-    /// `#name`, and the source text of its argument; a string's is without its quotes.
+    /// `#name`, and the source text of its argument; the file of `#use` is without its quotes.
     Directive(Name, Option<String>),
 }

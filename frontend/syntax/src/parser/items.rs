@@ -15,12 +15,13 @@ impl Parser<'_> {
     }
 
     pub fn phrase(&mut self) -> Phrase {
-        if self.peek() != Token::Hash || !matches!(self.ahead(1), Token::Lowercase(_)) {
+        if self.peek() != Token::Hash || !matches!(self.ahead(1), Token::Lowercase(_) | Token::Type)
+        {
             return Phrase::Items(self.implementation());
         }
         self.bump();
         let (name, start) = (self.token_as_name(), self.span());
-        let string = self.string();
+        let string = self.string().filter(|_| name.symbol == "use");
         while !matches!(self.peek(), Token::SemiSemi | Token::EndOfFile) {
             self.bump();
         }
