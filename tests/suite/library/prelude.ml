@@ -1,4 +1,4 @@
-(* The start of each program that tests/suite/library.rs generates: descriptions of types, from
+(* The start of each program that behaviour.rs generates: descriptions of types, from
    which calls with random arguments are made and logged. The description of a type [M.t] is
    called [m_t']. *)
 

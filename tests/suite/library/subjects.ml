@@ -46,6 +46,8 @@ module For_Float_Array = struct
   let t' = mapped M.of_list M.to_list (list' float')
 end
 
+module For_Float_ArrayLabels = struct include For_Float_Array module M = Float.ArrayLabels end
+
 module For_Complex = struct
   module M = Complex
   let t' = mapped (fun (re, im) -> { M.re; im }) (fun z -> (z.M.re, z.im)) (pair float' float')

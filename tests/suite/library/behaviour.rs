@@ -8,12 +8,13 @@ use std::fmt::Write;
 use std::path::Path;
 use std::process::Command;
 
-use mortise_source::{Label, Span};
-use mortise_syntax::ast::{ModuleTypeKind, SignatureItem, SignatureItemKind, Type, TypeKind, ValueDeclaration};
-use mortise_syntax::{Dialect, parse_signature};
+use mortise_source::Label;
+use mortise_syntax::ast::{Type, TypeKind, ValueDeclaration};
 
-const PRELUDE: &str = include_str!("../library/prelude.ml");
-const SUBJECTS: &str = include_str!("../library/subjects.ml");
+use super::{Value, our_values, output_of};
+
+const PRELUDE: &str = include_str!("prelude.ml");
+const SUBJECTS: &str = include_str!("subjects.ml");
 
 /// Parts of names of functions that touch the world, or whose result is unspecified.
 const UNREPEATABLE: &[&str] = &[
@@ -50,11 +51,11 @@ fn describe(ty: &Type) -> Option<String> {
     }
 }
 
-fn is_repeatable(subject: &str, value: &ValueDeclaration) -> bool {
-    let name = value.name.symbol.as_str();
+fn is_repeatable(subject: &str, value: &Value) -> bool {
+    let name = value.name();
     let is_uninitialised = name == "create" && !matches!(subject, "Array" | "Queue" | "Stack" | "Buffer");
     let prints = name.starts_with("print_") || subject == "Format" && !name.starts_with("pp_");
-    value.attributes.find("since").is_none()
+    !value.is_addition()
         && !is_uninitialised
         && !prints
         && !UNREPEATABLE.iter().any(|part| name.contains(part))
@@ -79,39 +80,15 @@ fn call(value: &ValueDeclaration) -> Option<String> {
     Some(format!("call {:?} ({draws}result {}) ({parameters}M.( ( {name} ) ){arguments})", name.as_str(), describe(ty)?))
 }
 
-/// The items of a unit, or of a module or module type in it, such as `Map.S`.
-fn signature(subject: &str) -> Vec<SignatureItem> {
-    let (unit, inner) = subject.split_once('.').unwrap_or((subject, ""));
-    let text = mortise_stdlib::unit(unit).expect("a unit of the library").interface.text;
-    let items = parse_signature(text.as_bytes(), Span::NONE.file, Dialect::OCaml).expect("a valid interface");
-    let nested = items.iter().find_map(|item| match &item.kind {
-        SignatureItemKind::Module(module) if module.name.is_some_and(|name| name.symbol == inner) => Some(&module.ty),
-        SignatureItemKind::ModuleType(named) if named.name.symbol == inner => named.ty.as_ref(),
-        _ => None,
-    });
-    match nested.map(|ty| &ty.kind) {
-        Some(ModuleTypeKind::Signature(nested)) => nested.clone(),
-        _ => items,
-    }
-}
-
+/// Registers calls of the values of a unit, or of a module or module type in it, such as `Map.S`.
 fn calls_of(subject: &str) -> String {
-    let items = signature(subject);
-    let values = items.iter().filter_map(|item| match &item.kind {
-        SignatureItemKind::Value(value) => Some(value),
-        SignatureItemKind::External(external) => Some(&external.declaration),
-        _ => None,
-    });
-    let calls: Vec<_> = values.filter(|value| is_repeatable(subject, value)).filter_map(call).collect();
+    let path: Vec<_> = subject.split('.').collect();
+    let values = our_values(path[0]);
+    let testable = values.iter().filter(|value| value.path == path && is_repeatable(subject, value));
+    let calls: Vec<_> = testable.filter_map(|value| call(&value.declaration)).collect();
     assert!(calls.len() > 3, "{subject} has too few testable values");
     let calls: String = calls.iter().map(|call| format!("  let () = {call}\n")).collect();
     format!("module _ = struct\n  open For_{}\n{calls}end\n", subject.replace('.', "_"))
-}
-
-fn output_of(command: &mut Command) -> String {
-    let output = command.output().expect("the command starts");
-    assert!(output.status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8_lossy(&output.stdout).into_owned()
 }
 
 fn ocamlopt(folder: &Path, program: &str) {
@@ -162,7 +139,7 @@ fn containers() {
 
 #[test]
 fn labelled_modules() {
-    assert_like_ocaml(&["ListLabels", "ArrayLabels", "StringLabels", "BytesLabels"]);
+    assert_like_ocaml(&["ListLabels", "ArrayLabels", "StringLabels", "BytesLabels", "Float.ArrayLabels"]);
 }
 
 #[test]
