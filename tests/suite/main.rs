@@ -5,6 +5,8 @@ mod command;
 mod diff;
 mod hosts;
 mod install;
+mod library;
+mod macro_libraries;
 mod manual;
 mod mixml;
 mod optimiser;

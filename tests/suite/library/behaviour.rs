@@ -2,16 +2,15 @@
 //! the evaluator, with the same callbacks in the same order and the same exceptions.
 //!
 //! The calls are generated from the library's interfaces, so a new function is tested without
-//! further work. `MORTISE_SEED` and `MORTISE_ROUNDS` vary the run.
+//! further work. `MORTISE_SEED`, `MORTISE_ROUNDS` and `MORTISE_VIA` vary the run.
 
 use std::fmt::Write;
-use std::path::Path;
-use std::process::Command;
 
 use mortise_source::Label;
 use mortise_syntax::ast::{Type, TypeKind, ValueDeclaration};
 
-use super::{Value, our_values, output_of};
+use super::{Value, our_values};
+use crate::support::{Project, have};
 
 const PRELUDE: &str = include_str!("prelude.ml");
 const SUBJECTS: &str = include_str!("subjects.ml");
@@ -91,25 +90,23 @@ fn calls_of(subject: &str) -> String {
     format!("module _ = struct\n  open For_{}\n{calls}end\n", subject.replace('.', "_"))
 }
 
-fn ocamlopt(folder: &Path, program: &str) {
-    std::fs::write(folder.join("calls.ml"), program).expect("the folder is writable");
-    output_of(Command::new("ocamlopt").args(["-w", "-a", "calls.ml", "-o", "calls"]).current_dir(folder));
-}
-
 fn assert_same_log(calls: &str) {
+    if !have(&["ocamlopt"]) {
+        return;
+    }
     let setting = |name, default: &str| std::env::var(name).unwrap_or(default.into());
-    let arguments = [setting("MORTISE_SEED", "1"), setting("MORTISE_ROUNDS", "25")];
-    let folder = tempfile::tempdir().expect("a temporary folder");
-    ocamlopt(folder.path(), &format!("{PRELUDE}{SUBJECTS}{calls}let () = run ()\n"));
-    let expected = output_of(Command::new(folder.path().join("calls")).args(&arguments));
-    let mut mortise = Command::new(env!("CARGO_BIN_EXE_mortise"));
-    let actual = output_of(mortise.arg("run").arg(folder.path().join("calls.ml")).arg("--").args(&arguments));
+    let (seed, rounds) = (setting("MORTISE_SEED", "1"), setting("MORTISE_ROUNDS", "25"));
+    let project = Project::new(&[("calls.ml", &format!("{PRELUDE}{SUBJECTS}{calls}let () = run ()\n"))]);
+    project.run("ocamlopt", &["-w", "-a", "calls.ml", "-o", "calls"]).exits(0);
+    let expected = project.run(project.path("calls"), &[&seed, &rounds]).output();
+    let engine = setting("MORTISE_VIA", "eval");
+    let actual = project.mortise(&["run", "calls.ml", "--via", &engine, "--", &seed, &rounds]).output();
     let differences: Vec<_> = (expected.lines().zip(actual.lines()))
         .filter(|(expected, actual)| expected != actual)
         .map(|(expected, actual)| format!("ocamlopt: {expected}\nmortise:  {actual}\n"))
         .take(5)
         .collect();
-    assert!(differences.is_empty(), "with seed {}:\n{}", arguments[0], differences.concat());
+    assert!(differences.is_empty(), "with seed {seed}:\n{}", differences.concat());
     assert_eq!(expected.len(), actual.len());
 }
 

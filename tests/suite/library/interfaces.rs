@@ -1,17 +1,17 @@
 //! The library's values and their types against OCaml's, and the manual's lists against both.
 
 use std::path::Path;
-use std::process::Command;
 
 use mortise_stdlib::{UNITS, Unit};
 
-use super::{Value, our_values, output_of, values};
+use super::{Value, our_values, values};
+use crate::support::{Project, have};
 
 const MANUAL: &str = include_str!("../../../docs/library.md");
 
 /// Each unit that programs name, with its values in OCaml if OCaml has it.
 fn units() -> Vec<(&'static str, Option<Vec<Value>>)> {
-    let folder = output_of(Command::new("ocamlopt").arg("-where"));
+    let folder = Project::empty().run("ocamlopt", &["-where"]).output();
     let host_values = |unit: &Unit| {
         let path = Path::new(folder.trim()).join(Path::new(unit.interface.path).file_name()?);
         Some(values(unit.name, &std::fs::read_to_string(path).ok()?))
@@ -38,6 +38,9 @@ fn ascriptions(values: &[Value], other: &[Value]) -> String {
 
 #[test]
 fn types_are_those_of_ocaml() {
+    if !have(&["ocamlopt"]) {
+        return;
+    }
     let (mut theirs_for_mortise, mut ours_for_ocaml) = (String::new(), String::new());
     for (unit, theirs) in units() {
         let Some(theirs) = theirs else { continue };
@@ -49,11 +52,9 @@ fn types_are_those_of_ocaml() {
             assert!(is_marked, "{unit}.{} must have `since` exactly if 4.13 lacks it", value.name());
         }
     }
-    let folder = tempfile::tempdir().expect("a temporary folder");
-    std::fs::write(folder.path().join("theirs.ml"), theirs_for_mortise).expect("a writable folder");
-    std::fs::write(folder.path().join("ours.ml"), ours_for_ocaml).expect("a writable folder");
-    output_of(Command::new(env!("CARGO_BIN_EXE_mortise")).args(["check", "theirs.ml"]).current_dir(&folder));
-    output_of(Command::new("ocamlopt").args(["-w", "-a", "-i", "ours.ml"]).current_dir(&folder));
+    let project = Project::new(&[("theirs.ml", &theirs_for_mortise), ("ours.ml", &ours_for_ocaml)]);
+    project.mortise(&["check", "theirs.ml"]).exits(0);
+    project.run("ocamlopt", &["-w", "-a", "-i", "ours.ml"]).exits(0);
 }
 
 fn listed(names: impl IntoIterator<Item = String>) -> String {
@@ -73,6 +74,9 @@ fn lacking(values: &[Value], other: &[Value]) -> String {
 
 #[test]
 fn the_manual_lists_what_is_there() {
+    if !have(&["ocamlopt"]) {
+        return;
+    }
     let (mut same, mut new) = (Vec::new(), Vec::new());
     let mut table = String::from("| Module | Added | Left out |\n|---|---|---|\n");
     for (unit, theirs) in units() {

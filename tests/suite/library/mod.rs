@@ -3,8 +3,6 @@
 mod behaviour;
 mod interfaces;
 
-use std::process::Command;
-
 use mortise_source::Span;
 use mortise_syntax::ast::{ModuleTypeKind, SignatureItem, SignatureItemKind, ValueDeclaration};
 use mortise_syntax::{Dialect, parse_signature};
@@ -56,10 +54,4 @@ fn values_in(items: &[SignatureItem], text: &str, path: &[String], in_module_typ
 
 fn our_values(unit: &str) -> Vec<Value> {
     values(unit, mortise_stdlib::unit(unit).expect("a unit of the library").interface.text)
-}
-
-fn output_of(command: &mut Command) -> String {
-    let output = command.output().expect("the command starts");
-    assert!(output.status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8_lossy(&output.stdout).into_owned()
 }
