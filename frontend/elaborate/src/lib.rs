@@ -15,6 +15,7 @@ pub mod linear;
 mod link;
 mod modules;
 mod phrases;
+pub mod ready_lazy;
 mod retype;
 mod staging;
 pub mod tail_mod_cons;

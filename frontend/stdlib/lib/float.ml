@@ -96,8 +96,7 @@ module Array = struct
 
   let length a = Array.length a.items
 
-  let check caller a start count =
-    if start < 0 || count < 0 || start > length a - count then invalid_arg ("Float.Array." ^ caller)
+  let check caller a start count = if start < 0 || count < 0 || start > length a - count then invalid_arg caller
 
   let check_lengths caller a b =
     if length a <> length b then invalid_arg ("Float.Array." ^ caller ^ ": arrays must have the same length")
@@ -114,16 +113,16 @@ module Array = struct
   let copy a = { items = Array.copy a.items }
 
   let sub a start count =
-    check "sub" a start count;
+    check "Float.Array.sub" a start count;
     { items = Array.sub a.items start count }
 
   let fill a start count x =
-    check "fill" a start count;
+    check "Float.Array.fill" a start count;
     Array.fill a.items start count x
 
   let blit source start target index count =
-    check "blit" source start count;
-    check "blit" target index count;
+    check "Float.array.blit" source start count;
+    check "Float.array.blit" target index count;
     Array.blit source.items start target.items index count
 
   let iter2 f a b =

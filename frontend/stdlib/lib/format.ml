@@ -480,8 +480,18 @@ let pp_print_result ~ok ~error ppf = function Ok x -> ok ppf x | Error e -> erro
 let pp_print_either ~left ~right ppf = function Either.Left x -> left ppf x | Either.Right x -> right ppf x
 
 let pp_print_text ppf text =
-  let print_line ppf line = pp_print_list ~pp_sep:pp_print_space pp_print_string ppf (String.split_on_char ' ' line) in
-  pp_print_list ~pp_sep:pp_force_newline print_line ppf (String.split_on_char '\n' text)
+  let start = ref 0 in
+  let end_word stop =
+    pp_print_string ppf (String.sub text !start (stop - !start));
+    start := stop + 1
+  in
+  let scan index = function
+    | ' ' -> end_word index; pp_print_space ppf ()
+    | '\n' -> end_word index; pp_force_newline ppf ()
+    | _ -> ()
+  in
+  String.iteri scan text;
+  if !start < String.length text then end_word (String.length text)
 
 (* Format strings *)
 

@@ -76,6 +76,11 @@ pub fn string_of_int(value: Int) -> Str {
 
 /// `unsigned` is the same bits as `value`, without the extension of its sign.
 fn format_integer(spec: &Str, value: i64, unsigned: u64) -> Str {
+    // `Int32.format` and its kin allow text before the conversion.
+    if let Some(start @ 1..) = spec.as_bytes().iter().rposition(|&byte| byte == b'%') {
+        let (text, conversion) = spec.as_bytes().split_at(start);
+        return Str::joined(&[text, format_integer(&Str::new(conversion), value, unsigned).as_bytes()]);
+    }
     let mut conversion = Conversion::parse(spec);
     let room = &mut [0; 24];
     let marked = conversion.alternate && value != 0;
@@ -155,7 +160,7 @@ pub fn format_char(spec: &Str, char: u8) -> Str {
 pub fn format_star(spec: &Str, size: Int) -> Str {
     let bytes = spec.as_bytes();
     let Some(star) = bytes.iter().position(|&byte| byte == b'*') else { return spec.clone() };
-    let is_precision = bytes[..star].ends_with(b".");
+    let is_precision = bytes[..star].ends_with(b".") && !matches!(bytes.last(), Some(b's' | b'S'));
     let size = string_of_int(if is_precision && size.get() < 0 { -size } else { size });
     Str::joined(&[&bytes[..star], size.as_bytes(), &bytes[star + 1..]])
 }

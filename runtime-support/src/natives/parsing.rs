@@ -54,11 +54,19 @@ pub fn int64_of_string(text: &Str) -> std::result::Result<i64, Fault> {
     parse_integer(text.as_bytes(), 64).ok_or(parse_failure("Int64.of_string"))
 }
 
+/// Saturates far beyond the range of floats.
+fn parse_exponent(text: &[u8]) -> Option<i64> {
+    let (negative, digits) = split_sign(text);
+    let append = |total: i64, &byte: &u8| Some((10 * total + i64::from(char::from(byte).to_digit(10)?)).min(1 << 40));
+    let magnitude = digits.iter().try_fold(0, append).filter(|_| !digits.is_empty())?;
+    Some(if negative { -magnitude } else { magnitude })
+}
+
 /// What follows `0x`.
 fn parse_hexadecimal_float(text: &[u8]) -> Option<f64> {
     let mark = text.iter().position(|byte| matches!(byte, b'p' | b'P')).unwrap_or(text.len());
     let mut exponent: i64 = match text.get(mark + 1..) {
-        Some(digits) => std::str::from_utf8(digits).ok()?.parse::<i32>().ok()?.into(),
+        Some(digits) => parse_exponent(digits)?,
         None => 0,
     };
     let (mut significand, mut after_point) = (0i64, false);
@@ -77,7 +85,7 @@ fn parse_hexadecimal_float(text: &[u8]) -> Option<f64> {
         }
         exponent -= 4 * i64::from(after_point);
     }
-    (!text.is_empty()).then(|| ldexp(significand as f64, int(exponent.clamp(-5000, 5000))))
+    text[..mark].iter().any(u8::is_ascii_hexdigit).then(|| ldexp(significand as f64, int(exponent.clamp(-5000, 5000))))
 }
 
 fn parse_float(text: &[u8]) -> Option<f64> {

@@ -9,6 +9,8 @@ use crate::support::{Project, have};
 
 const MANUAL: &str = include_str!("../../../docs/library.md");
 
+const WORD_OPERATORS: &[&str] = &["or", "mod", "land", "lor", "lxor", "lsl", "lsr", "asr"];
+
 /// Each unit that programs name, with its values in OCaml if OCaml has it.
 fn units() -> Vec<(&'static str, Option<Vec<Value>>)> {
     let folder = Project::empty().run("ocamlopt", &["-where"]).output();
@@ -27,7 +29,10 @@ fn contains(values: &[Value], wanted: &Value) -> bool {
 /// An item that is well typed if the value has at least the declared type.
 fn ascription(value: &Value) -> String {
     let opens: String = (1..=value.path.len()).map(|depth| format!("open {} ", value.path[..depth].join("."))).collect();
-    format!("module _ : sig {opens}val ( {} ) : {} end = {}\n", value.name(), value.type_text, value.path.join("."))
+    let name = value.name();
+    let is_word = name.starts_with(char::is_alphabetic) && !WORD_OPERATORS.contains(&name);
+    let name = if is_word { name.into() } else { format!("( {name} )") };
+    format!("module _ : sig {opens}val {name} : {} end = {}\n", value.type_text, value.path.join("."))
 }
 
 /// Claims the types of `values` for those that `other` has too.

@@ -55,7 +55,7 @@ let text_of (draw_part : unit -> string) : string ty =
 let made_of (parts : string array) : string ty = text_of (fun () -> pick parts)
 let string' = text_of (fun () -> String.make 1 (char'.draw ()))
 let bytes' = mapped Bytes.of_string Bytes.to_string string'
-let numeral = made_of [| "0"; "1"; "7"; "9"; "25"; "4611686018427387904"; "-"; "_"; "0x"; "0b"; "0u"; "."; "e"; "f"; "p" |]
+let numeral = made_of [| "0"; "1"; "7"; "9"; "25"; "4611686018427387904"; "-"; "_"; "0x"; "0b"; "0u"; "."; "e"; "f"; "p"; "0x1p" |]
 let uchar_t' = mapped Uchar.of_int Uchar.to_int (one_of string_of_int [| 0; 65; 233; 0x7FF; 0xD7FF; 0xE000; 0x1F42B; 0x10FFFF |])
 
 (* Containers *)

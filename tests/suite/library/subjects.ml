@@ -114,6 +114,9 @@ end
 
 module For_Random = struct
   module M = Random
+  let int32_t' = int32'
+  let int64_t' = int64'
+  let nativeint_t' = nativeint'
   let int' = { wide with draw = (fun () -> pick [| wide.draw (); bits () lsr below 31 |]) }
 end
 

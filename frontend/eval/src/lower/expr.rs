@@ -102,9 +102,6 @@ impl Lowerer<'_> {
                 }
             },
             ExprKind::Array(items) => Ir::Op(Op::Build(tag::ARRAY), self.values(items)),
-            ExprKind::Lazy(body) if self.is_ready(body) => {
-                Ir::Op(Op::Build(tag::FORCED), vec![self.value(body)])
-            }
             ExprKind::Lazy(body) => {
                 Ir::Op(Op::Build(tag::SUSPENDED), vec![self.closure(&[], body).1])
             }
@@ -120,15 +117,6 @@ impl Lowerer<'_> {
             ExprKind::Gap => Ir::UNIT,
             ExprKind::Staged(Staged::Hole) => Ir::stop(Stop::NoCode(expr.span)),
             ExprKind::Staged(_) => Ir::stop(Stop::Broken("a quote or a splice was not expanded")),
-        }
-    }
-
-    /// Whether OCaml makes `lazy expr` without a suspension.
-    fn is_ready(&self, expr: &Expr) -> bool {
-        match &bare(expr).kind {
-            ExprKind::Var(var, _) => !self.definitions.cells.contains(var),
-            ExprKind::Construct(_, args) => args.is_empty(),
-            kind => matches!(kind, ExprKind::Literal(_) | ExprKind::Lambda(..)),
         }
     }
 
