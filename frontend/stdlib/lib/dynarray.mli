@@ -1,7 +1,7 @@
 (** Arrays that grow and shrink at their end. A traversal raises [Invalid_argument] if the length
     changes under it. *)
 
-type !'a t [@@since "5.2"]
+type !'a t
 val create : unit -> 'a t [@@since "5.2"]
 val make : int -> 'a -> 'a t [@@since "5.2"]
 val init : int -> (int -> 'a) -> 'a t [@@since "5.2"]

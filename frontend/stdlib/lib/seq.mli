@@ -64,4 +64,4 @@ val of_dispenser : (unit -> 'a option) -> 'a t [@@since "4.14"]
 val to_dispenser : 'a t -> unit -> 'a option [@@since "4.14"]
 val ints : int -> int t [@@since "4.14"]
 
-exception Forced_twice [@@since "4.14"]
+exception Forced_twice

@@ -22,7 +22,7 @@ val hash : t -> int
 val utf_8_byte_length : t -> int [@@since "4.14"]
 val utf_16_byte_length : t -> int [@@since "4.14"]
 
-type utf_decode [@@since "4.14"]
+type utf_decode
 
 val utf_decode : int -> t -> utf_decode [@@since "4.14"]
 val utf_decode_invalid : int -> utf_decode [@@since "4.14"]

@@ -36,6 +36,15 @@ pub fn unit(name: &str) -> Option<&'static Unit> {
     UNITS.iter().find(|unit| unit.name == name)
 }
 
+/// Whether OCaml 4.13 lacks an item that cannot say so with `[@@since]`, as a value can: a type, an
+/// exception, or anything in a unit of Mortise's own.
+pub fn is_newer(unit: &str, name: &str) -> bool {
+    matches!(
+        (unit, name),
+        ("Expr" | "CamlinternalDisplay" | "Dynarray", _) | ("Seq", "Forced_twice") | ("Uchar", "utf_decode")
+    )
+}
+
 /// For a value that OCaml's `unit` has and this library leaves out, the feature that it needs.
 pub fn unsupported(unit: &str, value: &str) -> Option<&'static str> {
     Some(match (unit, value) {

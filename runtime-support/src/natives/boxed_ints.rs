@@ -54,17 +54,17 @@ pub fn int32_logxor(left: i32, right: i32) -> i32 {
 
 #[inline]
 pub fn int32_shift_left(value: i32, count: Int) -> i32 {
-    value.wrapping_shl(count.get() as u32)
+    int64_shift_left(value.into(), count) as i32
 }
 
 #[inline]
 pub fn int32_shift_right(value: i32, count: Int) -> i32 {
-    value.wrapping_shr(count.get() as u32)
+    int64_shift_right(value.into(), count) as i32
 }
 
 #[inline]
 pub fn int32_shift_right_logical(value: i32, count: Int) -> i32 {
-    (value as u32).wrapping_shr(count.get() as u32) as i32
+    int64_shift_right_logical((value as u32).into(), count) as i32
 }
 
 #[inline]
@@ -79,7 +79,7 @@ pub fn int32_to_int(value: i32) -> Int {
 
 #[inline]
 pub fn int32_of_float(value: f64) -> i32 {
-    int64_of_float(value) as i32
+    if value.abs() < 2_147_483_648.0 { value as i32 } else { i32::MIN }
 }
 
 #[inline]

@@ -69,6 +69,8 @@ fn parse_hexadecimal_float(text: &[u8]) -> Option<f64> {
         Some(digits) => parse_exponent(digits)?,
         None => 0,
     };
+    // OCaml asks for no digit before an exponent that overflows.
+    let is_complete = exponent.abs() >= i32::MAX.into() || text[..mark].iter().any(u8::is_ascii_hexdigit);
     let (mut significand, mut after_point) = (0i64, false);
     for &byte in &text[..mark] {
         if byte == b'.' && !after_point {
@@ -85,7 +87,7 @@ fn parse_hexadecimal_float(text: &[u8]) -> Option<f64> {
         }
         exponent -= 4 * i64::from(after_point);
     }
-    text[..mark].iter().any(u8::is_ascii_hexdigit).then(|| ldexp(significand as f64, int(exponent.clamp(-5000, 5000))))
+    is_complete.then(|| ldexp(significand as f64, int(exponent.clamp(-5000, 5000))))
 }
 
 fn parse_float(text: &[u8]) -> Option<f64> {

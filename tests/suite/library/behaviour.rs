@@ -15,10 +15,12 @@ use crate::support::{Project, have};
 const PRELUDE: &str = include_str!("prelude.ml");
 const SUBJECTS: &str = include_str!("subjects.ml");
 
-/// Parts of names of functions that touch the world, or whose result is unspecified.
+/// Parts of names of functions that touch the world, or whose result is unspecified. The last bit
+/// of `cbrt` depends on the C library.
 const UNREPEATABLE: &[&str] = &[
     "unsafe", "extend", "_float_array", "create_float", "make_float", "self_init", "random", "temp_", "read_", "prerr_",
     "exit", "flush_all", "flush_str", "__", "format", "file", "rebuild",
+"cbrt",
 ];
 
 /// Types that the prelude does not describe.

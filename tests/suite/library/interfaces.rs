@@ -95,7 +95,8 @@ fn the_manual_lists_what_is_there() {
             (added, left_out) => table += &format!("| `{unit}` | {added} | {left_out} |\n"),
         }
     }
-    for paragraph in [listed(same) + ".\n", table, listed(new) + ".\n"] {
-        assert!(MANUAL.contains(&format!("\n\n{paragraph}\n")), "docs/library.md should say:\n{paragraph}");
+    let paragraphs = [listed(same) + ".\n", table, listed(new) + ".\n"];
+    for paragraph in &paragraphs {
+        assert!(MANUAL.contains(&format!("\n\n{paragraph}\n")), "docs/library.md should say:\n{}", paragraphs.join("\n"));
     }
 }

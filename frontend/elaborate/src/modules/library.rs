@@ -76,9 +76,10 @@ impl Elaborator<'_> {
         structure: StructureId,
         path: &ModulePath,
     ) {
-        let host = if matches!(path[0].as_str(), "Expr" | "CamlinternalDisplay") { Origin::LibraryNewer } else { Origin::Host };
         for item in interface {
             let Some((sort, Ident { name, .. })) = super::defined_by(item) else { continue };
+            let is_newer = mortise_stdlib::is_newer(path[0].as_str(), name.as_str());
+            let host = if is_newer { Origin::LibraryNewer } else { Origin::Host };
             match (item, self.env[structure].members.get(&(sort, name)).cloned()) {
                 (SignatureItem::Value(_, decl), Some(Binding::Value(value))) => {
                     let origin = if decl.since.is_some() { Origin::LibraryNewer } else { host };
