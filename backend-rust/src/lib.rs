@@ -6,7 +6,6 @@
 //! adds the part of the runtime crate that it reaches.
 
 mod analysis;
-mod graph;
 mod prepare;
 mod print;
 mod runtime;
@@ -26,7 +25,7 @@ pub struct Options<'a> {
 
 /// The Rust for `program`. The same program gives the same bytes.
 pub fn emit(program: Program, options: &Options) -> Result<String, Diagnostic> {
-    let mut unit = prepare::lower(program)?;
+    let mut unit = prepare::lower(program, options.library)?;
     let facts = analysis::analyse(&mut unit);
     print::file(&unit, &facts, options)
 }

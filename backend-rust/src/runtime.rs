@@ -198,6 +198,7 @@ fn add_pieces<'a>(text: &'a str, pieces: &mut Vec<Piece<'a>>) {
             add(text, Need::Member(owner, words[1..5].to_vec()))
         }
         ["scalar_value", ..] => add(text, Need::All(vec!["Structure", words[1]])),
+        ["const", "_"] => add(text, Need::All(vec!["Convert"])),
         ["int_operator", ..] => add(text, Need::All(vec!["Int"])),
         _ => add(text, Need::Item(declared(heading).into_iter().take(1).collect())),
     };
@@ -225,9 +226,11 @@ fn keep_needed<'a>(
                         && (names.is_empty()
                             || names.iter().any(|name| mentions.members.contains(name)))
                 }
-                // Lists and the built-in exceptions hold pairs and triples.
                 Need::Tuple(width) => {
-                    mentions.has_item("Structure") && (*width <= 3 || tuple_widths.contains(width))
+                    // The runtime's own code uses the narrow ones.
+                    let narrow = if mentions.has_item("Convert") { 6 } else { 3 };
+                    mentions.has_item("Structure")
+                        && (*width <= narrow || tuple_widths.contains(width))
                 }
             };
             if !pieces[at].is_kept && is_needed(&pieces[at].need) {

@@ -36,6 +36,8 @@ pub struct Unit {
     pub with_identity: Set<TypeId>,
     /// Each exported value is a function that takes all the arguments that its type shows.
     pub exports: Vec<Export>,
+    /// For a library: the tables before any type in them was changed.
+    pub source_tables: Option<Tables>,
 }
 
 pub struct Function {

@@ -23,6 +23,7 @@ mod fault;
 mod func;
 mod global;
 mod heap;
+mod host;
 mod int;
 mod knot;
 mod lazy;
@@ -48,6 +49,7 @@ pub use func::*;
 pub use global::*;
 pub use heap::heap_bytes;
 use heap::*;
+pub use host::*;
 pub use int::*;
 pub use knot::*;
 pub use lazy::*;
@@ -87,6 +89,7 @@ pub const SOURCES: &[&str] = &[
     include_str!("fault.rs"),
     include_str!("describe.rs"),
     include_str!("process.rs"),
+    include_str!("host.rs"),
     include_str!("natives/boxed_ints.rs"),
     include_str!("natives/channels.rs"),
     include_str!("natives/float_text.rs"),

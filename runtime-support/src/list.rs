@@ -52,8 +52,9 @@ impl<T> List<T> {
         std::iter::from_fn(move || match rest {
             List::Nil => None,
             List::Cons(cell) => {
-                rest = &cell.1;
-                Some(&cell.0)
+                let (head, tail) = &**cell;
+                rest = tail;
+                Some(head)
             }
         })
     }
@@ -73,8 +74,9 @@ impl<T: Structure> Structure for List<T> {
             if how.total && Rc::ptr_eq(our_cell, their_cell) {
                 return Order::Equal;
             }
-            match how.enter(&our_cell.0, &their_cell.0) {
-                Order::Equal => (ours, theirs) = (&our_cell.1, &their_cell.1),
+            let ((our_head, our_tail), (their_head, their_tail)) = (&**our_cell, &**their_cell);
+            match how.enter(our_head, their_head) {
+                Order::Equal => (ours, theirs) = (our_tail, their_tail),
                 decided => return decided,
             }
         }

@@ -60,6 +60,10 @@ impl Str {
         result
     }
 
+    pub fn of(text: &str) -> Str {
+        Str::new(text.as_bytes())
+    }
+
     /// `a ^ b ^ c`.
     #[inline]
     pub fn concat<const N: usize>(parts: [&Str; N]) -> Str {

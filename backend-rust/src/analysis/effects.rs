@@ -11,9 +11,9 @@ use mortise_core::{
 
 use super::layout::Layout;
 use super::parameters::contents;
-use crate::graph::Graph;
 use crate::prepare::instances::for_each_instance;
 use crate::unit::{Unit, for_each_tail, is_delayed, walk_immediate};
+use mortise_core::graph::Graph;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Effects(u8);
@@ -41,10 +41,6 @@ impl Effects {
 
     pub fn raises(self) -> bool {
         self.any(Effects::FAIL)
-    }
-
-    pub fn writes(self) -> bool {
-        self.any(Effects::WRITE)
     }
 
     /// Whether the order of the two can be observed.

@@ -11,8 +11,8 @@ use mortise_core::{
 
 use super::effects::Summaries;
 use super::layout::Layout;
-use crate::graph::Graph;
 use crate::unit::{Unit, for_each_tail, for_each_viewed, projected_var, row, walk_immediate};
+use mortise_core::graph::Graph;
 
 const ALWAYS: usize = 0;
 

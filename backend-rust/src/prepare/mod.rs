@@ -22,7 +22,7 @@ use mortise_core::{
 
 use crate::unit::Unit;
 
-pub fn lower(mut program: Program) -> Result<Unit, Diagnostic> {
+pub fn lower(mut program: Program, is_library: bool) -> Result<Unit, Diagnostic> {
     reach::prune(&mut program, |_, _| false);
     exports::wrap(&mut program);
     let Program { mut tables, body, exports } = program;
@@ -33,7 +33,9 @@ pub fn lower(mut program: Program) -> Result<Unit, Diagnostic> {
     let tags_type = add_type(tables_mut, "tag");
     let identity_type = add_type(tables_mut, "identity");
 
-    simplify::run(&mut root)?;
+    let source_tables = is_library.then(|| tables_mut.clone());
+
+    simplify::run(&mut root);
     // Before formats lose their mark, which says that they can be built again.
     let mut solved = polymorphic::run(tables_mut, &mut root);
     erase::share_parameters(tables_mut, &root, &mut solved);
@@ -61,6 +63,7 @@ pub fn lower(mut program: Program) -> Result<Unit, Diagnostic> {
         identity_type,
         with_identity: compared.types,
         exports,
+        source_tables,
     })
 }
 

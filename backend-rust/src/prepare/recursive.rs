@@ -12,8 +12,8 @@ use mortise_core::{
 
 use super::polymorphic::{call_thunk, can_rebuild, make_thunk};
 use super::{replace_statements, statements};
-use crate::graph::Graph;
 use crate::unit::{is_delayed, walk_immediate};
+use mortise_core::graph::Graph;
 
 type Bindings = Vec<(VarId, Expr)>;
 

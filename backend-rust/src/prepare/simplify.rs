@@ -1,14 +1,13 @@
-//! Removes forms that mean nothing at run time, and rejects what Rust cannot call.
+//! Removes forms that mean nothing at run time.
 //!
 //! Afterwards no function's body is directly a function, and no `let` takes apart a tuple that
 //! it has just built.
 
-use mortise_core::{Diagnostic, ErrorKind, Expr, ExprKind, PatternKind, Stmt};
+use mortise_core::{Expr, ExprKind, PatternKind, Stmt};
 
 use super::replace_statements;
 
-pub fn run(root: &mut Expr) -> Result<(), Diagnostic> {
-    let mut error = None;
+pub fn run(root: &mut Expr) {
     root.rewrite(&mut |expr| match &mut expr.kind {
         ExprKind::Coerce(inner) => *expr = inner.take(),
         ExprKind::Lambda(params, body) => {
@@ -18,16 +17,8 @@ pub fn run(root: &mut Expr) -> Result<(), Diagnostic> {
             }
         }
         ExprKind::Block(..) => replace_statements(expr, split_tuple),
-        ExprKind::External(external, _) if external.rust.is_none() => {
-            let message = format!("the external `{}` names no Rust function", external.name);
-            let diagnostic = Diagnostic::error(ErrorKind::Unsupported, expr.span, message);
-            error.get_or_insert(
-                diagnostic.help("add \"rust:path::to::function\" to its declaration"),
-            );
-        }
         _ => {}
     });
-    error.map_or(Ok(()), Err)
 }
 
 fn split_tuple(stmt: Stmt, stmts: &mut Vec<Stmt>) {

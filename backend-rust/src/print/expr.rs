@@ -9,7 +9,7 @@ use super::function::{Position, Writer};
 use super::literal::{literal, table};
 use super::names::Item;
 use super::scope::Mode;
-use super::spelling::upper_case;
+
 use crate::prepare::outline::is_table;
 use crate::unit::is_delayed;
 
@@ -214,23 +214,11 @@ impl<'a> Writer<'a> {
     /// The runtime's `Constructor` for an exception or an extension.
     pub fn constructor(&self, ctor: CtorId) -> TokenStream {
         let info = &self.cx.tables[ctor];
-        match info.identity().filter(|_| !builtin::is_ctor(ctor)) {
-            None => {
-                let name = ident(&if ctor == builtin::LAZY_UNDEFINED {
-                    "LAZY_UNDEFINED".into()
-                } else {
-                    upper_case(&info.name)
-                });
-                quote!(rt::#name)
-            }
-            Some(identity) => match self.scope.get(identity) {
-                Some(local) => {
-                    let (name, payload) = (&local.name, self.site.tuple(&info.args));
-                    quote!(#name.carrying::<#payload>())
-                }
-                None => self.site.path(Item::Var(identity)),
-            },
-        }
+        let Some(local) = info.identity().and_then(|identity| self.scope.get(identity)) else {
+            return self.site.constructor(ctor);
+        };
+        let (name, payload) = (&local.name, self.site.tuple(&info.args));
+        quote!(#name.carrying::<#payload>())
     }
 
     fn list(&mut self, items: &'a [Expr], tail: Option<&'a Expr>) -> Code {

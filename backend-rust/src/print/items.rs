@@ -6,7 +6,7 @@ use quote::quote;
 
 use super::code::number;
 use super::literal::literal;
-use super::names::{Item, ROOT, is_declared};
+use super::names::{Item, Names, ROOT, is_declared};
 use super::types::{Site, declaration};
 use super::{Context, function, layout};
 
@@ -45,17 +45,22 @@ pub fn program(cx: &Context) -> syn::Result<String> {
     for (function, tokens) in cx.unit.functions.iter().zip(functions) {
         modules[module_of(function.var)].push(tokens);
     }
-    module(cx, ROOT, &mut modules)
+    tree(&cx.names, modules)
 }
 
-fn module(cx: &Context, index: usize, modules: &mut [Vec<TokenStream>]) -> syn::Result<String> {
+/// The text of the root module, given the items of each module.
+pub fn tree(names: &Names, mut modules: Vec<Vec<TokenStream>>) -> syn::Result<String> {
+    module(names, ROOT, &mut modules)
+}
+
+fn module(names: &Names, index: usize, modules: &mut [Vec<TokenStream>]) -> syn::Result<String> {
     let mut parts = std::mem::take(&mut modules[index])
         .into_iter()
         .map(layout::items)
         .collect::<syn::Result<Vec<String>>>()?;
-    for &child in &cx.names.modules[index].children {
-        let inner = format!("use super::*;\n\n{}", module(cx, child, modules)?);
-        parts.push(layout::module("pub ", &cx.names.modules[child].name, &inner));
+    for &child in &names.modules[index].children {
+        let inner = format!("use super::*;\n\n{}", module(names, child, modules)?);
+        parts.push(layout::module("pub ", &names.modules[child].name, &inner));
     }
     Ok(parts.join("\n"))
 }

@@ -34,6 +34,7 @@ use crate::analysis::layout::Layout;
 use crate::analysis::ownership::Ownership;
 use crate::unit::Unit;
 use crate::{Options, runtime};
+use host::Interface;
 use names::Names;
 
 /// Lints on what the source program says, which is not the reader's to fix here.
@@ -50,6 +51,8 @@ pub struct Context<'a> {
     effects: &'a Summaries,
     ownership: &'a Ownership,
     names: Names,
+    /// What a library shows its host.
+    interface: Option<&'a Interface<'a>>,
     constants: Set<VarId>,
     /// The identity of the first top-level exception.
     first_exception: i64,
@@ -73,20 +76,21 @@ impl Context<'_> {
         self.tuple_widths.borrow_mut().insert(width);
     }
 
-    fn refuse(&self, span: Span, message: String) {
-        self.error.borrow_mut().get_or_insert(Diagnostic::error(
-            ErrorKind::Unsupported,
-            span,
-            message,
-        ));
+    fn refuse(&self, span: Span, message: String, help: &str) {
+        self.error
+            .borrow_mut()
+            .get_or_insert(Diagnostic::error(ErrorKind::Unsupported, span, message).help(help));
     }
 }
 
 pub fn file(unit: &Unit, facts: &Facts, options: &Options) -> Result<String, Diagnostic> {
     // Libraries that share a runtime must not mistake each other's exceptions.
     let library_number = i64::from(mortise_core::tag_hash(options.source_name).unsigned_abs());
+    let interface =
+        unit.source_tables.as_ref().map(|tables| Interface::new(unit, tables, &facts.layout));
     let cx = Context {
         unit,
+        interface: interface.as_ref(),
         tables: &unit.tables,
         layout: &facts.layout,
         effects: &facts.effects,
@@ -98,7 +102,10 @@ pub fn file(unit: &Unit, facts: &Facts, options: &Options) -> Result<String, Dia
         tuple_widths: RefCell::default(),
         error: RefCell::default(),
     };
-    let text = executable(&cx, options);
+    let text = match &interface {
+        Some(interface) => host::library(&cx, interface, options),
+        None => executable(&cx, options),
+    };
     let text = text.map_err(|error| {
         let message = format!("internal error: ill-formed Rust: {error}");
         Diagnostic::error(ErrorKind::Unsupported, Span::NONE, message)
@@ -115,7 +122,7 @@ fn executable(cx: &Context, options: &Options) -> syn::Result<String> {
     let run = items::run_top_level(cx);
     let main = layout::items(quote!(fn main() { rt::run_program(|| { #run Ok(()) }) }))?;
     let code = format!("{main}\n{}", items::program(cx)?);
-    Ok(with_runtime(cx, &code, "", options))
+    Ok(format!("{ALLOWED}\n{}", with_runtime(cx, &code, "", options)))
 }
 
 /// The inside of the module that holds `code`. The runtime also serves the code in `outside`.
@@ -139,5 +146,5 @@ fn with_runtime(cx: &Context, code: &str, outside: &str, options: &Options) -> S
             layout::module("pub ", "rt", &inner)
         )
     };
-    format!("{ALLOWED}\n{imports}{code}\n{runtime}")
+    format!("{imports}{code}\n{runtime}")
 }

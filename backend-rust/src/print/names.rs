@@ -37,6 +37,7 @@ pub struct Names {
     ctors: Map<CtorId, Ident>,
     fields: Map<TypeId, Vec<Ident>>,
     type_names: Set<String>,
+    is_reserved: fn(&str) -> bool,
 }
 
 /// Whether emitted code declares this type, rather than Rust or the runtime.
@@ -49,13 +50,16 @@ pub fn is_declared(tables: &Tables, id: TypeId) -> bool {
 }
 
 impl Names {
-    pub fn choose(unit: &Unit, layout: &Layout) -> Names {
-        let tables = &unit.tables;
+    pub fn new(is_reserved: fn(&str) -> bool) -> Names {
         let (items, ctors, fields, type_names) = Default::default();
-        let mut names =
-            Names { modules: vec![Module::default()], items, ctors, fields, type_names };
+        Names { modules: vec![Module::default()], items, ctors, fields, type_names, is_reserved }
+    }
+
+    /// The names of the compiled code.
+    pub fn choose(unit: &Unit, layout: &Layout) -> Names {
+        let (tables, mut names) = (&unit.tables, Names::new(is_reserved));
         for &id in layout.types.iter().filter(|&&id| is_declared(tables, id)) {
-            names.add_type(tables, id);
+            names.add_type(tables, id, &tables[id].path, tables[id].name);
         }
         let mut add = |var: VarId, spell: fn(&str) -> String| {
             names.add(Item::Var(var), &tables[var].path, spell(&tables[var].name));
@@ -73,15 +77,19 @@ impl Names {
         names
     }
 
-    fn add_type(&mut self, tables: &Tables, id: TypeId) {
-        let info = &tables[id];
-        let source_name = match (&info.def, info.path.last()) {
+    pub fn add_type(&mut self, tables: &Tables, id: TypeId, path: &[Symbol], name: Symbol) {
+        let source_name = match (&tables[id].def, path.last()) {
             (TypeDef::InlineRecord(ctor, _), _) => tables[*ctor].name,
-            (_, Some(module)) if info.name == "t" => *module,
-            _ => info.name,
+            (_, Some(module)) if name == "t" => *module,
+            _ => name,
         };
-        let name = self.add(Item::Type(id), &info.path, camel_case(&source_name));
+        let name = self.add(Item::Type(id), path, camel_case(&source_name));
         self.type_names.insert(name);
+        self.add_members(tables, id);
+    }
+
+    pub fn add_members(&mut self, tables: &Tables, id: TypeId) {
+        let info = &tables[id];
         let mut members = Namespace::default();
         let mut member = |name: String| ident(&members.add(name, |_| false));
         self.ctors.extend(
@@ -93,9 +101,9 @@ impl Names {
         );
     }
 
-    fn add(&mut self, item: Item, path: &[Symbol], base: String) -> String {
+    pub fn add(&mut self, item: Item, path: &[Symbol], base: String) -> String {
         let module = path.iter().fold(ROOT, |parent, name| self.child(parent, *name));
-        let name = self.modules[module].items.add(base, is_reserved);
+        let name = self.modules[module].items.add(base, self.is_reserved);
         self.items.insert(item, (module, ident(&name)));
         name
     }
@@ -107,7 +115,10 @@ impl Names {
         let index = self.modules.len();
         let parent = &mut self.modules[parent];
         let name = parent.modules.add(snake_case(&source_name), |name| {
-            matches!(name, "rt" | "std" | "f64" | "mortise_runtime")
+            matches!(
+                name,
+                "rt" | "std" | "f64" | "mortise_runtime" | "compiled" | "boundary" | "api"
+            )
         });
         parent.by_source_name.insert(source_name, index);
         parent.children.push(index);
@@ -138,6 +149,12 @@ impl Names {
 
     pub fn is_type_name(&self, name: &str) -> bool {
         self.type_names.contains(name)
+    }
+
+    /// Whether the root module has an item or a module of this name.
+    pub fn is_at_root(&self, name: &str) -> bool {
+        self.modules[ROOT].modules.contains(name)
+            || self.is_type_name(name) && self.modules[ROOT].items.contains(name)
     }
 
     pub fn path(&self, item: Item, from: usize) -> TokenStream {

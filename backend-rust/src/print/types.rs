@@ -1,13 +1,13 @@
 //! Types as Rust writes them, and the declarations of structs and enums.
 
-use mortise_core::{CtorId, CtorKind, TyVar, Type, TypeDef, TypeId, TypeKind, builtin};
+use mortise_core::{CtorId, CtorKind, Tables, TyVar, Type, TypeDef, TypeId, TypeKind, builtin};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::Context;
 use super::code::{angled, ident, number, tupled};
 use super::names::{Item, is_declared};
-use super::spelling::{Namespace, camel_case, is_reserved, snake_case};
+use super::spelling::{Namespace, camel_case, is_reserved, snake_case, upper_case};
 
 /// OCaml's tag for a record of floats alone.
 const FLOAT_BLOCK: i64 = 254;
@@ -26,14 +26,8 @@ impl<'a> Site<'a> {
         module: usize,
         vars: impl IntoIterator<Item = TyVar>,
     ) -> Site<'a> {
-        let mut taken = Namespace::default();
-        let name = |(index, var): (u8, TyVar)| {
-            let letter = || char::from(b'A' + index).to_string();
-            let base = cx.tables.type_var_names[var.0 as usize]
-                .map_or_else(letter, |name| camel_case(&name));
-            (var, ident(&taken.add(base, |name| is_reserved(name) || cx.names.is_type_name(name))))
-        };
-        Site { cx, module, generics: (0..26).cycle().zip(vars).map(name).collect() }
+        let is_barred = |name: &str| is_reserved(name) || cx.names.is_type_name(name);
+        Site { cx, module, generics: name_generics(cx.tables, vars, is_barred) }
     }
 
     /// Each type parameter with its bound.
@@ -102,6 +96,19 @@ impl<'a> Site<'a> {
         quote!(#name #args)
     }
 
+    /// The runtime's `Constructor` for a built-in or top-level exception or extension.
+    pub fn constructor(&self, ctor: CtorId) -> TokenStream {
+        let info = &self.cx.tables[ctor];
+        match info.identity().filter(|_| !builtin::is_ctor(ctor)) {
+            Some(identity) => self.path(Item::Var(identity)),
+            None if ctor == builtin::LAZY_UNDEFINED => quote!(rt::LAZY_UNDEFINED),
+            None => {
+                let name = ident(&upper_case(&info.name));
+                quote!(rt::#name)
+            }
+        }
+    }
+
     /// The path of a constructor of a variant.
     pub fn ctor(&self, ctor: CtorId) -> TokenStream {
         match ctor {
@@ -116,6 +123,26 @@ impl<'a> Site<'a> {
             }
         }
     }
+}
+
+/// The source's names for type parameters where it has them, and letters otherwise.
+pub fn name_generics(
+    tables: &Tables,
+    vars: impl IntoIterator<Item = TyVar>,
+    is_barred: impl Fn(&str) -> bool,
+) -> Vec<(TyVar, Ident)> {
+    let mut taken = Namespace::default();
+    let name = |(index, var): (u8, TyVar)| {
+        let given = tables
+            .type_var_names
+            .get(var.0 as usize)
+            .copied()
+            .flatten()
+            .map(|name| camel_case(&name));
+        let base = given.unwrap_or_else(|| char::from(b'A' + index).to_string());
+        (var, ident(&taken.add(base, &is_barred)))
+    };
+    (0..26).cycle().zip(vars).map(name).collect()
 }
 
 /// The method that takes the arguments out of a boxed constructor.

@@ -10,7 +10,7 @@ use mortise_core::{TyVar, Type, TypeId, TypeKind, builtin};
 
 use super::seeds::Seeds;
 use crate::analysis::parameters::Parameters;
-use crate::graph::Graph;
+use mortise_core::graph::Graph;
 
 const ALWAYS: usize = 0;
 /// The flag of a type argument that no value has.

@@ -5,8 +5,8 @@ use mortise_core::{
 };
 
 use crate::analysis::parameters::Parameters;
-use crate::graph::Graph;
 use crate::prepare::instances::for_each_instance;
+use mortise_core::graph::Graph;
 use mortise_core::reach::TypeSearch;
 
 pub struct Seeds {
