@@ -136,7 +136,7 @@ const _: () = {
         }
     }
 
-    impl<A, B, E, Ma: Value, Mb: Value> Convert<Func<Ma, Mb>> for Closure<A, B, E>
+    impl<A, B, E, Ma: Value, Mb: Value> Convert<Func<Ma, Mb>> for HostClosure<A, B, E>
     where
         A: Convert<Ma> + 'static,
         B: Convert<Mb> + 'static,
@@ -152,7 +152,7 @@ const _: () = {
     }
 };
 
-pub type Closure<A, B, E> = std::rc::Rc<dyn Fn(A) -> Result<B, E>>;
+pub type HostClosure<A, B, E> = std::rc::Rc<dyn Fn(A) -> Result<B, E>>;
 
 /// Any Rust value, which ML code can hold and give back, but not look into or compare.
 pub struct Foreign<T: 'static>(Rc<T>);
@@ -238,7 +238,7 @@ impl<'a> Parameter<'a, Str, Str> for &'a str {
 }
 
 /// `value` as whatever type the host function takes.
-pub fn argument<'a, Host: Parameter<'a, Ml, How>, Ml, How>(
+pub fn host_argument<'a, Host: Parameter<'a, Ml, How>, Ml, How>(
     value: &Ml,
     room: &'a mut String,
 ) -> Host {

@@ -4,7 +4,7 @@
 //! each half can take its cells apart in place.
 
 use mortise_core::{
-    Case, Expr, ExprKind, Map, Pattern, PatternKind, Prim, Refresher, Stmt, Tables, Try, Type,
+    Case, Expr, ExprKind, Map, Pattern, PatternKind, Prim, Refresher, Set, Stmt, Tables, Try, Type,
     VarId,
 };
 
@@ -13,12 +13,13 @@ use super::{bind_temporary, replace_statements};
 /// The most nodes that splitting one case may add.
 const COPY_LIMIT: usize = 400;
 
-pub fn run(tables: &mut Tables, root: &mut Expr) {
-    Normaliser { tables, renamed: Map::default() }.expr(root);
+pub fn run(tables: &mut Tables, root: &mut Expr, known: &mut Set<VarId>) {
+    Normaliser { tables, known, renamed: Map::default() }.expr(root);
 }
 
 struct Normaliser<'a> {
     tables: &'a mut Tables,
+    known: &'a mut Set<VarId>,
     /// Variables that name a whole subject, and the subject's own variable.
     renamed: Map<VarId, VarId>,
 }
@@ -112,7 +113,13 @@ impl Normaliser<'_> {
         let copy = |mut pattern: Pattern| {
             let mut refresher = Refresher::new(self.tables);
             refresher.pattern(&mut pattern);
-            Case::new(pattern, refresher.copy(&case.body))
+            let body = refresher.copy(&case.body);
+            for (old, new) in refresher.vars {
+                if self.known.contains(&old) {
+                    self.known.insert(new);
+                }
+            }
+            Case::new(pattern, body)
         };
         alternatives(&case.pattern, outermost).into_iter().map(copy).collect()
     }

@@ -46,7 +46,7 @@ pub fn lower(mut program: Program, is_library: bool) -> Result<Unit, Diagnostic>
     // Before erasure, so that a direct call does not constrain a function's representation.
     let mut known = calls::run(tables_mut, &mut root, compared.functions);
     erase::run(tables_mut, &mut root, &known)?;
-    matches::run(tables_mut, &mut root);
+    matches::run(tables_mut, &mut root, &mut known);
     outline::run(tables_mut, &mut root, &mut known);
 
     let lifted = lift::run(tables_mut, root, &known, identity_type);

@@ -49,7 +49,7 @@ impl<'a> Writer<'a> {
                 ) => Some(self.value(arg)),
                 _ => {
                     let value = self.borrowed(arg);
-                    Some(code!(rt::argument(#value, &mut Default::default())))
+                    Some(code!(rt::host_argument(#value, &mut Default::default())))
                 }
             });
         }

@@ -129,7 +129,7 @@ impl<'a> Interface<'a> {
         let info = &self.tables[id];
         let is_public =
             export.is_some_and(|(_, hidden)| !hidden) || matches!(id, builtin::REF | builtin::UR);
-        let is_regular = |id| {
+        let is_regular = |id: TypeId| {
             let is_plain = |&ctor: &CtorId| !self.tables[ctor].is_generalised(self.tables);
             self.tables[id].ctors().iter().all(is_plain)
                 && !contents(&unit.tables, id).any(|ty| is_erased(self.layout, ty))
