@@ -140,12 +140,15 @@ impl Elaborator<'_> {
         };
         let operands: Vec<Operand> = args.iter().map(operand).collect();
         if operands.iter().all(|operand| operand.value.is_some()) {
-            return apply(
-                callee,
-                operands.into_iter().flat_map(|operand| operand.value).collect(),
-                ty,
-                span,
-            );
+            let mut args: Vec<Expr> =
+                operands.into_iter().flat_map(|operand| operand.value).collect();
+            let mut stmts = Vec::new();
+            if is_known_and_unsaturated(&callee, args.len()) {
+                args.iter_mut()
+                    .rev()
+                    .for_each(|arg| *arg = self.atom("argument", arg.take(), &mut stmts));
+            }
+            return Expr::block(stmts, apply(callee, args, ty, span));
         }
         self.call_with_gaps(callee, Vec::new(), operands, span)
     }
@@ -188,6 +191,13 @@ impl Elaborator<'_> {
         let ty = Type::new(TypeKind::Arrow(Arrow { result: body.ty.clone(), ..arrow }));
         Expr::block(stmts, Expr::new(ExprKind::Lambda(vec![param], Box::new(body)), ty, span))
     }
+}
+
+/// Whether `callee` has effects and ends in a function that does not take `count` arguments.
+/// `ocamlopt` evaluates such a callee last.
+fn is_known_and_unsaturated(callee: &Expr, count: usize) -> bool {
+    let ExprKind::Block(_, result) = &callee.kind else { return false };
+    matches!(&result.kind, ExprKind::Lambda(params, _) if count > 0 && params.len() != count)
 }
 
 /// OCaml makes one call of `(f a) b`, and so evaluates `b` first.

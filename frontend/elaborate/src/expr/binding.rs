@@ -5,6 +5,7 @@ use mortise_core::{
 };
 use mortise_typing::typed::{self, Binding, Let, Statement};
 
+use super::matching::keep_binders;
 use crate::context::{Place, block_of};
 use crate::{Elaborator, Inferred};
 
@@ -132,7 +133,7 @@ impl Elaborator<'_> {
             )
         };
         let inner: Map<VarId, VarId> = outer.iter().map(copy).collect();
-        rename(&mut pattern, &inner);
+        keep_binders(&mut pattern, &|var| inner.get(&var).copied(), &Map::default());
         let found = Expr::tuple(
             outer.iter().map(|var| Expr::var(&self.tables, inner[var], span)).collect(),
             span,
@@ -212,11 +213,4 @@ impl Elaborator<'_> {
 fn has_constructor(pattern: &typed::Pattern) -> bool {
     matches!(pattern.kind, typed::PatternKind::Construct { .. } | typed::PatternKind::List(_))
         || pattern.parts().into_iter().any(has_constructor)
-}
-
-fn rename(pattern: &mut Pattern, vars: &Map<VarId, VarId>) {
-    if let PatternKind::Var(var) | PatternKind::Alias(_, var) = &mut pattern.kind {
-        *var = vars[var];
-    }
-    pattern.for_each_child_mut(|child| rename(child, vars));
 }

@@ -4,7 +4,8 @@
 
 use mortise_core::effects::{Purity, pattern_purity};
 use mortise_core::{
-    Arrow, Case, Expr, ExprKind, Label, Pattern, Span, Stmt, Type, TypeKind, VarId, builtin,
+    Arrow, Case, Expr, ExprKind, Label, Pattern, PatternKind, Span, Stmt, Type, TypeKind, VarId,
+    builtin,
 };
 use mortise_typing::typed::{self, Function};
 
@@ -17,8 +18,8 @@ struct Header {
     arrows: Vec<Arrow>,
     /// The type of what follows the parameters, as it is known outside the function.
     result: Type,
-    /// Takes the parameters apart.
-    prologue: Vec<Stmt>,
+    /// The patterns that take parameters apart, each with its value and its aliases.
+    prologue: Vec<(Pattern, Expr, Vec<Stmt>)>,
     defaults: Vec<Default>,
 }
 
@@ -42,7 +43,16 @@ impl Elaborator<'_> {
             defaults,
         };
         let body = self.scoped(|this| this.parameter(expr, &mut header));
-        let body = block_of(header.prologue, body, header.result.clone());
+        let body = header.prologue.into_iter().rfold(body, |body, (pattern, value, aliases)| {
+            self.binding_around(
+                pattern,
+                value,
+                false,
+                Expr::block(aliases, body),
+                header.result.clone(),
+                expr.span,
+            )
+        });
         let arrow = |result, arrow| Type::new(TypeKind::Arrow(Arrow { result, ..arrow }));
         let ty = header.arrows.into_iter().rfold(header.result, arrow);
         Expr::new(ExprKind::Lambda(header.params, Box::new(body)), ty, expr.span)
@@ -89,8 +99,7 @@ impl Elaborator<'_> {
                 expr.span,
             );
         } else {
-            header.prologue.push(Stmt::Let(pattern, value));
-            header.prologue.extend(aliases);
+            header.prologue.push((pattern, value, aliases));
         }
         self.after_parameter(body, header)
     }
@@ -173,6 +182,19 @@ impl Elaborator<'_> {
         })
     }
 
+    /// Equations come only from a `match`, so that passes can move any `let`.
+    fn brings_equations(&self, pattern: &Pattern) -> bool {
+        let mut found = false;
+        pattern.walk(&mut |part| {
+            if let PatternKind::Construct { ctor, .. } = part.kind {
+                let info = &self.tables[ctor];
+                found |=
+                    !self.tables[info.owner].params.is_empty() && info.is_generalised(&self.tables);
+            }
+        });
+        found
+    }
+
     /// `let pattern = value in body`, which fails at `span` if the pattern is `partial`.
     pub(super) fn binding_around(
         &mut self,
@@ -183,11 +205,11 @@ impl Elaborator<'_> {
         ty: Type,
         span: Span,
     ) -> Expr {
-        if !partial {
+        if !partial && !self.brings_equations(&pattern) {
             return block_of(vec![Stmt::Let(pattern, value)], body, ty);
         }
-        let cases =
-            vec![Case::new(pattern, body), self.failing_case(value.ty.clone(), ty.clone(), span)];
+        let mut cases = vec![Case::new(pattern, body)];
+        cases.extend(partial.then(|| self.failing_case(value.ty.clone(), ty.clone(), span)));
         let cases = self.without_stand_ins(cases);
         Expr::new(ExprKind::Match(Box::new(value), cases), ty, span)
     }

@@ -5,13 +5,13 @@ mod alias;
 mod apply;
 mod binding;
 mod function;
+mod matching;
 mod pattern;
 mod primitive;
 
-use mortise_core::effects::{Purity, purity};
 use mortise_core::{
-    Case, CtorId, Expr, ExprKind, For, Literal, Pattern, PatternKind, Scheme, Span, Staged, Stmt,
-    Try, Type, TypeKind, builtin,
+    CtorId, Expr, ExprKind, For, Literal, Pattern, PatternKind, Scheme, Span, Staged, Stmt, Try,
+    Type, TypeKind, builtin,
 };
 use mortise_typing::decl::{Constructor, ConstructorKind};
 use mortise_typing::typed::{self, Constant, ExprKind as Typed, FieldValue, Generalised};
@@ -19,7 +19,7 @@ use mortise_typing::typed::{self, Constant, ExprKind as Typed, FieldValue, Gener
 pub(crate) use primitive::Primitive;
 
 use crate::Elaborator;
-use crate::context::{block_of, failed};
+use crate::context::failed;
 use crate::env::{Binding, Value};
 
 /// What a constructor is in Core.
@@ -270,58 +270,6 @@ impl Elaborator<'_> {
             );
             failed(to, outer.span)
         })
-    }
-
-    fn matching(&mut self, matching: &typed::Match, ty: Type, span: Span) -> Expr {
-        let mark = self.open.type_vars.len();
-        self.generalising(&matching.generics, |this| this.ty(matching.scrutinee.ty));
-        let subject = self.expr(&matching.scrutinee);
-        self.open.type_vars.truncate(mark);
-        let mut cases = self.cases(&matching.cases, &subject.ty);
-        if matching.partial {
-            cases.push(self.failing_case(subject.ty.clone(), ty.clone(), span));
-        }
-        if !matching.handlers.is_empty() {
-            let guarded = Try {
-                body: subject,
-                cases,
-                handlers: self.cases(&matching.handlers, &Type::exn()),
-            };
-            return Expr::new(ExprKind::Try(Box::new(guarded)), ty, span);
-        }
-        let mut stmts = Vec::new();
-        let subject = self.left_to_right(subject, &mut stmts);
-        // Only a `let` can make its variables polymorphic.
-        if !matching.generics.is_empty()
-            && let [Case { guard: None, .. }] = &cases[..]
-            && let Some(only) = cases.pop()
-        {
-            stmts.push(Stmt::Let(only.pattern, subject));
-            return block_of(stmts, only.body, ty);
-        }
-        Expr::block(stmts, Expr::new(ExprKind::Match(Box::new(subject), cases), ty, span))
-    }
-
-    /// OCaml evaluates a tuple that is matched at once from its first component to its last.
-    fn left_to_right(&mut self, mut subject: Expr, stmts: &mut Vec<Stmt>) -> Expr {
-        let ExprKind::Tuple(parts) = &mut subject.kind else { return subject };
-        let purities: Vec<Purity> = parts.iter().map(|part| purity(&self.tables, part)).collect();
-        let last = purities.iter().rposition(|&purity| purity != Purity::Pure).unwrap_or(0);
-        if purities.contains(&Purity::Acts) {
-            for (part, _) in
-                parts.iter_mut().zip(purities).take(last).filter(|it| it.1 != Purity::Pure)
-            {
-                *part = self.atom("subject", part.take(), stmts);
-            }
-        }
-        subject
-    }
-
-    fn failing_case(&mut self, subject: Type, result: Type, span: Span) -> Case {
-        Case::new(
-            Pattern::wild(subject),
-            self.located_failure(builtin::MATCH_FAILURE, result, span),
-        )
     }
 
     pub(crate) fn located_failure(&mut self, exception: CtorId, ty: Type, span: Span) -> Expr {

@@ -89,9 +89,7 @@ impl Elaborator<'_> {
             Typed::Constant(constant) => PatternKind::Literal(literal(constant)),
             Typed::Range(first, last) => PatternKind::CharRange(*first, *last),
             Typed::Tuple(components) => {
-                let components = self.subpatterns(components, &parts, bound);
-                let ty = Type::tuple(components.iter().map(|part| part.ty.clone()).collect());
-                return Pattern::new(PatternKind::Tuple(components), ty, span);
+                PatternKind::Tuple(self.subpatterns(components, &parts, bound))
             }
             Typed::Array(items) => PatternKind::Array(self.subpatterns(items, &parts, bound)),
             Typed::List(items) => {
