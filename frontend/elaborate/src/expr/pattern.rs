@@ -5,7 +5,7 @@ use mortise_core::{
     TypeKind, VarId, builtin, substitution,
 };
 use mortise_typing::Ident;
-use mortise_typing::decl::Field;
+use mortise_typing::decl::{Constructor, Field};
 use mortise_typing::typed::{self, Binder, PatternKind as Typed};
 
 use super::alias::Rebuilt;
@@ -100,19 +100,20 @@ impl Elaborator<'_> {
                     link(builtin::CONS, vec![item, rest])
                 });
             }
-            Typed::Construct { constructor, args, .. } => match self.constructor(constructor, span)
-            {
-                Built::Literal(literal) => PatternKind::Literal(literal),
-                Built::Ctor(ctor) => {
-                    return self.constructor_pattern(
-                        ctor,
-                        args,
-                        Pattern::new(PatternKind::Wild, ty, span),
-                        matched,
-                        bound,
-                    );
+            Typed::Construct { constructor, args, existentials } => {
+                match self.constructor(constructor, span) {
+                    Built::Literal(literal) => PatternKind::Literal(literal),
+                    Built::Ctor(ctor) => {
+                        let types = self.bound_types(ctor, (constructor, existentials), args, &ty);
+                        let head = Pattern::new(
+                            PatternKind::Construct { ctor, types, args: Vec::new() },
+                            ty,
+                            span,
+                        );
+                        return self.constructor_pattern(head, args, matched, bound);
+                    }
                 }
-            },
+            }
             Typed::Variant(tag, payload) => {
                 let expected = payload_type(&ty, *tag);
                 PatternKind::Tag(
@@ -138,16 +139,15 @@ impl Elaborator<'_> {
         Pattern::new(kind, ty, span)
     }
 
-    /// Completes `head`, which has the pattern's own type and place.
+    /// Completes `head`, a constructor's pattern without its arguments.
     fn constructor_pattern(
         &mut self,
-        ctor: CtorId,
-        args: &[typed::Pattern],
         mut head: Pattern,
+        args: &[typed::Pattern],
         matched: Option<&Type>,
         bound: &mut Bound,
     ) -> Pattern {
-        let types = self.bound_types(ctor, args, &head.ty);
+        let PatternKind::Construct { ctor, ref types, .. } = head.kind else { return head };
         let info = &self.tables[ctor];
         let instance = if info.is_generalised(&self.tables) {
             head.ty = matched
@@ -160,7 +160,7 @@ impl Elaborator<'_> {
             substitution(&self.tables[info.owner].params, args)
         };
         let expected: Vec<Type> = info.args.iter().map(|arg| arg.substitute(&instance)).collect();
-        head.kind = PatternKind::Construct { ctor, types, args: Vec::new() };
+
         self.open.equations.assume_head(&self.tables, &head);
         if let PatternKind::Construct { args: translated, .. } = &mut head.kind {
             *translated = self.subpatterns(args, &expected, bound);
@@ -225,23 +225,38 @@ impl Elaborator<'_> {
 
     /// The variables that a pattern binds for the constructor's own. Where the checker made up a
     /// type for one, it is the variable that stands for that type.
-    fn bound_types(&mut self, ctor: CtorId, args: &[typed::Pattern], result: &Type) -> Vec<TyVar> {
+    fn bound_types(
+        &mut self,
+        ctor: CtorId,
+        (constructor, existentials): (&Constructor, &[Ident]),
+        args: &[typed::Pattern],
+        result: &Type,
+    ) -> Vec<TyVar> {
         if self.tables[ctor].own_vars.is_empty() {
             return Vec::new();
         }
-        let instances: Vec<Type> =
-            args.iter().map(|arg| self.ty(arg.ty)).chain([result.clone()]).collect();
+        let hiding = self.types_hiding(&constructor.args, &constructor.existentials, existentials);
+        let written: Vec<Type> = args.iter().map(|arg| self.ty(arg.ty)).collect();
         let info = &self.tables[ctor];
-        let mut found = Substitution::default();
-        for (declared, instance) in info.args.iter().chain([&info.result]).zip(&instances) {
+        let evidence = info.args.iter().zip(&hiding).chain(info.args.iter().zip(&written));
+        let mut made_up: Map<TyVar, TyVar> = Map::default();
+        for (declared, instance) in evidence.chain([(&info.result, result)]) {
+            let mut found = Substitution::default();
             declared.match_instance(instance, &mut found);
+            for own in &info.own_vars {
+                if let Some(TypeKind::Var(var)) = found.get(own).map(Type::kind)
+                    && !made_up.contains_key(own)
+                    && self.nominals.unclaimed.remove(var)
+                {
+                    made_up.insert(*own, *var);
+                }
+            }
         }
         let own_vars = info.own_vars.clone();
-        let bind = |own: TyVar| match found.get(&own).map(Type::kind) {
-            Some(TypeKind::Var(var)) if self.nominals.unclaimed.remove(var) => *var,
-            _ => self.new_type_var(None),
-        };
-        own_vars.into_iter().map(bind).collect()
+        own_vars
+            .iter()
+            .map(|own| made_up.remove(own).unwrap_or_else(|| self.new_type_var(None)))
+            .collect()
     }
 }
 

@@ -46,9 +46,33 @@ pub(crate) enum Location {
     Function,
 }
 
+/// The names that OCaml has for the same primitives, which its programs sometimes declare.
+#[rustfmt::skip]
+const OCAML_NAMES: &[(&str, &str)] = &[
+    ("boolnot", "not"), ("sequand", "and"), ("sequor", "or"),
+    ("reraise", "raise"), ("raise_notrace", "raise"), ("makemutable", "ref"),
+    ("eq", "same"), ("noteq", "not_same"), ("notequal", "not_equal"),
+    ("lessthan", "less"), ("lessequal", "less_equal"),
+    ("greaterthan", "greater"), ("greaterequal", "greater_equal"),
+    ("negint", "int_neg"), ("addint", "int_add"), ("subint", "int_sub"),
+    ("mulint", "int_mul"), ("divint", "int_div"), ("modint", "int_mod"),
+    ("andint", "int_and"), ("orint", "int_or"), ("xorint", "int_xor"),
+    ("lslint", "int_lsl"), ("lsrint", "int_lsr"), ("asrint", "int_asr"),
+    ("negfloat", "float_neg"), ("addfloat", "float_add"), ("subfloat", "float_sub"),
+    ("mulfloat", "float_mul"), ("divfloat", "float_div"), ("absfloat", "abs_float"),
+    ("floatofint", "float_of_int"), ("intoffloat", "int_of_float"),
+    ("array_safe_get", "array_get"), ("array_unsafe_get", "array_get"),
+    ("array_safe_set", "array_set"), ("array_unsafe_set", "array_set"),
+    ("string_safe_get", "string_get"), ("string_unsafe_get", "string_get"),
+    ("bytes_safe_get", "bytes_get"), ("bytes_unsafe_get", "bytes_get"),
+    ("bytes_safe_set", "bytes_set"), ("bytes_unsafe_set", "bytes_set"),
+];
+
 impl Primitive {
     fn named(name: &str, declared_arity: usize) -> Option<Primitive> {
         let location = |what| Primitive::Location(what, declared_arity > 0);
+        let own = OCAML_NAMES.iter().find(|(theirs, _)| *theirs == name);
+        let name = own.map_or(name, |(_, ours)| ours);
         Some(match name {
             "ref" => Primitive::Derived(Derived::Ref),
             "deref" => Primitive::Derived(Derived::Deref),

@@ -43,7 +43,7 @@ fn with_chain(mut diagnostic: Diagnostic, tables: &Tables, calls: &[Call]) -> Di
         if position < CALLS_SHOWN || position + CALLS_SHOWN >= runs.len() {
             let name = tables[callee].name;
             steps.push(if run.len() > 1 {
-                format!("`{name}` ({} calls)", run.len())
+                format!("`{name}` (recursively)")
             } else {
                 format!("`{name}`")
             });

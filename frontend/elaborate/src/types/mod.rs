@@ -94,6 +94,22 @@ impl Elaborator<'_> {
         Scheme { params: occurring(params, &ty), ty }
     }
 
+    /// `types`, where each of `variables` is the abstract type at its position in `idents`.
+    pub(crate) fn types_hiding(
+        &mut self,
+        types: &[Inferred],
+        variables: &[Inferred],
+        idents: &[Ident],
+    ) -> Vec<Type> {
+        let site = Site::new(self.at.frame);
+        let hidden = variables.iter().zip(idents).map(|(&variable, &ident)| {
+            let ty = self.constructed(&Path::Ident(ident), &[], site.frame);
+            (self.checker.types.repr(variable), Argument::Ready(ty))
+        });
+        let site = site.with(hidden);
+        types.iter().map(|&ty| self.type_in(ty, &site)).collect()
+    }
+
     /// A new Core variable for each of `nodes`, and the site at which they stand for those.
     fn parameterised(&mut self, nodes: &[Inferred], outer: &Site) -> (Vec<TyVar>, Site) {
         let mut vars = Vec::new();
@@ -270,7 +286,7 @@ impl Elaborator<'_> {
     /// A recursive module can define a type as itself; only its own definition then says more.
     fn cyclic(&mut self, entry: TypeRef, decl: &TypeDecl) -> Type {
         if matches!(decl.kind, decl::TypeKind::Abstract) {
-            self.unsupported(decl.span, "an abbreviation that a signature hides from itself");
+            self.unsupported(decl.span, "a type that contains itself behind a signature");
         }
         self.nominal_instance(entry, &[])
     }

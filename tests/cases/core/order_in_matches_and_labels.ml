@@ -1,0 +1,27 @@
+(* Where ocamlopt departs from right to left: matched tuples, gaps among labels, defaults. *)
+[@@@warning "-a"]
+let p text value = print_string text; value
+let line f = f (); print_newline ()
+let three ~a ~b ~c = a + b + c
+let options ?(x = p "X" 1) y ?(z = p "Z" x) () = x + y + z
+let () = line (fun () -> match p "a" 1, p "b" 2, p "c" 3 with 1, _, _ -> () | _ -> ())
+let () = line (fun () -> match p "a" 1, p "b" 2 with _ -> () | exception Exit -> ())
+let () = line (fun () -> let x, y = p "a" 1, p "b" 2 in ())
+let () = line (fun () -> let x, () = p "a" 1, p "b" () in ())
+let () = line (fun () -> let f = three ~b:(p "b" 1) ~c:(p "c" 2) in print_string "|"; ignore (f ~a:1))
+let () = line (fun () -> ignore (three ~c:(p "c" 1) ~a:(p "a" 1) ~b:(p "b" 1)))
+let () = line (fun () -> let f = options 1 in print_string "|"; ignore (f ()))
+let () = line (fun () -> ignore ((print_string "f"; fun x y -> x + y) (p "x" 1)))
+let () = line (fun () -> let r = ref 1 in let f { contents } y = contents + y in let g = f r in r := 5; print_int (g 0))
+let place f = try f () with Match_failure (_, line, column) -> Printf.printf "%d:%d\n" line column
+let () = place (fun () -> let Some x = None in x)
+let () = place (fun () -> let 1 = 2 in ())
+let () = place (fun () -> let Some x = None and y = 1 in x)
+let () = place (fun () -> let f 1 2 = () in f 1 3)
+let () = place (fun () -> let f 1 2 = () in ignore (f 2))
+module Outer = struct
+  exception Nested
+  module Make (X : sig end) = struct exception Inner end
+end
+module Made = Outer.Make (struct end)
+let () = let exception Local in List.iter (fun e -> print_endline (Printexc.to_string e)) [Outer.Nested; Made.Inner; Local; Exit; Queue.Empty]
