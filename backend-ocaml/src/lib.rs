@@ -50,7 +50,7 @@ pub fn emit(mut program: Program, options: &Options) -> Result<Emitted, Diagnost
     prepare::prepare(&mut program, Dialect::OCaml);
     let implementation =
         Translator::for_program(&program, Dialect::OCaml).file(&program, options)?;
-    let interface = options.library.then(|| translate::interface(&program, options));
+    let interface = options.library.then(|| translate::interface(program, options));
     Ok(Emitted { implementation, interface })
 }
 

@@ -63,7 +63,7 @@ impl Search<'_> {
                 let info = &self.tables[*ctor];
                 let params = &self.tables[info.owner].params;
                 let mut vars = Vec::new();
-                info.args.iter().for_each(|arg| arg.collect_vars(&mut vars));
+                info.args.iter().chain([&info.result]).for_each(|ty| ty.collect_vars(&mut vars));
                 vars.retain(|var| !info.own_vars.contains(var) && !params.contains(var));
                 self.found.rigid.extend(vars);
             }

@@ -22,7 +22,11 @@ pub enum Side {
 }
 
 /// The text of the `.mli` file.
-pub fn interface(program: &Program, options: &Options) -> String {
+pub fn interface(mut program: Program, options: &Options) -> String {
+for export in &program.exports {
+let mut written = export.components.iter().cloned();
+program.tables.components(&export.kind, &mut |ty| *ty = written.next().unwrap_or_else(|| ty.clone()));
+}
     let mut translator = Translator::new(&program.tables, Dialect::OCaml, Default::default());
     let exported = translator.exports(&program.exports, Side::Interface);
     let mut items = vec![Item::Verbatim(opening_comment(options.source_name))];
@@ -108,7 +112,7 @@ impl Translator<'_> {
                         || info.origin.is_library();
                     let path = if clashes { ModulePath::default() } else { info.path.clone() };
                     let kind = ExportKind::Type { id, hidden: id != mortise_core::builtin::UR };
-                    added.push(Export { path, name: info.name, doc: None, kind });
+                    added.push(Export { path, name: info.name, doc: None, kind, components: Vec::new() });
                 }
             });
         }

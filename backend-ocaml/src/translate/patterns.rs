@@ -134,11 +134,11 @@ impl Translator<'_> {
         }
     }
 
-    /// A polymorphic variable would lose its scheme to an annotation, and an inline record's type
-    /// has no name.
+    /// A polymorphic variable would lose its scheme to an annotation, an inline record's type has no
+    /// name, and a `_` in a pattern is older than the types that the pattern binds.
     fn typed_binder(&mut self, var: VarId, pattern: Term) -> Term {
         let scheme = &self.tables[var].scheme;
-        let writable = scheme.params.is_empty() && !self.is_inline_record(&scheme.ty);
+        let writable = scheme.params.is_empty() && !self.is_inline_record(&scheme.ty) && self.can_write(&scheme.ty);
         match self.shows_type(var) && (writable || self.dialect == Dialect::Core) {
             true => pattern.typed(self.annotation(&scheme.ty)),
             false => pattern,

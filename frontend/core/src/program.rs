@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 use std::rc::Rc;
 
-use crate::{Scheme, Span, Stmt, Symbol, TyVar, Type, TypeId, substitution};
+use crate::{Scheme, Set, Span, Stmt, Symbol, TyVar, Type, TypeId, substitution};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct VarId(pub u32);
@@ -28,6 +28,8 @@ pub struct Tables {
     pub ctors: Vec<CtorInfo>,
     /// The name of each type variable, without its quote, if the source gave it one.
     pub type_var_names: Vec<Option<Symbol>>,
+    /// The places of the calls that are marked `[@tailcall]`.
+    pub tail_calls: Set<Span>,
 }
 
 /// The modules around a definition, outermost first. The root unit is not named, and local
@@ -122,6 +124,8 @@ pub struct Export {
     pub name: Symbol,
     pub doc: Option<Rc<str>>,
     pub kind: ExportKind,
+    /// For a type or an extension, its [`Tables::components`] over the exported aliases.
+    pub components: Vec<Type>,
 }
 
 #[derive(Clone, Debug)]
@@ -214,6 +218,28 @@ impl Tables {
         }
         if let TypeDef::Alias(ty) = &self[id].def {
             visit(ty);
+        }
+    }
+
+    /// The types of the fields and constructor arguments that an export declares, in order.
+    pub fn components(&mut self, export: &ExportKind, visit: &mut dyn FnMut(&mut Type)) {
+        let ctors = match *export {
+            ExportKind::Value { .. } => return,
+            ExportKind::Extension(ctor) => vec![ctor],
+            ExportKind::Type { id, .. } => match &mut self[id].def {
+                TypeDef::Record(fields) | TypeDef::InlineRecord(_, fields) => {
+                    return fields.iter_mut().for_each(|field| visit(&mut field.scheme.ty));
+                }
+                _ => self[id].ctors().to_vec(),
+            },
+        };
+        for ctor in ctors {
+            match self[ctor].args.first().and_then(Type::as_data) {
+                Some((id, _)) if matches!(self[id].def, TypeDef::InlineRecord(..)) => {
+                    self.components(&ExportKind::Type { id, hidden: false }, visit);
+                }
+                _ => self[ctor].args.iter_mut().for_each(&mut *visit),
+            }
         }
     }
 

@@ -3,7 +3,8 @@
 //! The signature is read twice at once. Its own reading keeps the names of abbreviations and
 //! abstract types, for the host to see; the implementation's gives the types of the definitions.
 
-use mortise_core::{
+use mortise_core::check::Equations;
+use mortise_core::{Substitution, 
     CtorId, Export, ExportKind, ModulePath, Origin, Scheme, Stmt, Symbol, TyVar, Type, TypeDef,
     TypeId, TypeInfo, TypeKind, substitution,
 };
@@ -13,7 +14,8 @@ use mortise_typing::decl::{
 use mortise_typing::env::Namespace;
 use mortise_typing::typed_module::Unit;
 
-use crate::Elaborator;
+use crate::context::Place;
+use crate::{Elaborator, Inferred};
 use crate::env::{Binding, Identity, Module, StructureId, TypeRef, Value};
 use crate::modules::Supplier;
 use crate::types::TypeEntry;
@@ -21,17 +23,37 @@ use crate::types::TypeEntry;
 struct Exporter {
     root: Module,
     exports: Vec<Export>,
+    /// The components of declarations, which can be read once every type has its name.
+    written: Vec<(usize, Place, Vec<Inferred>)>,
 }
 
 impl Elaborator<'_> {
     pub(crate) fn exports(&mut self, unit: &Unit, root: StructureId) -> Vec<Export> {
-        let mut exporter = Exporter { root: Module::Structure(root), exports: Vec::new() };
+        let mut exporter = Exporter { root: Module::Structure(root), exports: Vec::new(), written: Vec::new() };
         self.realise(
             &ModuleType::Signature(unit.signature.clone()),
             self.env[root].identity,
             &mut exporter,
         );
+        for (index, place, written) in exporter.written {
+            let export = &mut exporter.exports[index];
+            self.tables.components(&export.kind, &mut |ty| export.components.push(ty.clone()));
+            for (component, written) in export.components.iter_mut().zip(written) {
+                self.within(place.clone(), |this| this.restore_aliases(component, written));
+            }
+        }
         exporter.exports
+    }
+
+    /// Replaces `actual` by the type that the interface writes for it, over the same variables.
+    fn restore_aliases(&mut self, actual: &mut Type, written: Inferred) {
+        let written = self.declared_scheme(written).ty;
+        let mut variables = Substitution::default();
+        self.without_aliases(&written).match_instance(actual, &mut variables);
+        let written = written.substitute(&variables);
+        if Equations::default().equal(&self.without_aliases(&written), actual) {
+            *actual = written;
+        }
     }
 
     fn without_aliases(&self, ty: &Type) -> Type {
@@ -51,8 +73,11 @@ impl Elaborator<'_> {
 impl Exporter {
     fn add(&mut self, names: &[Symbol], doc: &Doc, kind: ExportKind) {
         if let [path @ .., name] = names {
-            self.exports.push(Export { path: path.into(), name: *name, doc: doc.clone(), kind });
-        }
+            self.exports.push(Export { path: path.into(), name: *name, doc: doc.clone(), kind, components: Vec::new() }); } }
+
+    /// Notes how the interface writes the components of the last export.
+    fn note_written(&mut self, elaborator: &Elaborator, written: Vec<Inferred>) {
+        self.written.push((self.exports.len() - 1, elaborator.at.clone(), written));
     }
 
     /// Whether `ty` is a declared type that can go by this name and these parameters.
@@ -97,6 +122,11 @@ impl Supplier for Exporter {
             });
         let hidden = decl.private || is_abstract && !is_abbreviation;
         self.add(names, &decl.doc, ExportKind::Type { id, hidden });
+self.note_written(elaborator, match &decl.kind {
+decl::TypeKind::Record(fields) => fields.iter().map(|field| field.ty).collect(),
+decl::TypeKind::Variant(ctors) => ctors.iter().flat_map(arguments).collect(),
+decl::TypeKind::Abstract | decl::TypeKind::Open => Vec::new(),
+});
         Some(elaborator.env.add_type(TypeEntry::Data(id)))
     }
 
@@ -138,6 +168,7 @@ impl Supplier for Exporter {
             return None;
         };
         self.add(names, &decl.constructor.doc, ExportKind::Extension(ctor));
+self.note_written(elaborator, arguments(&decl.constructor));
         Some(ctor)
     }
 
@@ -156,6 +187,13 @@ impl Supplier for Exporter {
             .module_member(&self.root, names)
             .map(|module| elaborator.env.identity_of(&module))
     }
+}
+
+fn arguments(ctor: &decl::ConstructorDecl) -> Vec<Inferred> {
+match &ctor.args {
+decl::ConstructorArgs::Tuple(types) => types.clone(),
+decl::ConstructorArgs::Record(fields) => fields.iter().map(|field| field.ty).collect(),
+}
 }
 
 /// `scheme` over the parameters of the user's variable that `used` names, if the interface makes

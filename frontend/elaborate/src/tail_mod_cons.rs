@@ -3,7 +3,7 @@
 //! Each marked function `f` gains a twin, `f_into`, that writes its result to a destination. A call
 //! in tail position under constructors, `x :: f xs`, becomes the tail call `f_into xs (d <| x :: _)`.
 //! As in OCaml, the constructor's other arguments are then evaluated before the call. If several
-//! arguments hold such a call, the last one gets the tail call.
+//! arguments hold such a call, the one marked `[@tailcall]` gets the tail call, or else the last.
 
 use mortise_core::{
     Arrow, Case, Expr, ExprKind, Label, Map, Origin, Pattern, Prim, Program, Refresher, Stmt, Symbol,
@@ -23,6 +23,9 @@ struct Twin {
     /// The number of the original's parameters.
     arity: usize,
 }
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Calls { Marked, Any }
 
 struct Lowering<'a> {
     tables: &'a mut Tables,
@@ -94,7 +97,7 @@ impl Lowering<'_> {
         if !is_nest(expr) {
             return tails_mut(expr).into_iter().for_each(|tail| self.direct(tail));
         }
-        if self.ends_in_call(expr) {
+        if self.ends_in_call(expr, Calls::Any) {
             let dest = self.tables.temporary("dest", Type::dest(expr.ty.clone()));
             let (ty, span) = (expr.ty.clone(), expr.span);
             self.write_to(dest, expr);
@@ -105,7 +108,7 @@ impl Lowering<'_> {
     /// Makes `expr` write its value to `dest`, and give `()`.
     fn write_to(&mut self, dest: VarId, expr: &mut Expr) {
         let target = Expr::var(self.tables, dest, expr.span);
-        if is_nest(expr) && let Some(mut call) = self.cut(expr) {
+        if is_nest(expr) && let Some(mut call) = self.cut(expr, Calls::Marked).or_else(|| self.cut(expr, Calls::Any)) {
             let hole = Type::dest(call.ty.clone());
             let rest = self.tables.temporary("rest", hole.clone());
             let opened = fill(target, expr.take(), hole);
@@ -118,7 +121,7 @@ impl Lowering<'_> {
             *var = twin.var;
             callee.ty = with_destination(&callee.ty, twin.arity);
             args.push(target);
-        } else if !is_nest(expr) && self.ends_in_call(expr) {
+        } else if !is_nest(expr) && self.ends_in_call(expr, Calls::Any) {
             self.give_cases(expr);
             tails_mut(expr).into_iter().for_each(|tail| self.write_to(dest, tail));
         } else if !matches!(expr.kind, ExprKind::Prim(Prim::Raise, _)) {
@@ -139,16 +142,16 @@ impl Lowering<'_> {
     }
 
     /// Takes out of `nest` its last leaf that ends in a call, and leaves a gap.
-    fn cut(&mut self, nest: &mut Expr) -> Option<Expr> {
+    fn cut(&mut self, nest: &mut Expr, calls: Calls) -> Option<Expr> {
         if !is_nest(nest) {
             let gap = Expr::new(ExprKind::Gap, nest.ty.clone(), nest.span);
-            return self.ends_in_call(nest).then(|| std::mem::replace(nest, gap));
+            return self.ends_in_call(nest, calls).then(|| std::mem::replace(nest, gap));
         }
-        tails_mut(nest).into_iter().rev().find_map(|part| self.cut(part))
+        tails_mut(nest).into_iter().rev().find_map(|part| self.cut(part, calls))
     }
 
-    fn ends_in_call(&self, expr: &mut Expr) -> bool {
-        self.twin_called(expr).is_some() || tails_mut(expr).into_iter().any(|tail| self.ends_in_call(tail))
+    fn ends_in_call(&self, expr: &mut Expr, calls: Calls) -> bool {
+        self.twin_called(expr).is_some() && (calls == Calls::Any || self.tables.tail_calls.contains(&expr.span)) || tails_mut(expr).into_iter().any(|tail| self.ends_in_call(tail, calls))
     }
 
     fn twin_called(&self, expr: &Expr) -> Option<Twin> {

@@ -43,7 +43,10 @@ impl Elaborator<'_> {
             Typed::Format { text, body } => ExprKind::Format(text.clone(), self.boxed(body)),
             Typed::Block(statements, result) => return self.statements(statements, result, ty),
             Typed::Function(_) => return self.function(expr, Vec::new()),
-            Typed::Apply { callee, args, .. } => return self.call(callee, args, ty, span),
+            Typed::Apply { callee, args, tailcall } => {
+self.tables.tail_calls.extend(tailcall.then_some(span));
+return self.call(callee, args, ty, span);
+}
             Typed::Match(matching) => return self.matching(matching, ty, span),
             Typed::Try(body, handlers) => {
                 let (body, handlers) = (self.expr(body), self.cases(handlers, &Type::exn()));
