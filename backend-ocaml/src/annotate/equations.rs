@@ -2,18 +2,45 @@
 //!
 //! A type variable that a match refines must be locally abstract. A variable that is bound
 //! outside a refining case and used inside shows its type, or OCaml would infer one for it under
-//! the case's equations, and then refuse to let that type out.
+//! the case's equations, and then refuse to let that type out. A pattern names the types that it
+//! binds if an annotation needs them.
 
 use mortise_core::{
-    Case, Expr, ExprKind, Map, Pattern, PatternKind, Program, Stmt, Tables, Type, TypeKind, VarId,
+    Case, CtorId, Expr, ExprKind, Map, Pattern, PatternKind, Program, Set, Stmt, Tables, TyVar,
+    Type, TypeKind, VarId,
 };
 
 use super::Annotations;
 
 pub fn annotate(program: &Program, found: &mut Annotations) {
+    let tables = &program.tables;
     let (depths, recursing) = (Map::default(), Map::default());
-    let mut search = Search { tables: &program.tables, found, depths, recursing, depth: 0 };
+    let (written, openings) = (Vec::new(), Vec::new());
+    let mut search = Search { tables, found, depths, recursing, depth: 0, written, openings };
     program.body.iter().for_each(|stmt| search.stmt(stmt));
+    let Search { mut written, openings, .. } = search;
+    written.extend(found.binders.iter().map(|&var| &tables[var].scheme.ty));
+    let mut wanted: Set<TyVar> = Set::default();
+    for ty in written {
+        let mut vars = Vec::new();
+        ty.collect_vars(&mut vars);
+        wanted.extend(vars.into_iter().filter(|var| found.rigid.contains(var)));
+    }
+    for (ctor, hidden) in openings {
+        if hidden.iter().any(|var| wanted.contains(var)) {
+            hidden.iter().for_each(|var| _ = found.existential.remove(var));
+            found.named.extend(hidden);
+            found.naming.push(ctor);
+        }
+    }
+}
+
+/// Those of a pattern's `types` that its constructor's result does not mention.
+pub fn hidden_types(tables: &Tables, ctor: CtorId, types: &[TyVar]) -> Vec<TyVar> {
+    let mut visible = Vec::new();
+    tables[ctor].result.collect_vars(&mut visible);
+    let pairs = tables[ctor].own_vars.iter().zip(types);
+    pairs.filter(|(own, _)| !visible.contains(own)).map(|(_, &var)| var).collect()
 }
 
 /// Whether a constructor in `pattern` is declared with a result type.
@@ -45,18 +72,22 @@ fn head_refines(tables: &Tables, pattern: &Pattern) -> bool {
             .any(|(position, index)| !is_own(index) || indices[..position].contains(index))
 }
 
-struct Search<'a> {
+struct Search<'a, 'f> {
     tables: &'a Tables,
-    found: &'a mut Annotations,
+    found: &'f mut Annotations,
     /// The number of refining cases around each local or recursive binder.
     depths: Map<VarId, u32>,
     /// The recursive definitions that are being searched, and whether each is used at other types.
     recursing: Map<VarId, bool>,
     depth: u32,
+    /// The types that will be written in full, if their variables have names.
+    written: Vec<&'a Type>,
+    /// Each constructor pattern that could name the types that it hides.
+    openings: Vec<(CtorId, Vec<TyVar>)>,
 }
 
-impl Search<'_> {
-    fn stmt(&mut self, stmt: &Stmt) {
+impl<'a> Search<'a, '_> {
+    fn stmt(&mut self, stmt: &'a Stmt) {
         match stmt {
             Stmt::LetRec(bindings) => self.recursive(bindings),
             Stmt::Extension(ctor) => {
@@ -66,6 +97,7 @@ impl Search<'_> {
                 info.args.iter().chain([&info.result]).for_each(|ty| ty.collect_vars(&mut vars));
                 vars.retain(|var| !info.own_vars.contains(var) && !params.contains(var));
                 self.found.rigid.extend(vars);
+                self.written.extend(info.args.iter().chain([&info.result]));
             }
             Stmt::Let(pattern, value) => {
                 self.pattern(pattern);
@@ -75,7 +107,7 @@ impl Search<'_> {
         }
     }
 
-    fn recursive(&mut self, bindings: &[(VarId, Expr)]) {
+    fn recursive(&mut self, bindings: &'a [(VarId, Expr)]) {
         let vars = || bindings.iter().map(|&(var, _)| var);
         let local = vars().any(|var| self.depths.contains_key(&var));
         self.depths.extend(vars().map(|var| (var, self.depth)));
@@ -92,17 +124,17 @@ impl Search<'_> {
         }
     }
 
-    fn expr(&mut self, expr: &Expr) {
+    fn expr(&mut self, expr: &'a Expr) {
         match &expr.kind {
             ExprKind::Var(var, args) => self.mention(*var, args),
             ExprKind::Match(subject, cases) => {
                 self.expr(subject);
-                self.cases(cases);
+                self.cases(cases, &expr.ty);
             }
             ExprKind::Try(guarded) => {
                 self.expr(&guarded.body);
-                self.cases(&guarded.cases);
-                self.cases(&guarded.handlers);
+                self.cases(&guarded.cases, &expr.ty);
+                self.cases(&guarded.handlers, &expr.ty);
             }
             kind => {
                 expr.for_each_binder(self.tables, &mut |var| {
@@ -127,9 +159,10 @@ impl Search<'_> {
         }
     }
 
-    fn cases(&mut self, cases: &[Case]) {
+    fn cases(&mut self, cases: &'a [Case], result: &'a Type) {
         for case in cases {
             let refining = u32::from(self.pattern(&case.pattern));
+            self.written.extend((refining > 0).then_some(result));
             self.depth += refining;
             case.pattern.for_each_binder(&mut |var| _ = self.depths.insert(var, self.depth));
             case.guard.iter().chain([&case.body]).for_each(|part| self.expr(part));
@@ -139,10 +172,16 @@ impl Search<'_> {
 
     /// Notes the pattern's type variables, and tells whether it refines any.
     fn pattern(&mut self, pattern: &Pattern) -> bool {
-        let mut refining = false;
+        let (mut refining, mut alternatives) = (false, false);
         pattern.walk(&mut |part| {
-            if let PatternKind::Construct { types, .. } = &part.kind {
+            alternatives |= matches!(part.kind, PatternKind::Or(_));
+            if let PatternKind::Construct { ctor, types, .. } = &part.kind
+                && !types.is_empty()
+            {
                 self.found.existential.extend(types);
+                self.openings.extend(
+                    (!alternatives).then(|| (*ctor, hidden_types(self.tables, *ctor, types))),
+                );
             }
             if head_refines(self.tables, part) {
                 let mut vars = Vec::new();

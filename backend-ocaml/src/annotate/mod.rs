@@ -8,9 +8,9 @@ mod equations;
 mod generalise;
 mod specialise;
 
-use mortise_core::{Expr, Program, Set, TyVar, Type, VarId};
+use mortise_core::{CtorId, Expr, Program, Set, TyVar, Type, VarId};
 
-pub use equations::{opens_types, refines};
+pub use equations::{hidden_types, opens_types, refines};
 pub use generalise::is_exact;
 
 use crate::Dialect;
@@ -23,8 +23,11 @@ pub struct Annotations {
     pub terms: Set<*const Expr>,
     /// The type variables that must be locally abstract types.
     pub rigid: Set<TyVar>,
-    /// The type variables that patterns bind, which have no name.
+    /// The type variables that patterns bind without naming them.
     pub existential: Set<TyVar>,
+    /// Those that patterns name with `C (type a)`, and the constructors of those patterns.
+    pub named: Set<TyVar>,
+    pub naming: Vec<CtorId>,
     /// Polymorphic variables whose values OCaml would not generalise; each use is a cast.
     pub ungeneralised: Set<VarId>,
     /// Whether a weak row would remain in the unit's signature.

@@ -6,7 +6,7 @@
 //! - native code can read a local `ref` after an operand to its left has assigned it.
 
 use mortise_core::effects::{Purity, purity};
-use mortise_core::{Expr, ExprKind, Native, Prim, Stmt, Tables, builtin};
+use mortise_core::{Expr, ExprKind, Native, Origin, Prim, Stmt, Tables, builtin};
 
 use crate::Dialect;
 
@@ -21,6 +21,7 @@ pub fn fix_order(tables: &mut Tables, expr: &mut Expr, dialect: Dialect) {
             ExprKind::Tuple(parts) => name_operands(tables, parts),
             _ => return,
         },
+        ExprKind::Block(..) => return restore_tuple(tables, expr),
         ExprKind::Prim(prim, args) if !goes_right_to_left(*prim) => name_operands(tables, args),
         ExprKind::External(_, args) => name_operands(tables, args),
         ExprKind::Apply(_, operands)
@@ -39,13 +40,37 @@ pub fn fix_order(tables: &mut Tables, expr: &mut Expr, dialect: Dialect) {
     *expr = Expr::block(early, expr.take());
 }
 
+/// Puts back into a matched tuple the components that the front end named to evaluate them from
+/// left to right. A match of one case is printed as a `let`, where that order does not hold.
+fn restore_tuple(tables: &Tables, block: &mut Expr) {
+    let ExprKind::Block(stmts, result) = &mut block.kind else { return };
+    let ExprKind::Match(subject, cases) = &mut result.kind else { return };
+    let (ExprKind::Tuple(parts), [_, _, ..]) = (&mut subject.kind, &cases[..]) else { return };
+    while let Some(Stmt::Let(pattern, value)) = stmts.last_mut()
+        && let Some(var) = pattern
+            .as_var()
+            .filter(|&var| tables[var].name == "subject" && tables[var].origin == Origin::Generated)
+        && let Some(part) = parts
+            .iter_mut()
+            .take_while(|part| part.is_atom())
+            .find(|part| part.as_var() == Some(var))
+    {
+        *part = value.take();
+        stmts.pop();
+    }
+    if stmts.is_empty() {
+        *block = result.take();
+    }
+}
+
 fn goes_right_to_left(prim: Prim) -> bool {
     use Prim::*;
     let arithmetic = matches!(
         prim,
         IntAdd | IntSub | IntMul | IntDiv | IntMod | IntAnd | IntOr | IntXor | IntLsl | IntLsr
     ) || matches!(prim, IntAsr | FloatAdd | FloatSub | FloatMul | FloatDiv);
-    let calls = matches!(prim, ArrayMake | ArraySub | ArrayBlit | Native(self::Native::StringConcat));
+    let calls =
+        matches!(prim, ArrayMake | ArraySub | ArrayBlit | Native(self::Native::StringConcat));
     arithmetic
         || calls
         || matches!(prim, ArrayGet | ArraySet)
@@ -62,7 +87,8 @@ fn reads_before_assignment(tables: &Tables, operands: &[Expr]) -> bool {
     let (mut assigns, mut has_gap) = (false, false);
     for operand in &operands[..=last] {
         operand.walk(&mut |node| {
-            assigns |= matches!(&node.kind, ExprKind::SetField(cell, ..) if cell.ty.is(builtin::REF));
+            assigns |=
+                matches!(&node.kind, ExprKind::SetField(cell, ..) if cell.ty.is(builtin::REF));
         });
     }
     if assigns {

@@ -19,7 +19,9 @@ impl Translator<'_> {
         match (self.ctors.get(&ctor), info.identity()) {
             (Some(&name), Some(_)) => (self.names.refer(name), false),
             (Some(&name), None) => self.names.refer_by_type(name),
-            (None, Some(identity)) if !builtin::is_ctor(ctor) || ctor == builtin::LAZY_UNDEFINED => {
+            (None, Some(identity))
+                if !builtin::is_ctor(ctor) || ctor == builtin::LAZY_UNDEFINED =>
+            {
                 (self.outside(Space::Constructor, &self.tables[identity].path, info.name), false)
             }
             // The predefined constructors are not all members of `Stdlib`.
@@ -30,12 +32,14 @@ impl Translator<'_> {
                 }
                 (self.names.fixed(info.name).into(), hidden && info.identity().is_none())
             }
-            _ => (self.outside(Space::Constructor, &self.tables[info.owner].path, info.name), false),
+            _ => {
+                (self.outside(Space::Constructor, &self.tables[info.owner].path, info.name), false)
+            }
         }
     }
 
     /// `term`, with the name of its type if a constructor or field in it is `hidden`.
-    fn disambiguated(&mut self, term: Term, owner: TypeId, hidden: bool) -> Term {
+    pub(super) fn disambiguated(&mut self, term: Term, owner: TypeId, hidden: bool) -> Term {
         if !hidden {
             return term;
         }
@@ -45,17 +49,26 @@ impl Translator<'_> {
 
     pub(super) fn constructed(&mut self, ctor: CtorId, args: Vec<Term>) -> Term {
         let (path, hidden) = self.constructor_path(ctor);
-        let term = if args.is_empty() { Term::Name(path) } else { Term::Name(path).call([Term::tuple(args)]) };
+        let term = if args.is_empty() {
+            Term::Name(path)
+        } else {
+            Term::Name(path).call([Term::tuple(args)])
+        };
         self.disambiguated(term, self.tables[ctor].owner, hidden)
     }
 
     pub(super) fn construct(&mut self, ctor: CtorId, args: &[Expr]) -> Term {
         match args {
-            [head, tail] if ctor == builtin::CONS => self.list(std::slice::from_ref(head), Some(tail)),
+            [head, tail] if ctor == builtin::CONS => {
+                self.list(std::slice::from_ref(head), Some(tail))
+            }
             // An inline record must stand directly under its constructor.
-            [Expr { kind: ExprKind::Block(stmts, record), ty, .. }] if self.is_inline_record(ty) => {
+            [Expr { kind: ExprKind::Block(stmts, record), ty, .. }]
+                if self.is_inline_record(ty) =>
+            {
                 self.scoped(|this| {
-                    let definitions = stmts.iter().map(|stmt| this.definition(stmt, Kind::Local)).collect();
+                    let definitions =
+                        stmts.iter().map(|stmt| this.definition(stmt, Kind::Local)).collect();
                     Term::block(definitions, this.construct(ctor, std::slice::from_ref(record)))
                 })
             }
@@ -88,7 +101,11 @@ impl Translator<'_> {
 
     pub(super) fn list_term(&mut self, items: Vec<Term>, tail: Option<Term>) -> Term {
         let hidden = [builtin::CONS, builtin::NIL].map(|ctor| self.constructor_path(ctor).1);
-        self.disambiguated(Term::List(items, tail.map(Box::new)), builtin::LIST, hidden.contains(&true))
+        self.disambiguated(
+            Term::List(items, tail.map(Box::new)),
+            builtin::LIST,
+            hidden.contains(&true),
+        )
     }
 
     pub(super) fn tag(&self, name: Symbol, payload: Option<Term>) -> Term {
@@ -109,7 +126,9 @@ impl Translator<'_> {
         let text = info.fields().get(index).map_or(Symbol::new("_"), |field| field.name);
         match self.fields.get(&(owner, index)) {
             Some(&name) => self.names.refer_by_type(name),
-            None if matches!(info.def, TypeDef::InlineRecord(..)) => (self.inline_field(text).into(), false),
+            None if matches!(info.def, TypeDef::InlineRecord(..)) => {
+                (self.inline_field(text).into(), false)
+            }
             None => (self.outside(Space::Field, &info.path, text), false),
         }
     }
@@ -131,10 +150,12 @@ impl Translator<'_> {
 
     /// The variable from which some fields are copied, if `{ base with ... }` can say so.
     fn updated_record(&self, ty: &Type, fields: &[Expr]) -> Option<VarId> {
-        let sources = || fields.iter().enumerate().filter_map(|(index, value)| copied_from(index, value));
+        let sources =
+            || fields.iter().enumerate().filter_map(|(index, value)| copied_from(index, value));
         let base = sources().find(|base| base.ty == *ty)?.as_var()?;
         let copied = sources().filter(|source| source.as_var() == Some(base)).count();
-        let plain = self.dialect != Dialect::Core && !self.annotations.ungeneralised.contains(&base);
+        let plain =
+            self.dialect != Dialect::Core && !self.annotations.ungeneralised.contains(&base);
         (plain && copied < fields.len()).then_some(base)
     }
 
@@ -143,7 +164,9 @@ impl Translator<'_> {
         if let Some(hole) = self.float_gap(record, value) {
             return hole;
         }
-        let Some(field) = self.tables.fields(record).get(index).filter(|field| !field.scheme.params.is_empty()) else {
+        let Some(field) =
+            self.tables.fields(record).get(index).filter(|field| !field.scheme.params.is_empty())
+        else {
             return self.term(value);
         };
         let mut instance = Default::default();
@@ -174,7 +197,11 @@ impl Translator<'_> {
             fields.push((path, value));
             any_hidden |= hidden;
         }
-        self.disambiguated(Term::Record(Box::new(Record { base, fields, partial })), owner, any_hidden)
+        self.disambiguated(
+            Term::Record(Box::new(Record { base, fields, partial })),
+            owner,
+            any_hidden,
+        )
     }
 
     pub(super) fn field_access(&mut self, record: &Expr, index: usize) -> Term {
@@ -189,12 +216,16 @@ impl Translator<'_> {
 
     pub(super) fn assignment(&mut self, record: &Expr, index: usize, value: &Expr) -> Term {
         if !self.is_ref(&record.ty) {
-            return self.field_access(record, index).infix("<-", self.field_value(&record.ty, index, value));
+            return self
+                .field_access(record, index)
+                .infix("<-", self.field_value(&record.ty, index, value));
         }
         let cell = self.term(record);
         if let ExprKind::Prim(step @ (Prim::IntAdd | Prim::IntSub), operands) = &value.kind
             && matches!(operands[1].kind, ExprKind::Literal(Literal::Int(1)))
-            && copied_from(0, &operands[0]).and_then(Expr::as_var).is_some_and(|var| record.as_var() == Some(var))
+            && copied_from(0, &operands[0])
+                .and_then(Expr::as_var)
+                .is_some_and(|var| record.as_var() == Some(var))
         {
             return self.host(if *step == Prim::IntAdd { "incr" } else { "decr" }).call([cell]);
         }

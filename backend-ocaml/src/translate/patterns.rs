@@ -1,9 +1,12 @@
 //! Patterns and matches.
 
-use mortise_core::{Case, Expr, ExprKind, Pattern, PatternKind, Type, TypeKind, VarId, builtin};
+use mortise_core::{
+    Case, CtorId, Expr, ExprKind, Pattern, PatternKind, TyVar, Type, TypeKind, VarId, builtin,
+    substitution,
+};
 
 use super::Translator;
-use crate::annotate::{mentions, opens_types, refines};
+use crate::annotate::{hidden_types, mentions, opens_types, refines};
 use crate::names::Kind;
 use crate::syntax::{self, Definition, Term};
 use crate::{Dialect, spelling};
@@ -37,13 +40,18 @@ impl Translator<'_> {
     ) -> Term {
         match (cases, handlers) {
             ([], _) => return self.absurd(subject),
-            ([only], []) if self.dialect != Dialect::Core && only.guard.is_none() && !opens_types(self.tables, &only.pattern) => {
+            ([only], [])
+                if self.dialect != Dialect::Core
+                    && only.guard.is_none()
+                    && !opens_types(self.tables, &only.pattern) =>
+            {
                 self.expect(expected, [&only.body]);
                 return self.destructuring(subject, only);
             }
             _ => {}
         }
-        let refining = self.dialect != Dialect::Core && cases.iter().any(|case| refines(self.tables, &case.pattern));
+        let refining = self.dialect != Dialect::Core
+            && cases.iter().any(|case| refines(self.tables, &case.pattern));
         let shows_result = refining && !expected && self.can_write(&whole.ty);
         self.expect(expected || shows_result, cases.iter().map(|case| &case.body));
         let subject = if refining { self.typed_subject(subject) } else { self.term(subject) };
@@ -82,8 +90,12 @@ impl Translator<'_> {
     /// The subject of a match that refines types, whose type OCaml must know beforehand.
     fn typed_subject(&mut self, subject: &Expr) -> Term {
         match &subject.kind {
-            ExprKind::Tuple(parts) => Term::Tuple(parts.iter().map(|part| self.typed_subject(part)).collect()),
-            ExprKind::Var(var, _) if self.signed.contains(var) || self.shows_type(*var) => self.term(subject),
+            ExprKind::Tuple(parts) => {
+                Term::Tuple(parts.iter().map(|part| self.typed_subject(part)).collect())
+            }
+            ExprKind::Var(var, _) if self.signed.contains(var) || self.shows_type(*var) => {
+                self.term(subject)
+            }
             _ if !self.can_write(&subject.ty) => self.term(subject),
             _ => self.term(subject).typed(self.annotation(&subject.ty)),
         }
@@ -92,7 +104,10 @@ impl Translator<'_> {
     /// False if an annotation would hide a type that a pattern has bound.
     fn can_write(&self, ty: &Type) -> bool {
         let existential = &self.annotations.existential;
-        !mentions(ty, &|part| matches!(part.kind(), TypeKind::Var(var) if existential.contains(var)))
+        !mentions(
+            ty,
+            &|part| matches!(part.kind(), TypeKind::Var(var) if existential.contains(var)),
+        )
     }
 
     fn patterns(&mut self, patterns: &[Pattern]) -> Vec<Term> {
@@ -108,13 +123,21 @@ impl Translator<'_> {
                 self.typed_binder(*var, inner).infix("as", Term::Name(self.vars[var].into()))
             }
             PatternKind::Literal(literal) => Term::Text(spelling::literal(literal)),
-            PatternKind::CharRange(first, last) => {
-                Term::Text(format!("{} .. {}", spelling::character(*first), spelling::character(*last)))
-            }
+            PatternKind::CharRange(first, last) => Term::Text(format!(
+                "{} .. {}",
+                spelling::character(*first),
+                spelling::character(*last)
+            )),
             PatternKind::Tuple(parts) => Term::Tuple(self.patterns(parts)),
             PatternKind::Construct { ctor: builtin::CONS, .. } => self.list_pattern(pattern),
+            PatternKind::Construct { ctor, types, args }
+                if types.iter().any(|var| self.annotations.named.contains(var)) =>
+            {
+                self.naming_pattern(*ctor, types, args)
+            }
             PatternKind::Construct { ctor, args, .. } => {
-                let all_wild = args.len() > 1 && args.iter().all(|arg| matches!(arg.kind, PatternKind::Wild));
+                let all_wild =
+                    args.len() > 1 && args.iter().all(|arg| matches!(arg.kind, PatternKind::Wild));
                 let args = if all_wild { vec![Term::text("_")] } else { self.patterns(args) };
                 self.constructed(*ctor, args)
             }
@@ -123,10 +146,18 @@ impl Translator<'_> {
                 self.tag(*name, payload)
             }
             PatternKind::Record(fields) => {
-                let written = fields.iter().enumerate().filter(|(_, field)| !matches!(field.kind, PatternKind::Wild));
-                let written: Vec<_> = written.map(|(index, field)| (index, self.pattern(field))).collect();
+                let written = fields
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, field)| !matches!(field.kind, PatternKind::Wild));
+                let written: Vec<_> =
+                    written.map(|(index, field)| (index, self.pattern(field))).collect();
                 let partial = written.len() < fields.len();
-                if written.is_empty() { Term::text("_") } else { self.record_term(&pattern.ty, None, written, partial) }
+                if written.is_empty() {
+                    Term::text("_")
+                } else {
+                    self.record_term(&pattern.ty, None, written, partial)
+                }
             }
             PatternKind::Array(items) => Term::Array(self.patterns(items)),
             PatternKind::Or(alternatives) => Term::Alternatives(self.patterns(alternatives)),
@@ -134,11 +165,25 @@ impl Translator<'_> {
         }
     }
 
+    /// `C (type a) (args : their types)`
+    fn naming_pattern(&mut self, ctor: CtorId, types: &[TyVar], args: &[Pattern]) -> Term {
+        let names = self.declare_abstract_types(&hidden_types(self.tables, ctor, types));
+        let info = &self.tables[ctor];
+        let instance =
+            substitution(&info.own_vars, &types.iter().copied().map(Type::var).collect::<Vec<_>>());
+        let ty = self.annotation(&Type::tuple(info.args.clone()).substitute(&instance));
+        let args = [Term::NewTypes(names), Term::tuple(self.patterns(args)).typed(ty)];
+        let (path, hidden) = self.constructor_path(ctor);
+        self.disambiguated(Term::Name(path).call(args), info.owner, hidden)
+    }
+
     /// A polymorphic variable would lose its scheme to an annotation, an inline record's type has no
     /// name, and a `_` in a pattern is older than the types that the pattern binds.
     fn typed_binder(&mut self, var: VarId, pattern: Term) -> Term {
         let scheme = &self.tables[var].scheme;
-        let writable = scheme.params.is_empty() && !self.is_inline_record(&scheme.ty) && self.can_write(&scheme.ty);
+        let writable = scheme.params.is_empty()
+            && !self.is_inline_record(&scheme.ty)
+            && self.can_write(&scheme.ty);
         match self.shows_type(var) && (writable || self.dialect == Dialect::Core) {
             true => pattern.typed(self.annotation(&scheme.ty)),
             false => pattern,

@@ -3,9 +3,7 @@
 //! An annotation may say less than Core knows, but never more: a variable that is not locally
 //! abstract is `_`, and a row that is not exact stays free to grow or shrink.
 
-use mortise_core::{
-    Label, Map, Row, Scheme, Symbol, TyVar, Type, TypeId, TypeKind, builtin,
-};
+use mortise_core::{Label, Map, Row, Scheme, Symbol, TyVar, Type, TypeId, TypeKind, builtin};
 
 use super::Translator;
 use super::support::Support;
@@ -41,7 +39,8 @@ impl Translator<'_> {
     }
 
     pub(super) fn scheme(&mut self, scheme: &Scheme, scope: &mut TypeScope) -> Ty {
-        let params: Vec<String> = scheme.params.iter().map(|&param| self.type_var(param, scope)).collect();
+        let params: Vec<String> =
+            scheme.params.iter().map(|&param| self.type_var(param, scope)).collect();
         let body = self.ty(&scheme.ty, scope);
         if params.is_empty() { body } else { Ty::Forall(params, Box::new(body)) }
     }
@@ -53,17 +52,22 @@ impl Translator<'_> {
         inside: impl FnOnce(&mut Self, Vec<NameId>) -> T,
     ) -> T {
         let result = self.scoped(|this| {
-            let mut letters = (0..).map(|index| Symbol::new(&spelling::letter(index)));
-            let mut names = Vec::new();
-            for &param in params {
-                let free = letters.find(|&letter| this.names.meaning(Space::Type, letter).is_none());
-                names.extend(free.map(|letter| this.names.declare(Space::Type, letter, Kind::Local)));
-                this.abstract_types.extend(names.last().map(|&name| (param, name)));
-            }
+            let names = this.declare_abstract_types(params);
             inside(this, names)
         });
         params.iter().for_each(|param| _ = self.abstract_types.remove(param));
         result
+    }
+
+    pub(super) fn declare_abstract_types(&mut self, params: &[TyVar]) -> Vec<NameId> {
+        let mut letters = (0..).map(|index| Symbol::new(&spelling::letter(index)));
+        let mut names = Vec::new();
+        for &param in params {
+            let free = letters.find(|&letter| self.names.meaning(Space::Type, letter).is_none());
+            names.extend(free.map(|letter| self.names.declare(Space::Type, letter, Kind::Local)));
+            self.abstract_types.extend(names.last().map(|&name| (param, name)));
+        }
+        names
     }
 
     /// `_ t` or `t`: one underscore stands for any number of arguments.
@@ -113,7 +117,9 @@ impl Translator<'_> {
                 Some(&name) => Ty::Named(self.names.refer(name), Vec::new()),
                 None => Ty::Text(self.type_var(*var, scope)),
             },
-            TypeKind::Data(..) if self.is_inline_record(ty) && self.dialect != Dialect::Core => unknown(),
+            TypeKind::Data(..) if self.is_inline_record(ty) && self.dialect != Dialect::Core => {
+                unknown()
+            }
             TypeKind::Data(id, args) => Ty::Named(self.type_path(*id), self.tys(args, scope)),
             TypeKind::Tuple(parts) => Ty::Tuple(self.tys(parts, scope)),
             TypeKind::Arrow(arrow) => {
@@ -122,10 +128,16 @@ impl Translator<'_> {
                     _ => &arrow.param,
                 };
                 let sign = if arrow.linear && self.dialect != Dialect::OCaml { "-o" } else { "->" };
-                Ty::Arrow(arrow.label, sign, Box::new([self.ty(param, scope), self.ty(&arrow.result, scope)]))
+                Ty::Arrow(
+                    arrow.label,
+                    sign,
+                    Box::new([self.ty(param, scope), self.ty(&arrow.result, scope)]),
+                )
             }
             TypeKind::Variant(row) => self.row(ty, row, scope),
-            TypeKind::VariantAlias(alias) => scope.rows.get(alias).cloned().map_or_else(unknown, Ty::Text),
+            TypeKind::VariantAlias(alias) => {
+                scope.rows.get(alias).cloned().map_or_else(unknown, Ty::Text)
+            }
             TypeKind::Any if self.dialect == Dialect::Core => Ty::Text("%any".to_owned()),
             TypeKind::Any => Ty::Named(self.support_path(Support::Unchecked, "any"), Vec::new()),
         }
@@ -138,12 +150,13 @@ impl Translator<'_> {
             TypeKind::Variant(row) => !is_exact(row),
             kind => matches!(kind, TypeKind::Var(_)),
         };
-        let alias = row.alias.filter(|_| scope.named.is_some() || !mentions(ty, &varies)).map(|alias| {
-            self.named_rows += 1;
-            let name = format!("'row{}", self.named_rows);
-            scope.rows.insert(alias, name.clone());
-            name
-        });
+        let alias =
+            row.alias.filter(|_| scope.named.is_some() || !mentions(ty, &varies)).map(|alias| {
+                self.named_rows += 1;
+                let name = format!("'row{}", self.named_rows);
+                scope.rows.insert(alias, name.clone());
+                name
+            });
         let mut tags = Vec::new();
         for tag in &row.tags {
             tags.push((tag.name, tag.payload.as_ref().map(|payload| self.ty(payload, scope))));
