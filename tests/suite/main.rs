@@ -3,14 +3,16 @@
 mod cases;
 mod command;
 mod diff;
+mod fuzz;
 mod hosts;
 mod install;
 mod library;
 mod macro_libraries;
 mod manual;
 mod mixml;
-mod optimiser;
 mod odd_files;
+mod optimiser;
 mod size;
 mod support;
+mod type_errors;
 mod units;

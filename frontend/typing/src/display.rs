@@ -73,7 +73,10 @@ impl<'a> Printer<'a> {
         let ty = self.types.repr(ty);
         if let Some(row) = self.types.row_of(ty) {
             let is_repeated = !seen.insert(ty) && !row.is_static();
-            if is_repeated || around.contains(&ty) || matches!(self.types.desc(row.more), Desc::Univar(_)) {
+            if is_repeated
+                || around.contains(&ty)
+                || matches!(self.types.desc(row.more), Desc::Univar(_))
+            {
                 self.aliased.insert(ty, false);
                 return;
             }
@@ -88,11 +91,15 @@ impl<'a> Printer<'a> {
     }
 
     fn name(&mut self, variable: Type) -> String {
-        let is_weak = self.marks_weak && self.types.is_var(variable) && self.types.level(variable) != GENERIC;
-        if let Some(name) = self.names.get(&variable).filter(|name| !is_weak || name.starts_with("'_")) {
+        let is_weak =
+            self.marks_weak && self.types.is_var(variable) && self.types.level(variable) != GENERIC;
+        if let Some(name) =
+            self.names.get(&variable).filter(|name| !is_weak || name.starts_with("'_"))
+        {
             return name.clone();
         }
-        let candidate = |number: usize| match (char::from(b'a' + (number % 26) as u8), number / 26) {
+        let candidate = |number: usize| match (char::from(b'a' + (number % 26) as u8), number / 26)
+        {
             _ if is_weak => format!("'_weak{}", number + 1),
             (letter, 0) => format!("'{letter}"),
             (letter, round) => format!("'{letter}{round}"),
@@ -117,10 +124,15 @@ impl<'a> Printer<'a> {
             Desc::Var(_) | Desc::Univar(_) => return self.name(ty),
             Desc::Nil => return "..".to_owned(),
             Desc::Arrow(arrow) => (self.arrow(arrow), Precedence::Arrow),
-            Desc::Tuple(parts) => (self.joined(parts, Precedence::Argument, " * "), Precedence::Tuple),
+            Desc::Tuple(parts) => {
+                (self.joined(parts, Precedence::Argument, " * "), Precedence::Tuple)
+            }
             Desc::Constr(path, args) => {
+                // Programs know this type by the name that `Stdlib` gives it.
+                let is_format = path.is_in_library() && path.name() == "format6";
+                let path = if is_format { path.name().to_string() } else { path.to_string() };
                 return match &args[..] {
-                    [] => path.to_string(),
+                    [] => path,
                     &[arg] => format!("{} {path}", self.write(arg, Precedence::Argument)),
                     _ => format!("({}) {path}", self.joined(args, Precedence::Alias, ", ")),
                 };
@@ -150,7 +162,9 @@ impl<'a> Printer<'a> {
         let (label, param) = match (arrow.label, self.types.desc(arrow.param)) {
             (Label::None, _) => (String::new(), arrow.param),
             (Label::Named(name), _) => (format!("{name}:"), arrow.param),
-            (Label::Optional(name), Desc::Constr(_, args)) if args.len() == 1 => (format!("?{name}:"), args[0]),
+            (Label::Optional(name), Desc::Constr(_, args)) if args.len() == 1 => {
+                (format!("?{name}:"), args[0])
+            }
             (Label::Optional(name), _) => (format!("?{name}:"), arrow.param),
         };
         let param = self.write(param, Precedence::Tuple);
@@ -163,7 +177,11 @@ impl<'a> Printer<'a> {
         for (at, (names, ty)) in package.constraints.iter().enumerate() {
             let names: Vec<&str> = names.iter().map(|name| name.as_str()).collect();
             let keyword = if at == 0 { "with" } else { "and" };
-            text += &format!(" {keyword} type {} = {}", names.join("."), self.write(*ty, Precedence::Arrow));
+            text += &format!(
+                " {keyword} type {} = {}",
+                names.join("."),
+                self.write(*ty, Precedence::Arrow)
+            );
         }
         text + ")"
     }
@@ -179,7 +197,13 @@ impl<'a> Printer<'a> {
                 }
                 Tag::Possible(possible) => (&possible.args[..], possible.constant),
             };
-            let of = if args.is_empty() { "" } else if also_constant { " of & " } else { " of " };
+            let of = if args.is_empty() {
+                ""
+            } else if also_constant {
+                " of & "
+            } else {
+                " of "
+            };
             tags.push(format!("`{name}{of}{}", self.joined(args, Precedence::Arrow, " & ")));
         }
         let tags = tags.join(" | ");

@@ -61,7 +61,7 @@ pub enum ExprKind {
     Pack(Box<ModuleExpr>),
     /// The `.` of a refutation case.
     Unreachable,
-    /// `e [@warning "..."]`. The parser drops every other attribute of an expression.
+    /// `e [@warning "..."]` or `e [@tailcall]`. The parser drops every other attribute of an expression.
     Attributed(Box<Expr>, Vec<Attribute>),
 
     /// `<< e >>`

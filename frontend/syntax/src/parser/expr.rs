@@ -34,9 +34,9 @@ pub(super) fn signed(sign: Token, number: &Constant) -> Option<Constant> {
     })
 }
 
-/// Keeps the attributes that switch warnings, which are all that matter on an expression.
+/// Keeps `[@warning]` and `[@tailcall]`, which are all that matter on an expression.
 pub(super) fn with_attributes(expr: Expr, mut attributes: Vec<Attribute>) -> Expr {
-    attributes.retain(|attribute| attribute.name == "warning");
+    attributes.retain(|attribute| matches!(attribute.name.as_str(), "warning" | "tailcall"));
     if attributes.is_empty() {
         return expr;
     }

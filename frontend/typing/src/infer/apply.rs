@@ -11,7 +11,9 @@ use crate::checker::Checker;
 use crate::decl::Doc;
 use crate::modules::type_error;
 use crate::path::Ident;
-use crate::typed::{Argument, Binder, Binding, Case, Expr, ExprKind, Function, Let, Pattern, PatternKind, Statement};
+use crate::typed::{
+    Argument, Binder, Binding, Case, Expr, ExprKind, Function, Let, Pattern, PatternKind, Statement,
+};
 use crate::types::{Arrow, Desc, Type};
 
 type Written<'a> = (Label, &'a ast::Expr);
@@ -49,7 +51,11 @@ pub(super) fn describe(label: Label) -> String {
 /// Whether the type of `expr` is found without help from the expected one.
 fn is_inferred(expr: &ast::Expr) -> bool {
     match &expr.kind {
-        Syntax::Var(_) | Syntax::Apply(..) | Syntax::Field(..) | Syntax::Constraint(..) | Syntax::Coerce(..) => true,
+        Syntax::Var(_)
+        | Syntax::Apply(..)
+        | Syntax::Field(..)
+        | Syntax::Constraint(..)
+        | Syntax::Coerce(..) => true,
         Syntax::Sequence(all) => all.last().is_some_and(is_inferred),
         Syntax::LetOpen(_, body) | Syntax::Attributed(body, _) => is_inferred(body),
         Syntax::If(_, then, Some(otherwise)) => is_inferred(then) && is_inferred(otherwise),
@@ -83,26 +89,60 @@ impl Checker {
         self.value_decl(path)?.external.as_ref()?.first().copied()
     }
 
-    pub(super) fn application_of(&mut self, callee: &ast::Expr, args: &[(Label, ast::Expr)], span: Span) -> Result<Expr> {
+    pub(super) fn application_of(
+        &mut self,
+        callee: &ast::Expr,
+        args: &[(Label, ast::Expr)],
+        span: Span,
+        expected: Type,
+    ) -> Result<Expr> {
         let function = self.infer(callee)?;
-        if let ([(Label::None, left), (Label::None, right)], Syntax::Var(_)) = (args, &callee.kind) {
+        if let ([(Label::None, left), (Label::None, right)], Syntax::Var(_)) = (args, &callee.kind)
+        {
             // `x |> f` and `f @@ x` are `f x`, optional arguments and all.
             match self.primitive_of(&function).map(Symbol::as_str) {
-                Some("%revapply") if is_inferred(right) => return self.call(right, None, [(Label::None, left)].into(), span),
-                Some("%apply") => return self.call(left, None, [(Label::None, right)].into(), span),
+                Some("%revapply") if is_inferred(right) => {
+                    return self.call(right, None, [(Label::None, left)].into(), span, expected);
+                }
+                Some("%apply") => {
+                    return self.call(left, None, [(Label::None, right)].into(), span, expected);
+                }
                 _ => {}
             }
         }
-        self.call(callee, Some(function), args.iter().map(|(label, arg)| (*label, arg)).collect(), span)
+        self.call(
+            callee,
+            Some(function),
+            args.iter().map(|(label, arg)| (*label, arg)).collect(),
+            span,
+            expected,
+        )
     }
 
-    fn call(&mut self, syntax: &ast::Expr, typed: Option<Expr>, written: VecDeque<Written>, span: Span) -> Result<Expr> {
+    fn call(
+        &mut self,
+        syntax: &ast::Expr,
+        typed: Option<Expr>,
+        written: VecDeque<Written>,
+        span: Span,
+        expected: Type,
+    ) -> Result<Expr> {
         let mut callee = typed.map_or_else(|| self.infer(syntax), Ok)?;
         let (supplies, result) = self.match_arguments(&callee, written)?;
         let omitted = supplies.iter().rev().filter(|(_, supply)| matches!(supply, Supply::Omitted));
-        let ty = omitted.fold(result, |result, (arrow, _)| self.new_type(Desc::Arrow(Arrow { result, ..*arrow })));
+        let ty = omitted.fold(result, |result, (arrow, _)| {
+            self.new_type(Desc::Arrow(Arrow { result, ..*arrow }))
+        });
+        if self.mentions_linear_arrow(expected) {
+            // This is what makes the function in `(ref (fun d -> ..) : (t -o u) ref)` linear.
+            self.expect(span, ty, expected)?;
+        }
         if !self.inference.equations.is_empty() {
-            callee = self.with_plain_arrows(callee, supplies.iter().map(|(arrow, _)| *arrow).collect(), result);
+            callee = self.with_plain_arrows(
+                callee,
+                supplies.iter().map(|(arrow, _)| *arrow).collect(),
+                result,
+            );
         }
         let mut args = Vec::with_capacity(supplies.len());
         for (Arrow { label, param, .. }, supply) in supplies {
@@ -148,22 +188,31 @@ impl Checker {
         if applied.take(arrows.len()).all(|ty| is_plain(self, ty)) {
             return callee;
         }
-        let ty = arrows.into_iter().rfold(result, |result, arrow| self.new_type(Desc::Arrow(Arrow { result, ..arrow })));
+        let ty = arrows
+            .into_iter()
+            .rfold(result, |result, arrow| self.new_type(Desc::Arrow(Arrow { result, ..arrow })));
         Expr { span: callee.span, kind: ExprKind::Constraint(Box::new(callee)), ty }
     }
 
     fn option(&mut self, content: Option<Expr>, ty: Type, span: Span) -> Expr {
-        let constructor = self.constructor_at(self.builtins.path(Builtin::Option), u32::from(content.is_some()));
-        let construct = |constructor| ExprKind::Construct(constructor, content.into_iter().collect());
+        let constructor =
+            self.constructor_at(self.builtins.path(Builtin::Option), u32::from(content.is_some()));
+        let construct =
+            |constructor| ExprKind::Construct(constructor, content.into_iter().collect());
         Expr { kind: constructor.map_or(ExprKind::Unreachable, construct), ty, span }
     }
 
     /// What each parameter receives, up to the last that is given, and the type after that one.
-    fn match_arguments<'a>(&mut self, callee: &Expr, mut written: VecDeque<Written<'a>>) -> Result<(Vec<(Arrow, Supply<'a>)>, Type)> {
+    fn match_arguments<'a>(
+        &mut self,
+        callee: &Expr,
+        mut written: VecDeque<Written<'a>>,
+    ) -> Result<(Vec<(Arrow, Supply<'a>)>, Type)> {
         let (mut supplies, mut ty) = (Vec::with_capacity(written.len()), callee.ty);
         // A call that gives every argument can leave out all the labels.
         let mut by_position = None;
-        let (count, has_labels) = (written.len(), written.iter().any(|(label, _)| *label != Label::None));
+        let (count, has_labels) =
+            (written.len(), written.iter().any(|(label, _)| *label != Label::None));
         while !written.is_empty()
             && let Some(arrow) = self.arrow_of(ty).filter(|arrow| !arrow.guessed)
         {
@@ -171,13 +220,22 @@ impl Checker {
                 && !has_labels
                 && *by_position.get_or_insert_with(|| {
                     let (labels, is_open) = self.labels_of(callee.ty);
-                    !is_open && labels.into_iter().filter(|label| !is_optional(*label)).count() == count
+                    !is_open
+                        && labels.into_iter().filter(|label| !is_optional(*label)).count() == count
                 });
-            let found = written.iter().position(|(label, _)| is_positional || name_of(*label) == name_of(arrow.label));
+            let found = written
+                .iter()
+                .position(|(label, _)| is_positional || name_of(*label) == name_of(arrow.label));
             let supply = match found.and_then(|at| written.remove(at)) {
-                Some((label, arg)) if is_optional(arrow.label) && !is_optional(label) => Supply::Wrapped(arg),
+                Some((label, arg)) if is_optional(arrow.label) && !is_optional(label) => {
+                    Supply::Wrapped(arg)
+                }
                 Some((_, arg)) => Supply::Written(arg),
-                None if is_optional(arrow.label) && written.iter().any(|(label, _)| *label == Label::None) => Supply::Defaulted,
+                None if is_optional(arrow.label)
+                    && written.iter().any(|(label, _)| *label == Label::None) =>
+                {
+                    Supply::Defaulted
+                }
                 None => Supply::Omitted,
             };
             supplies.push((arrow, supply));
@@ -187,11 +245,18 @@ impl Checker {
             let head = self.expand_head(ty);
             if self.types.is_var(head) {
                 let (param, result) = (self.parameter_type(label), self.new_var());
-                let guess = self.new_type(Desc::Arrow(Arrow { label, param, result, linear: false, guessed: true }));
+                let guess = self.new_type(Desc::Arrow(Arrow {
+                    label,
+                    param,
+                    result,
+                    linear: false,
+                    guessed: true,
+                }));
                 self.expect(callee.span, head, guess)?;
             }
             let Some(arrow) = self.arrow_of(ty).filter(|arrow| arrow.label == label) else {
-                let is_function = self.arrow_of(ty).is_some() || supplies.iter().any(|it| matches!(it.1, Supply::Omitted));
+                let is_function = self.arrow_of(ty).is_some()
+                    || supplies.iter().any(|it| matches!(it.1, Supply::Omitted));
                 return Err(self.unwanted_argument(callee, (label, arg), is_function));
             };
             supplies.push((arrow, Supply::Written(arg)));
@@ -200,17 +265,29 @@ impl Checker {
         Ok((supplies, ty))
     }
 
-    fn unwanted_argument(&mut self, callee: &Expr, (label, arg): Written, still_function: bool) -> Diagnostic {
+    fn unwanted_argument(
+        &mut self,
+        callee: &Expr,
+        (label, arg): Written,
+        still_function: bool,
+    ) -> Diagnostic {
         let ty = self.show(callee.ty);
         if self.arrow_of(callee.ty).is_none() {
-            return type_error(callee.span, format!("this has type `{ty}`, which is not a function, so it cannot be applied"));
+            return type_error(
+                callee.span,
+                format!("this has type `{ty}`, which is not a function, so it cannot be applied"),
+            );
         }
         if !still_function && label == Label::None {
-            return type_error(callee.span, format!("this function of type `{ty}` is given too many arguments"))
-                .label(arg.span, "this one is extra")
-                .help("a `;` or parentheses may be missing");
+            return type_error(
+                callee.span,
+                format!("this function of type `{ty}` is given too many arguments"),
+            )
+            .label(arg.span, "this one is extra")
+            .help("a `;` or parentheses may be missing");
         }
-        let message = format!("a function of type `{ty}` takes no argument with {} here", describe(label));
+        let message =
+            format!("a function of type `{ty}` takes no argument with {} here", describe(label));
         let (labels, _) = self.labels_of(callee.ty);
         let known = labels.into_iter().filter_map(name_of).map(Symbol::as_str);
         type_error(arg.span, message).suggest(name_of(label).map_or("", Symbol::as_str), known)
@@ -225,7 +302,10 @@ impl Checker {
     /// Checks an argument. A function with optional parameters loses them where a plain function
     /// is expected.
     pub(super) fn argument(&mut self, syntax: &ast::Expr, expected: Type) -> Result<Expr> {
-        let Some(wanted) = self.arrow_of(expected).filter(|arrow| arrow.label == Label::None && is_inferred(syntax)) else {
+        let Some(wanted) = self
+            .arrow_of(expected)
+            .filter(|arrow| arrow.label == Label::None && is_inferred(syntax))
+        else {
             return self.check(syntax, expected);
         };
         let function = self.infer(syntax)?;
@@ -238,20 +318,43 @@ impl Checker {
             let (labels, is_open) = checker.labels_of(ty);
             !is_open && labels.iter().all(|label| *label == Label::None)
         };
-        if dropped.is_empty() || !(is_unlabelled(self, wanted.result) || is_unlabelled(self, rest)) {
+        if dropped.is_empty() || !(is_unlabelled(self, wanted.result) || is_unlabelled(self, rest))
+        {
             return self.used_at(function, expected);
         }
         let span = function.span;
         self.expect(span, rest, expected)?;
         let (callee, first) = self.evaluated_first("f", function);
         let (parameter, last) = self.temporary("x", wanted.param, span);
-        let mut args: Vec<Argument> =
-            dropped.iter().map(|arrow| Argument { label: arrow.label, value: Some(self.option(None, arrow.param, span)) }).collect();
+        let mut args: Vec<Argument> = dropped
+            .iter()
+            .map(|arrow| Argument {
+                label: arrow.label,
+                value: Some(self.option(None, arrow.param, span)),
+            })
+            .collect();
         args.push(Argument { label: Label::None, value: Some(last) });
-        let body = Expr { kind: ExprKind::Apply { callee: Box::new(callee), args, tailcall: false }, ty: wanted.result, span };
-        let cases = vec![Case { pattern: variable_pattern(parameter, wanted.param, span), guard: None, body }];
-        let kind = ExprKind::Function(Box::new(Function { label: Label::None, default: None, cases, partial: false }));
-        Ok(Expr { kind: ExprKind::Block(vec![first], Box::new(Expr { kind, ty: rest, span })), ty: rest, span })
+        let body = Expr {
+            kind: ExprKind::Apply { callee: Box::new(callee), args, tailcall: false },
+            ty: wanted.result,
+            span,
+        };
+        let cases = vec![Case {
+            pattern: variable_pattern(parameter, wanted.param, span),
+            guard: None,
+            body,
+        }];
+        let kind = ExprKind::Function(Box::new(Function {
+            label: Label::None,
+            default: None,
+            cases,
+            partial: false,
+        }));
+        Ok(Expr {
+            kind: ExprKind::Block(vec![first], Box::new(Expr { kind, ty: rest, span })),
+            ty: rest,
+            span,
+        })
     }
 
     /// A variable, and the statement that binds it to `expr`.
@@ -259,13 +362,26 @@ impl Checker {
         let (ty, span) = (expr.ty, expr.span);
         let (ident, variable) = self.temporary(name, ty, span);
         let pattern = variable_pattern(ident, ty, span);
-        let binding = Binding { pattern, expr, generics: Vec::new(), partial: false, tail_mod_cons: false, doc: Doc::None, span };
+        let binding = Binding {
+            pattern,
+            expr,
+            generics: Vec::new(),
+            partial: false,
+            tail_mod_cons: false,
+            doc: Doc::None,
+            span,
+        };
         (variable, Statement::Let(Let { recursive: false, bindings: vec![binding] }))
     }
 
     /// `let* p = a and* q = b in body` is `( let* ) (( and* ) a b) (fun (p, q) -> body)`, with `a`
     /// evaluated before `b`.
-    pub(super) fn binding_operators(&mut self, bindings: &[ast::OperatorBinding], body: &ast::Expr, span: Span) -> Result<Expr> {
+    pub(super) fn binding_operators(
+        &mut self,
+        bindings: &[ast::OperatorBinding],
+        body: &ast::Expr,
+        span: Span,
+    ) -> Result<Expr> {
         let Some((first, others)) = bindings.split_first() else { return self.infer(body) };
         let (bind, [mut joined, continuation, result]) = self.binary_operator(first.operator)?;
         let mut joins = Vec::new();
@@ -281,7 +397,10 @@ impl Checker {
             let call = plain_call(operator, [left, self.check(&binding.value, right)?], both, span);
             value = Expr { kind: ExprKind::Block(vec![statement], Box::new(call)), ty: both, span };
             let span = pattern.span.to(binding.pattern.span);
-            pattern = ast::Pattern { kind: ast::PatternKind::Tuple(vec![pattern, binding.pattern.clone()]), span };
+            pattern = ast::Pattern {
+                kind: ast::PatternKind::Tuple(vec![pattern, binding.pattern.clone()]),
+                span,
+            };
         }
         let parameter = ast::Parameter::Value { label: Label::None, default: None, pattern };
         let continuation = self.function(&[parameter], body, span, continuation)?;

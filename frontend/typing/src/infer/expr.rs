@@ -94,7 +94,7 @@ impl Checker {
                 let (constant, builtin) = typed_constant(constant);
                 Ok(self.of_builtin(ExprKind::Constant(constant), builtin, span))
             }
-            Syntax::Apply(callee, args) => self.application_of(callee, args, span),
+            Syntax::Apply(callee, args) => self.application_of(callee, args, span, expected),
             Syntax::Field(record, name) => self.field_access(record, name, span),
             Syntax::SetField(record, name, value) => self.field_update(record, name, value, span),
             Syntax::While(condition, body) => self.while_loop(condition, body, span),
@@ -311,16 +311,6 @@ impl Checker {
                 format!("this is a first-class module, but its type is `{}`", self.show(ty)),
             )),
         }
-    }
-
-    /// The package of a module that is being unpacked, which must be known in full.
-    pub(super) fn closed_package(&mut self, ty: Type, span: Span) -> Result<Rc<Package>> {
-        let package = self.package_of(ty, span)?;
-        if package.constraints.iter().all(|(_, ty)| self.is_ground(*ty)) {
-            return Ok(package);
-        }
-        let message = format!("the type of this module, `{}`, still has variables", self.show(ty));
-        Err(type_error(span, message).help("name them with `(type a)`"))
     }
 
     fn pack(&mut self, module: &ast::ModuleExpr, span: Span, expected: Type) -> Result<Expr> {

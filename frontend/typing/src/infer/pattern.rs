@@ -115,7 +115,7 @@ impl Checker {
             self.bind_value(binder.ident, Rc::new(ValueDecl::plain(binder.ty, binder.span)));
         }
         for binder in &checked.modules {
-            let package = self.closed_package(binder.ty, binder.span)?;
+            let package = self.package_of(binder.ty, binder.span)?;
             self.bind_unpacked(binder.ident, &package, binder.span)?;
         }
         Ok(())

@@ -72,7 +72,7 @@ impl Checker {
             0 => self.toplevel_expr(syntax)?,
             _ => self.infer(syntax)?,
         };
-        self.closed_package(expr.ty, expr.span).map(|package| (expr, package))
+        self.package_of(expr.ty, expr.span).map(|package| (expr, package))
     }
 
     pub fn toplevel_let(&mut self, group: &ast::LetGroup) -> Result<Let> {

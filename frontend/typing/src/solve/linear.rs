@@ -12,6 +12,17 @@ impl Checker {
         !self.has_linear_arrows || self.flows(found, expected, &mut Pairs::default())
     }
 
+    pub(crate) fn mentions_linear_arrow(&mut self, ty: Type) -> bool {
+        self.has_linear_arrows && self.finds_linear_arrow(ty, &mut Pairs::default())
+    }
+
+    fn finds_linear_arrow(&mut self, ty: Type, pairs: &mut Pairs) -> bool {
+        let ty = pairs.expanded(self, ty, Checker::expand_head);
+        matches!(self.types.desc(ty), Desc::Arrow(arrow) if arrow.linear)
+            || pairs.is_new(ty, ty)
+                && self.types.parts(ty).into_iter().any(|part| self.finds_linear_arrow(part, pairs))
+    }
+
     fn flows(&mut self, found: Type, expected: Type, pairs: &mut Pairs) -> bool {
         if self.coincide(found, expected) {
             return true;
@@ -29,20 +40,25 @@ impl Checker {
             }
             (Desc::Constr(path, args), Desc::Constr(_, wanted)) => {
                 let Some(decl) = self.type_decl(&path) else { return true };
-                args.iter().zip(wanted.iter()).zip(&decl.variance).all(|((&own, &wanted), variance)| {
-                    (!variance.positive || self.flows(own, wanted, pairs))
-                        && (!variance.negative || self.flows(wanted, own, pairs))
-                })
+                args.iter().zip(wanted.iter()).zip(&decl.variance).all(
+                    |((&own, &wanted), variance)| {
+                        (!variance.positive || self.flows(own, wanted, pairs))
+                            && (!variance.negative || self.flows(wanted, own, pairs))
+                    },
+                )
             }
             (Desc::Variant(own), Desc::Variant(wanted)) => {
                 let (own, wanted) = (self.types.row(&own), self.types.row(&wanted));
                 common_tags(&own, &wanted).all(|tags| match tags {
-                    (_, &Tag::Present(Some(own)), &Tag::Present(Some(wanted))) => self.flows(own, wanted, pairs),
+                    (_, &Tag::Present(Some(own)), &Tag::Present(Some(wanted))) => {
+                        self.flows(own, wanted, pairs)
+                    }
                     _ => true,
                 })
             }
             (desc, _) => self.paired_parts(found, expected).all(|(own, wanted)| {
-                self.flows(own, wanted, pairs) && (matches!(desc, Desc::Tuple(_)) || self.flows(wanted, own, pairs))
+                self.flows(own, wanted, pairs)
+                    && (matches!(desc, Desc::Tuple(_)) || self.flows(wanted, own, pairs))
             }),
         }
     }

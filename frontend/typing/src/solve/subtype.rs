@@ -31,7 +31,7 @@ impl Checker {
         self.atomically(|checker| checker.unify(from, general)).or_else(|_| self.subtype(from, to))
     }
 
-    pub(crate) fn is_ground(&self, ty: Type) -> bool {
+    fn is_ground(&self, ty: Type) -> bool {
         let (mut ground, mut unused) = (true, Vec::new());
         self.types.walk(&[ty], |ty| {
             unused.extend(self.types.row_of(ty).filter(Row::is_static).map(|row| row.more));

@@ -1,4 +1,4 @@
-//! What the checker makes of declarations, modules, matches and mixins.
+//! What the checker makes of expressions, declarations, modules, matches and mixins.
 //!
 //! A file in `programs/` holds small programs, separated by blank lines. One with a comment
 //! `(*! KIND: TEXT *)` must get that error or warning first, on that line; any other must get none.
@@ -12,7 +12,9 @@ use mortise_source::{Diagnostic, Severity, SourceMap, Span};
 use mortise_syntax::{Dialect, parse_structure};
 use mortise_typing::{Checker, UnitSource};
 
-const PLAIN: [&str; 3] = [
+const PLAIN: [&str; 5] = [
+    include_str!("programs/expressions.ml"),
+    include_str!("programs/gadts.ml"),
     include_str!("programs/declarations.ml"),
     include_str!("programs/matches.ml"),
     include_str!("programs/modules.ml"),
@@ -82,6 +84,7 @@ fn plain_programs_get_their_marks() {
 #[test]
 fn mortise_programs_get_their_marks() {
     check_marks(include_str!("programs/extensions.mor"), Dialect::Mortise);
+    check_marks(include_str!("programs/holes.mor"), Dialect::Mortise);
 }
 
 #[test]
@@ -90,7 +93,8 @@ fn ocaml_agrees_with_the_marks() {
     let path = folder.path().join("main.ml");
     for program in PLAIN.into_iter().flat_map(programs) {
         std::fs::write(&path, program).expect("a written file");
-        let Ok(ran) = Command::new("ocamlc").args(["-c", "-w", "-a+8+11"]).arg(&path).output()
+        let Ok(ran) =
+            Command::new("ocamlc").args(["-c", "-w", "-a+5+8+10+11+51"]).arg(&path).output()
         else {
             assert!(std::env::var_os("CI").is_none(), "`ocamlc` is not installed");
             return eprintln!("skipped: `ocamlc` is not installed");
