@@ -8,7 +8,8 @@ use crate::support::{Project, check_all, entries, repository};
 #[track_caller]
 fn optimised(flags: &[&str], program: &str) -> String {
     let project = Project::new(&[("main.ml", &format!("let start = read_int ()\n{program}"))]);
-    let core = project.mortise(&[&["expand", "--stage", "optimise", "main.ml"], flags].concat()).output();
+    let core =
+        project.mortise(&[&["expand", "--stage", "optimise", "main.ml"], flags].concat()).output();
     core[core.rfind("let start").expect("the first definition")..].to_owned()
 }
 
@@ -22,7 +23,11 @@ fn assert_removes(pass: &str, text: &str, program: &str) {
 
 #[test]
 fn dead_code_goes_in_chains() {
-    assert_removes("dead-code", "12345", "let () = let a = start + 12345 in let _b = (a, a) in print_int start");
+    assert_removes(
+        "dead-code",
+        "12345",
+        "let () = let a = start + 12345 in let _b = (a, a) in print_int start",
+    );
 }
 
 #[test]
@@ -35,7 +40,11 @@ fn formats_are_interpreted() {
 #[test]
 fn constants_and_known_constructors_fold() {
     assert_removes("fold", "12345", "let () = print_int (if 1 + 1 = 2 then start else 12345)");
-    assert_removes("fold", "Some", "let () = print_int (match Some start with Some n -> n | None -> 0)");
+    assert_removes(
+        "fold",
+        "Some",
+        "let () = print_int (match Some start with Some n -> n | None -> 0)",
+    );
 }
 
 #[test]
@@ -47,12 +56,17 @@ fn a_partial_application_becomes_a_known_function() {
 
 #[test]
 fn a_loop_over_an_array_is_inlined() {
-    assert_removes("inline", "iter", "let () = Array.iter (fun n -> print_int (n + start)) [| 1; 2 |]");
+    assert_removes(
+        "inline",
+        "fun ",
+        "let () = Array.iter (fun n -> print_int (n + start)) [| 1; 2 |]",
+    );
 }
 
 #[test]
 fn a_sort_is_copied_for_its_order() {
-    let program = "let () = print_int (List.hd (List.sort (fun a b -> a mod start - b mod start) [ 1; 2 ]))";
+    let program =
+        "let () = print_int (List.hd (List.sort (fun a b -> a mod start - b mod start) [ 1; 2 ]))";
     assert_removes("specialise", "List.sort_prefix", program);
 }
 
@@ -62,20 +76,36 @@ fn named_arguments_go_back_to_their_uses() {
 }
 
 #[test]
+fn constants_leave_their_functions() {
+    let program = r#"let check n = if List.mem n [ 12345; 2 ] then failwith "taken"
+        let () = try check start with Failure _ -> ()"#;
+    let core = optimised(&[], program);
+    let function = core.find("let check/").expect("the function");
+    assert!(["12345", "taken"].iter().all(|text| core[..function].contains(text)), "{core}");
+}
+
+#[test]
 fn copying_is_bounded() {
-    let twice = |level: usize| format!("let f{level} g x = f{0} (fun y -> f{0} g y) (f{0} g x)\n", level - 1);
+    let twice = |level: usize| {
+        format!("let f{level} g x = f{0} (fun y -> f{0} g y) (f{0} g x)\n", level - 1)
+    };
     let tower: String = (1..=30).map(twice).collect();
-    let core = optimised(&[], &format!("let f0 g x = g (g x)\n{tower}let () = print_int (f30 succ start)"));
+    let core = optimised(
+        &[],
+        &format!("let f0 g x = g (g x)\n{tower}let () = print_int (f30 succ start)"),
+    );
     assert!(core.len() < 1_000_000, "{} bytes", core.len());
 }
 
 #[test]
 fn any_one_pass_can_be_left_out() {
     let folder = repository("tests/cases/optimiser");
-    let cases: Vec<String> = entries(&folder).into_iter().filter(|name| name.ends_with(".ml")).collect();
+    let cases: Vec<String> =
+        entries(&folder).into_iter().filter(|name| name.ends_with(".ml")).collect();
     check_all(&cases, |case| {
         let source = folder.join(case);
-        let expected = fs::read_to_string(source.with_extension("out")).expect("the expected output");
+        let expected =
+            fs::read_to_string(source.with_extension("out")).expect("the expected output");
         for pass in mortise::optional_passes() {
             let arguments = ["run", "--no-pass", pass, source.to_str().expect("a path in UTF-8")];
             assert_eq!(Project::empty().mortise(&arguments).output(), expected, "without {pass}");

@@ -20,7 +20,7 @@ impl<'a> Writer<'a> {
                 return code!(@Loose return Err(#exn));
             }
             _ if prim.is_comparison() => return self.comparison(prim, &args[0], &args[1], raises),
-            Prim::Same => self.same(&args[0], &args[1], Prim::Equal),
+            Prim::Same | Prim::Unchanged => self.same(&args[0], &args[1], Prim::Equal),
             Prim::NotSame => self.same(&args[0], &args[1], Prim::NotEqual),
             Prim::Not => self.typed(&args[0]).prefixed(quote!(!)),
             Prim::IntNeg | Prim::FloatNeg => self.typed(&args[0]).prefixed(quote!(-)),

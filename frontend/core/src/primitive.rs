@@ -105,6 +105,8 @@ table! {
         Compare "compare" "'a -> 'a -> int" Raises "compare";
         Same "same" "'a -> 'a -> bool" Pure "==";
         NotSame "not_same" "'a -> 'a -> bool" Pure "!=";
+        /// `==` where the answer only saves work: it may also hold of equal immutable values.
+        Unchanged "unchanged" "'a -> 'a -> bool" Pure "==";
         /// Takes the limits on meaningful and on all nodes, then the seed.
         Hash "hash" "int -> int -> int -> 'a -> int" Reads "Hashtbl.seeded_hash_param";
 

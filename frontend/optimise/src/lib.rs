@@ -4,6 +4,7 @@
 //! The result may use the library's private definitions, so it is not for the OCaml back end.
 
 mod census;
+mod constants;
 mod dead_code;
 mod forward;
 mod shape;
@@ -29,6 +30,8 @@ pub enum Pass {
     Specialise,
     /// Moves a made-up variable's value to its only use.
     Forward,
+    /// Builds constant data once.
+    Constants,
 }
 
 /// Every pass. The passes help each other, so a prefix of this list shows what its last one adds.
@@ -40,6 +43,7 @@ pub const PASSES: &[Pass] = &[
     Pass::Inline,
     Pass::Specialise,
     Pass::Forward,
+    Pass::Constants,
 ];
 
 impl Pass {
@@ -53,6 +57,7 @@ impl Pass {
             Pass::Inline => "inline",
             Pass::Specialise => "specialise",
             Pass::Forward => "forward",
+            Pass::Constants => "constants",
         }
     }
 
@@ -96,5 +101,9 @@ pub fn optimise(program: &mut Program, target: Target, passes: &[Pass]) {
         if !has_expanded {
             break;
         }
+    }
+    // The evaluator shares constants by itself.
+    if target == Target::Rust && passes.contains(&Pass::Constants) {
+        constants::hoist(program);
     }
 }

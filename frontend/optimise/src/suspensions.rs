@@ -20,16 +20,18 @@ pub fn protect(program: &mut Program) {
 
 fn protect_node(node: &mut Expr) {
     if let ExprKind::Lazy(body) = &mut node.kind
-        && matches!(
-            body.kind,
-            ExprKind::Apply(..)
-                | ExprKind::Prim(..)
-                | ExprKind::Block(..)
-                | ExprKind::If(..)
-                | ExprKind::Match(..)
-        )
+        && !is_written_as_value(body)
     {
         let (ty, span) = (body.ty.clone(), body.span);
         **body = Expr::prim(Prim::Opaque, vec![body.take()], ty, span);
+    }
+}
+
+fn is_written_as_value(body: &Expr) -> bool {
+    match &body.kind {
+        ExprKind::Coerce(inner) | ExprKind::Cast(inner) => is_written_as_value(inner),
+        ExprKind::Construct(_, parts) | ExprKind::List(parts, None) => parts.is_empty(),
+        ExprKind::Tag(_, payload) => payload.is_none(),
+        _ => body.is_atom() || body.is_lambda(),
     }
 }

@@ -1,6 +1,8 @@
 (* AVL trees in which sibling heights differ by at most two. Polymorphic comparison and hashing
    can see a tree's shape, so the rebalancing and the order of a node's fields are fixed. *)
 
+external unchanged : 'a -> 'a -> bool = "%unchanged"
+
 module type OrderedType = sig
   type t
   val compare : t -> t -> int
@@ -198,7 +200,7 @@ module Make (Ord : OrderedType) = struct
     | Empty -> singleton key value
     | Node (left, k, v, right, height) ->
         let order = Ord.compare key k in
-        if order = 0 then if v == value then map else Node (left, key, value, right, height)
+        if order = 0 then if unchanged v value then map else Node (left, key, value, right, height)
         else if order < 0 then
           let changed = add key value left in
           if changed == left then map else balance changed k v right
@@ -227,7 +229,7 @@ module Make (Ord : OrderedType) = struct
         if order = 0 then
           match f (Some v) with
           | None -> glue left right
-          | Some value -> if v == value then map else Node (left, key, value, right, height)
+          | Some value -> if unchanged v value then map else Node (left, key, value, right, height)
         else if order < 0 then
           let changed = update key f left in
           if changed == left then map else balance changed k v right

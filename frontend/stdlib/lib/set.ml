@@ -1,6 +1,8 @@
 (* AVL trees in which sibling heights differ by at most two. Polymorphic comparison and hashing
    can see a tree's shape, so the rebalancing and the order of a node's fields are fixed. *)
 
+external unchanged : 'a -> 'a -> bool = "%unchanged"
+
 module type OrderedType = sig
   type t
   val compare : t -> t -> int
@@ -351,7 +353,7 @@ module Make (Ord : OrderedType) = struct
         let new_right = filter_map f right in
         match (image, new_left, new_right) with
         | Some y, _, _ ->
-            if new_left == left && y == x && new_right == right then set
+            if new_left == left && unchanged y x && new_right == right then set
             else rejoin new_left y new_right
         | None, Empty, rest | None, rest, Empty -> rest
         | None, _, Node (less, y, _, _) ->

@@ -22,7 +22,9 @@ pub fn primitive(prim: Prim, operands: Vec<Operand>, access: Access) -> Operand 
         Err(operands) => operands,
     };
     match prim {
-        Prim::Same => strict(operands, |[left, right], _| Ok(same(&left, &right).into())),
+        Prim::Same | Prim::Unchanged => {
+            strict(operands, |[left, right], _| Ok(same(&left, &right).into()))
+        }
         Prim::NotSame => strict(operands, |[left, right], _| Ok((!same(&left, &right)).into())),
         Prim::Hash => strict(operands, |[meaningful, total, seed, value], _| {
             Ok(hash::hash(meaningful.into_int(), total.into_int(), seed.into_int(), value).into())
