@@ -13,6 +13,7 @@ mod mixml;
 mod odd_files;
 mod optimiser;
 mod size;
+mod staging;
 mod support;
 mod type_errors;
 mod units;

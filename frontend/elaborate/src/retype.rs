@@ -29,7 +29,7 @@ pub(crate) fn retype_node(
     }
 }
 
-fn retype_pattern(pattern: &mut Pattern, change: &mut dyn FnMut(&Type) -> Type) {
+pub(crate) fn retype_pattern(pattern: &mut Pattern, change: &mut dyn FnMut(&Type) -> Type) {
     pattern.ty = change(&pattern.ty);
     pattern.for_each_child_mut(|child| retype_pattern(child, change));
 }

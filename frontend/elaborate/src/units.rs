@@ -9,7 +9,7 @@ use mortise_typing::typed_module::Unit;
 
 use crate::context::Place;
 use crate::env::{Env, Module, StructureId};
-use crate::staging::{ChunkId, Phase};
+use crate::staging::{ChunkId, Phase, erase_quotes};
 use crate::{Elaborator, link_cells};
 
 #[derive(Default)]
@@ -78,22 +78,22 @@ impl Elaborator<'_> {
     ) -> Result<Program, Diagnostic> {
         let mut body: Vec<Stmt> = Vec::new();
         let running = self.running_units();
-        let (first, last): (Vec<_>, Vec<_>) =
-            self.staging.take_chunks().partition(|(id, _)| !running.contains(id));
-        for (_, chunk) in first {
-            // An exception can be named at any level, wherever it is declared.
-            let is_needed =
-                |stmt: &Stmt| chunk.phase == Phase::Library || matches!(stmt, Stmt::Extension(_));
-            body.extend(chunk.stmts.into_iter().filter(is_needed));
-        }
-        body.extend(last.into_iter().flat_map(|(_, chunk)| chunk.stmts));
-        if self.staging.quotes_seen > 0 {
-            for stmt in &mut body {
-                stmt.for_each_expr_mut(|expr| crate::staging::erase_quotes(&mut self.tables, expr));
+        let mut chunks: Vec<_> = self.staging.take_chunks().collect();
+        chunks.sort_by_key(|(id, _)| running.contains(id));
+        for (id, mut chunk) in chunks {
+            for stmt in chunk.stmts.iter_mut().filter(|_| self.staging.quotes_seen > 0) {
+                stmt.for_each_expr_mut(|expr| erase_quotes(&mut self.tables, expr));
             }
+            if chunk.phase != Phase::Library && !running.contains(&id) {
+                self.check_linearity(&chunk.stmts)?;
+                // An exception can be named at any level, wherever it is declared.
+                chunk.stmts.retain(|stmt| matches!(stmt, Stmt::Extension(_)));
+            }
+            body.append(&mut chunk.stmts);
         }
         self.check_linearity(&body)?;
         let mut program = Program { tables: self.tables, body, exports: self.units.exports };
+        self.merged.apply(&mut program);
         observe("elaborate", &program);
         link_cells(&mut program);
         observe("link", &program);

@@ -1,8 +1,6 @@
 //! `let`, in expressions and in structures.
 
-use mortise_core::{
-    Expr, ExprKind, Map, Pattern, PatternKind, Refresher, Set, Span, Stmt, TyVar, Type, VarId,
-};
+use mortise_core::{Expr, ExprKind, Map, Pattern, Refresher, Set, Span, Stmt, TyVar, Type, VarId};
 use mortise_typing::typed::{self, Binding, Let, Statement};
 
 use super::matching::keep_binders;
@@ -139,7 +137,10 @@ impl Elaborator<'_> {
             span,
         );
         let ty = found.ty.clone();
-        let bound = Pattern::tuple(outer.iter().map(|&var| Pattern::var(&self.tables, var)).collect(), span);
+        let bound = Pattern::tuple(
+            outer.iter().map(|&var| Pattern::var(&self.tables, var)).collect(),
+            span,
+        );
         let value = self.binding_around(pattern, value, true, found, ty, failure);
         self.emit(Stmt::Let(bound, value));
     }

@@ -36,6 +36,8 @@ pub(crate) struct Layout {
     /// The other parameters: the types of enclosing functions that the signature mentions.
     pub captured: Vec<TyVar>,
     pub hidden: Vec<(Names, TyVar)>,
+    /// The variants and records that the signature declares, with their numbers of parameters.
+    pub declared: Vec<(Names, usize)>,
     pub members: Vec<Member>,
     /// A module of this signature, over the variables above, whose values are field numbers.
     pub prototype: Module,
@@ -93,6 +95,7 @@ struct Builder<'a> {
     wanted: Given<'a>,
     given: Vec<(Names, TyVar)>,
     hidden: Vec<(Names, TyVar)>,
+    declared: Vec<(Names, usize)>,
     members: Vec<Member>,
 }
 
@@ -157,11 +160,11 @@ impl Elaborator<'_> {
     }
 
     fn layout(&mut self, name: Symbol, ty: &ModuleType, wanted: Given) -> Rc<Layout> {
-        let mut builder =
-            Builder { wanted, given: Vec::new(), hidden: Vec::new(), members: Vec::new() };
+        let (given, hidden, declared, members) = Default::default();
+        let mut builder = Builder { wanted, given, hidden, declared, members };
         let identity = self.env.member_identity(self.env[self.at.frame].instance, name);
         let prototype = self.realise(ty, identity, &mut builder);
-        let Builder { given, hidden, mut members, .. } = builder;
+        let Builder { given, hidden, declared, mut members, .. } = builder;
         if members.is_empty() {
             members.push(Member {
                 names: Names::default(),
@@ -174,8 +177,16 @@ impl Elaborator<'_> {
             !given.iter().chain(&hidden).any(|own| own.1 == *var)
                 && !members.iter().any(|member| member.scheme.params.contains(var))
         });
-        let mut layout =
-            Layout { id: TypeId(0), ctor: None, given, captured, hidden, members, prototype };
+        let mut layout = Layout {
+            id: TypeId(0),
+            ctor: None,
+            given,
+            captured,
+            hidden,
+            declared,
+            members,
+            prototype,
+        };
         let shape = shape_of(&layout);
         (layout.id, layout.ctor) = match self.layouts.shapes.get(&shape) {
             Some(&known) => known,
@@ -282,6 +293,8 @@ impl Supplier for Builder<'_> {
             matches!(self.wanted, Given::These(all) if all.iter().any(|it| **it == *names));
         let is_abstract = matches!(decl.kind, decl::TypeKind::Abstract) && decl.manifest.is_none();
         if !is_abstract && !is_constrained {
+            let is_new = decl.manifest.is_none();
+            self.declared.extend(is_new.then(|| (names.into(), decl.params.len())));
             return None;
         }
         let ty = if decl.params.is_empty() {
@@ -338,7 +351,11 @@ impl Supplier for Builder<'_> {
         let params = param.given.iter().map(|given| given.1).collect();
         let scheme = Scheme { params, ty: Type::arrow(param.ty(), result.ty()) };
         let layout = Rc::new(FunctorLayout { param, result });
-        self.members.push(Member { names: names.into(), scheme, role: Role::Functor(layout.clone()) });
+        self.members.push(Member {
+            names: names.into(),
+            scheme,
+            role: Role::Functor(layout.clone()),
+        });
         let identity = elaborator.env[elaborator.at.frame].instance;
         let function = Value::Field(self.members.len() - 1);
         Some(Module::Packed(Rc::new(PackedFunctor {

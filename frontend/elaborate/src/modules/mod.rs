@@ -6,6 +6,7 @@ mod extension;
 mod functor;
 mod layout;
 mod library;
+mod merge;
 mod mixin;
 mod package;
 mod realise;
@@ -24,6 +25,7 @@ use mortise_typing::typed_module::{Item, ItemKind, ModuleExpr, ModuleExprKind};
 pub(crate) use functor::{Applications, Functor};
 pub(crate) use layout::{Layouts, PackedFunctor};
 pub(crate) use library::Library;
+pub(crate) use merge::Merged;
 pub(crate) use mixin::Mixin;
 pub(crate) use realise::Supplier;
 pub(crate) use recursive::Unfinished;
@@ -181,7 +183,9 @@ impl Elaborator<'_> {
             }
             ModuleExprKind::Unpack(package) => self.unpack(package, span),
             ModuleExprKind::Mixin(body) => self.mixin(body.clone(), span),
-            ModuleExprKind::New(_) | ModuleExprKind::Link(_) | ModuleExprKind::Imports => self.linked_module(module),
+            ModuleExprKind::New(_) | ModuleExprKind::Link(_) | ModuleExprKind::Imports => {
+                self.linked_module(module)
+            }
             ModuleExprKind::Placeholder => self.unwritten(&module.ty, span),
         }
     }

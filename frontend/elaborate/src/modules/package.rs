@@ -59,6 +59,7 @@ impl Elaborator<'_> {
         span: Span,
     ) -> Expr {
         self.take_types(&layout.hidden, module, &mut types);
+        self.share_declared_types(layout, &types, module, span);
         let fields =
             layout.members.iter().map(|member| self.packed_member(member, &types, module, span));
         let record = ExprKind::Record(fields.collect());
@@ -66,6 +67,30 @@ impl Elaborator<'_> {
         let Some(ctor) = layout.ctor else { return Expr::new(record, ty, span) };
         let record = Expr::new(record, self.record_type(layout, &types), span);
         Expr::new(ExprKind::Construct(ctor, vec![record]), ty, span)
+    }
+
+    fn share_declared_types(
+        &mut self,
+        layout: &Layout,
+        types: &Substitution,
+        module: &Module,
+        span: Span,
+    ) {
+        for (names, arity) in &layout.declared {
+            let args: Vec<Type> =
+                (0..*arity).map(|_| Type::var(self.tables.add_type_var(None))).collect();
+            let mut type_in =
+                |module| self.type_member(module, names).map(|entry| self.apply_type(entry, &args));
+            if let Some((own, declared)) = type_in(module).zip(type_in(&layout.prototype))
+                && !self.merge_types(&own, &declared.substitute(types))
+            {
+                let name = names.last().map_or("", |name| name.as_str());
+                self.unsupported(
+                    span,
+                    &format!("packing this module's type `{name}` at this signature"),
+                );
+            }
+        }
     }
 
     fn take_types(
@@ -116,8 +141,12 @@ impl Elaborator<'_> {
             Role::Extension(_) => Namespace::Constructor,
         };
         match (&member.role, self.nested_member(module, sort, &member.names)) {
-            (Role::Functor(layout), Some(Binding::Module(functor))) => self.packed_functor(layout, types, &functor, span),
-            (&Role::Extension(half), Some(Binding::Extension(ctor))) => self.packed_half(half, ctor, ty, span),
+            (Role::Functor(layout), Some(Binding::Module(functor))) => {
+                self.packed_functor(layout, types, &functor, span)
+            }
+            (&Role::Extension(half), Some(Binding::Extension(ctor))) => {
+                self.packed_half(half, ctor, ty, span)
+            }
             (_, Some(Binding::Value(value))) => self.use_value_across(&value, ty, span),
             (Role::Value, _) => Expr::unit(span),
             _ => failed(ty, span),
@@ -127,11 +156,14 @@ impl Elaborator<'_> {
     /// A use of `value` at a type that may say `Any` where its own does not.
     fn use_value_across(&mut self, value: &Value, ty: Type, span: Span) -> Expr {
         let used = self.use_value(value, ty.clone(), span);
-        let ExprKind::Var(var, args) = &used.kind else { return used };
-        if self.open.equations.equal(&self.tables[*var].scheme.instantiate(args), &ty) {
-            return used;
+        let Some(var) = used.as_var() else { return used };
+        let Scheme { params, ty: general } = &self.tables[var].scheme;
+        let (general, wanted) = (self.merged.ty(general), self.merged.ty(&ty));
+        let args = crate::types::instantiate(params, &general, &wanted);
+        if self.open.equations.equal(&general.substitute(&substitution(params, &args)), &wanted) {
+            return Expr::new(ExprKind::Var(var, args), ty, span);
         }
-        let erased = Expr::instance(&self.tables, *var, vec![Type::any(); args.len()], span);
+        let erased = Expr::instance(&self.tables, var, vec![Type::any(); args.len()], span);
         Expr::new(ExprKind::Cast(Box::new(erased)), ty, span)
     }
 
@@ -279,7 +311,9 @@ impl Elaborator<'_> {
                 for ((_, name), member) in self.env[*original].members.clone() {
                     let member = match member {
                         Binding::Value(value) => Binding::Value(field(&value)),
-                        Binding::Extension(ctor) => Binding::Extension(self.unpacked_stand_in(ctor, types, field)),
+                        Binding::Extension(ctor) => {
+                            Binding::Extension(self.unpacked_stand_in(ctor, types, field))
+                        }
                         Binding::Type(entry) => Binding::Type(
                             self.env.add_type(TypeEntry::Substituted(entry, types.clone())),
                         ),

@@ -51,7 +51,9 @@ impl Elaborator<'_> {
         let run = Run { compilation, level: splice.level, span: splice.span };
         let mut code = splice.code.take();
         self.expand_expr(&mut code, compilation)?;
+
         let code = self.runnable(code);
+        self.check_linearity(&[Stmt::Do(code.clone())])?;
         self.open_heap(run)?;
         self.load_needs(&code, run)?;
         let result = self.on_heap(run, |machine, host| code_of(&machine.evaluate(&code, host)?))?;
@@ -115,13 +117,14 @@ impl Elaborator<'_> {
                     .iter()
                     .filter(|it| !matches!(it, Stmt::Extension(_)));
                 let block = Rc::new(self.runnable_stmts(stmts.cloned().collect(), run.span));
+                self.check_linearity(statements(&block))?;
                 self.staging.chunks[chunk.0].lowered.insert(block).clone()
             }
         };
         self.load_needs(&block, run)?;
-        let ExprKind::Block(stmts, _) = &block.kind else { return Ok(()) };
+
         self.on_heap(run, |machine, host| {
-            stmts.iter().try_for_each(|stmt| machine.define(stmt, host))
+            statements(&block).iter().try_for_each(|stmt| machine.define(stmt, host))
         })
     }
 
@@ -184,6 +187,10 @@ impl Elaborator<'_> {
         self.staging.heaps.insert(run.level, heap);
         outcome
     }
+}
+
+fn statements(block: &Expr) -> &[Stmt] {
+    if let ExprKind::Block(stmts, _) = &block.kind { stmts } else { &[] }
 }
 
 fn defines_functions(stmt: &Stmt) -> bool {

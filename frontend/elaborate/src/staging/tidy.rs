@@ -31,7 +31,8 @@ impl Tidier<'_> {
             }
             ExprKind::Block(..) => {
                 let (ty, span, mut stmts) = (expr.ty.clone(), expr.span, Vec::new());
-                let result = self.flatten(expr.take(), &mut stmts);
+                let mut result = self.flatten(expr.take(), &mut stmts);
+                while self.absorb_last(&mut stmts, &mut result) {}
                 *expr = if stmts.is_empty() {
                     result
                 } else {
@@ -63,7 +64,7 @@ impl Tidier<'_> {
         if let Stmt::Do(value) = stmt {
             let mut value = if is_sequence(&value) { self.flatten(value, stmts) } else { value };
             self.expr(&mut value);
-            if !matches!(value.kind, ExprKind::Literal(Literal::Unit)) {
+            if !is_unit(&value) {
                 stmts.push(Stmt::Do(value));
             }
             return;
@@ -77,6 +78,43 @@ impl Tidier<'_> {
         } else {
             stmts.push(stmt);
         }
+    }
+
+    /// Moves the last statement into `result`, if the result only passes its value on.
+    fn absorb_last(&self, stmts: &mut Vec<Stmt>, result: &mut Expr) -> bool {
+        let moved = match stmts.last_mut() {
+            Some(Stmt::Do(value)) if value.ty == result.ty && is_unit(result) => {
+                Some((value, result))
+            }
+            Some(Stmt::Let(pattern, value)) => {
+                pattern.as_var().and_then(|var| self.sole_use(var, result)).map(|it| (value, it))
+            }
+            _ => None,
+        };
+        let Some((value, place)) = moved else { return false };
+        *place = value.take();
+        stmts.pop();
+        true
+    }
+
+    /// The use of `var` that is all of `result`, or all that there is to evaluate in the tuple that
+    /// `result` matches.
+    fn sole_use<'e>(&self, var: VarId, result: &'e mut Expr) -> Option<&'e mut Expr> {
+        let info = &self.tables[var];
+        if result.as_var() == Some(var) {
+            return info.scheme.params.is_empty().then_some(result);
+        }
+        let ExprKind::Match(subject, _) = &result.kind else { return None };
+        let ExprKind::Tuple(parts) = &subject.kind else { return None };
+        let is_plain = info.origin == Origin::Generated
+            && info.scheme.params.is_empty()
+            && parts.iter().all(Expr::is_atom);
+        let position = parts.iter().position(|part| is_plain && part.as_var() == Some(var))?;
+        let mut uses = 0;
+        result.walk(&mut |node| uses += usize::from(node.as_var() == Some(var)));
+        let ExprKind::Match(subject, _) = &mut result.kind else { return None };
+        let ExprKind::Tuple(parts) = &mut subject.kind else { return None };
+        parts.get_mut(position).filter(|_| uses == 1)
     }
 
     fn is_needless(&self, var: VarId, value: &Expr) -> bool {
@@ -102,6 +140,10 @@ impl Tidier<'_> {
             expr.kind = ExprKind::Array(std::mem::take(items));
         }
     }
+}
+
+fn is_unit(expr: &Expr) -> bool {
+    matches!(expr.kind, ExprKind::Literal(Literal::Unit))
 }
 
 fn is_list(expr: &Expr) -> bool {

@@ -1,0 +1,147 @@
+//! Variants and records that the signature of a first-class module declares.
+//!
+//! Code that unpacks such a module uses the signature's type, and code inside it the module's own.
+//! Values cross between them unchanged, so packing makes one another name for the other, and the
+//! finished program mentions only what that name stands for.
+
+use mortise_core::{
+    CtorId, ExprKind, Map, Origin, Pattern, PatternKind, Program, Scheme, Stmt, Tables, TyVar,
+    Type, TypeDef, TypeId, TypeKind, substitution,
+};
+
+use crate::Elaborator;
+use crate::retype::{retype_node, retype_pattern};
+use crate::types::variables_of;
+
+#[derive(Default)]
+pub(crate) struct Merged {
+    /// What each replaced type stands for, over its parameters.
+    types: Map<TypeId, Scheme>,
+    ctors: Map<CtorId, CtorId>,
+}
+
+impl Merged {
+    pub fn ty(&self, ty: &Type) -> Type {
+        if self.types.is_empty() {
+            return ty.clone();
+        }
+        let ty = ty.map_children(|child| self.ty(child));
+        match ty.as_data().and_then(|(id, args)| Some(self.types.get(&id)?.instantiate(args))) {
+            Some(replacement) => self.ty(&replacement),
+            None => ty,
+        }
+    }
+
+    fn ctor(&self, ctor: CtorId) -> CtorId {
+        self.ctors.get(&ctor).map_or(ctor, |&replacement| self.ctor(replacement))
+    }
+
+    pub fn apply(&self, Program { tables, body, .. }: &mut Program) {
+        if self.types.is_empty() {
+            return;
+        }
+        let change = &mut |ty: &Type| self.ty(ty);
+        for stmt in body {
+            if let Stmt::Let(pattern, _) = stmt {
+                retype_pattern(pattern, change);
+                self.rename_ctors(pattern);
+            }
+            stmt.for_each_expr_mut(|expr| {
+                expr.rewrite(&mut |node| {
+                    retype_node(tables, node, change);
+                    node.for_each_pattern_mut(|pattern| self.rename_ctors(pattern));
+                    if let ExprKind::Construct(ctor, _) = &mut node.kind {
+                        *ctor = self.ctor(*ctor);
+                    }
+                });
+            });
+        }
+        tables.vars.iter_mut().for_each(|var| var.scheme.ty = self.ty(&var.scheme.ty));
+        for ctor in &mut tables.ctors {
+            ctor.args.iter_mut().chain([&mut ctor.result]).for_each(|ty| *ty = self.ty(ty));
+        }
+        for info in &mut tables.types {
+            if let TypeDef::Record(fields) | TypeDef::InlineRecord(_, fields) = &mut info.def {
+                fields.iter_mut().for_each(|field| field.scheme.ty = self.ty(&field.scheme.ty));
+            }
+        }
+        for (&id, replacement) in &self.types {
+            tables[id].def = TypeDef::Alias(self.ty(&replacement.ty));
+        }
+    }
+
+    fn rename_ctors(&self, pattern: &mut Pattern) {
+        if let PatternKind::Construct { ctor, .. } = &mut pattern.kind {
+            *ctor = self.ctor(*ctor);
+        }
+        pattern.for_each_child_mut(|child| self.rename_ctors(child));
+    }
+
+    /// Makes the type `from` a name for `to`, if that instance of it tells what all others are.
+    fn replace(&mut self, tables: &Tables, from: &Type, to: &Type) -> bool {
+        let Some(((old, args), (new, new_args))) = from.as_data().zip(to.as_data()) else {
+            return false;
+        };
+        let params = tables[old].params.clone();
+        let own = || params.iter().copied().map(Type::var).collect::<Vec<Type>>();
+        let target = match distinct_vars(args) {
+            _ if args == new_args => Type::data(new, own()),
+            Some(vars) if variables_of([to]).iter().all(|var| vars.contains(var)) => {
+                to.substitute(&substitution(&vars, &own()))
+            }
+            _ => return false,
+        };
+        let pairs = || tables[old].ctors().iter().copied().zip(tables[new].ctors().iter().copied());
+        let is_replaceable = matches!(tables[old].origin, Origin::User | Origin::Generated);
+        if !is_replaceable
+            || pairs()
+                .any(|(ours, theirs)| tables[ours].own_vars.len() != tables[theirs].own_vars.len())
+        {
+            return false;
+        }
+        for (ours, theirs) in pairs() {
+            self.ctors.insert(ours, theirs);
+            let (ours, theirs) = (&tables[ours], &tables[theirs]);
+            if let Some((record, _)) = ours.args.first().and_then(Type::as_data)
+                && matches!(tables[record].def, TypeDef::InlineRecord(..))
+            {
+                let mut types =
+                    substitution(&tables[new].params, target.as_data().map_or(&[], |data| data.1));
+                types.extend(
+                    theirs
+                        .own_vars
+                        .iter()
+                        .copied()
+                        .zip(ours.own_vars.iter().copied().map(Type::var)),
+                );
+                let ty = theirs.args[0].substitute(&types);
+                self.types.insert(record, Scheme { params: tables[record].params.clone(), ty });
+            }
+        }
+        self.types.insert(old, Scheme { params, ty: target });
+        true
+    }
+}
+
+fn distinct_vars(args: &[Type]) -> Option<Vec<TyVar>> {
+    let vars = variables_of(args);
+    let are_vars = args.iter().all(|arg| matches!(arg.kind(), TypeKind::Var(_)));
+    (are_vars && vars.len() == args.len()).then_some(vars)
+}
+
+impl Elaborator<'_> {
+    /// Makes one type of a module's `own` and the one `declared` for it. False if Core cannot.
+    pub(super) fn merge_types(&mut self, own: &Type, declared: &Type) -> bool {
+        let (own, declared) = (self.merged.ty(own), self.merged.ty(declared));
+        let Some(((ours, _), (theirs, _))) = own.as_data().zip(declared.as_data()) else {
+            return false;
+        };
+        self.define_type(ours);
+        self.define_type(theirs);
+        if ours == theirs {
+            return self.open.equations.equal(&own, &declared);
+        }
+        self.merged.replace(&self.tables, &own, &declared)
+            || self.merged.replace(&self.tables, &declared, &own)
+    }
+}
