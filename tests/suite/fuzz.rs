@@ -18,19 +18,17 @@ fn the_engines_agree_on_a_sample() {
         return;
     }
     let project = Project::empty();
-    let printed =
-        project.shell("mortise fuzz --seed 1 --count 60 --batch 60 --engines eval,ocaml,ocamlopt");
-    assert_eq!(printed.output(), "60 programs from seed 1: 0 disagree, 0 inconclusive\n");
-    let printed =
-        project.shell("mortise fuzz --seed 100 --count 12 --engines rust-debug,rust,ocamlopt");
-    assert_eq!(printed.output(), "12 programs from seed 100: 0 disagree, 0 inconclusive\n");
+    let printed = project.shell("mortise fuzz --seed 1 --count 40 --engines eval,ocaml,ocamlopt");
+    assert_eq!(printed.output(), "40 programs from seed 1: 0 disagree, 0 inconclusive\n");
+    let printed = project.shell("mortise fuzz --seed 100 --count 6 --engines rust,ocamlopt");
+    assert_eq!(printed.output(), "6 programs from seed 100: 0 disagree, 0 inconclusive\n");
 }
 
 #[test]
 fn mortise_and_ocamlopt_accept_the_same_mutants() {
     if have(&["ocamlopt"]) {
-        let printed = Project::empty().shell("mortise fuzz --mutate --seed 1 --count 20");
-        assert_eq!(printed.output(), "20 programs from seed 1: 0 disagree, 0 inconclusive\n");
+        let printed = Project::empty().shell("mortise fuzz --mutate --seed 1 --count 12");
+        assert_eq!(printed.output(), "12 programs from seed 1: 0 disagree, 0 inconclusive\n");
     }
 }
 

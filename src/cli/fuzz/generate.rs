@@ -9,7 +9,7 @@ use super::forms::{FORMS, Form, Piece};
 use super::term::{Fragment, Spelling, Term};
 use super::ty::{Substitution, Ty};
 
-const ITEMS: u32 = 5;
+const ITEMS: u32 = 4;
 const DEPTH: u32 = 3;
 
 struct Variable {
@@ -85,8 +85,8 @@ impl Generator {
         let roll = self.rng.u8(..100);
         let chosen = match (*ty == Ty::ITEM, depth, roll) {
             (true, 0, _) => return Term::atom(Ty::ITEM, String::new()),
-            // The last items print, so that the earlier ones are used.
-            (true, 1 | 2, _) => self.form_among(&FORMS.items[..2], ty, depth),
+            // Nothing could use what the last item defines, so it prints.
+            (true, 1, _) => self.form_among(&FORMS.items[..2], ty, depth),
             (true, ..) => self.form_among(&FORMS.items, ty, depth),
             (_, 0, ..75) | (_, _, ..25) => self.variable(ty, depth),
             (_, 0, _) | (_, 1, ..40) => None,

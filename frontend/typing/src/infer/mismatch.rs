@@ -26,7 +26,12 @@ impl Checker {
         self.expect_linearity(span, found, expected)
     }
 
-    pub(super) fn expect_linearity(&mut self, span: Span, found: Type, expected: Type) -> Result<()> {
+    pub(super) fn expect_linearity(
+        &mut self,
+        span: Span,
+        found: Type,
+        expected: Type,
+    ) -> Result<()> {
         if self.keeps_linearity(found, expected) {
             return Ok(());
         }
@@ -39,15 +44,24 @@ impl Checker {
 
     /// A pattern of type `found` matches values of type `expected`.
     pub(super) fn expect_pattern(&mut self, span: Span, found: Type, expected: Type) -> Result<()> {
-        self.unify(found, expected).map_err(|why| self.mismatch(Subject::Pattern, span, found, expected, &why))?;
+        self.unify(found, expected)
+            .map_err(|why| self.mismatch(Subject::Pattern, span, found, expected, &why))?;
         self.expect_linearity(span, expected, found)
     }
 
     pub fn unify_at(&mut self, span: Span, found: Type, expected: Type) -> Result<()> {
-        self.unify(found, expected).map_err(|why| self.mismatch(Subject::Type, span, found, expected, &why))
+        self.unify(found, expected)
+            .map_err(|why| self.mismatch(Subject::Type, span, found, expected, &why))
     }
 
-    pub(super) fn mismatch(&mut self, subject: Subject, span: Span, found: Type, expected: Type, why: &Mismatch) -> Diagnostic {
+    pub(super) fn mismatch(
+        &mut self,
+        subject: Subject,
+        span: Span,
+        found: Type,
+        expected: Type,
+        why: &Mismatch,
+    ) -> Diagnostic {
         let (first, second) = match *why {
             Mismatch::Clash(first, second) | Mismatch::Cyclic(first, second) => (first, second),
             Mismatch::Ambiguous(ty) => (ty, ty),
@@ -55,36 +69,58 @@ impl Checker {
         };
         let [own, wanted, first, second] = self.show_all([found, expected, first, second]);
         let mut message = match subject {
-            Subject::Expression => format!("this expression has type `{own}`, but `{wanted}` is expected"),
-            Subject::Pattern => format!("this pattern has type `{own}`, but the value has type `{wanted}`"),
+            Subject::Expression => {
+                format!("this expression has type `{own}`, but `{wanted}` is expected")
+            }
+            Subject::Pattern => {
+                format!("this pattern has type `{own}`, but the value has type `{wanted}`")
+            }
             Subject::Type => format!("the type `{own}` does not agree with `{wanted}`"),
             Subject::Coercion => format!("`{own}` cannot be coerced to `{wanted}`"),
         };
         let mut help = None;
         let note = match why {
-            Mismatch::Clash(..) if first == second => Some(format!("two different types are called `{first}`")),
+            Mismatch::Clash(..) if first == second => {
+                Some(format!("two different types are called `{first}`"))
+            }
             Mismatch::Clash(..) if (&first, &second) == (&own, &wanted) => None,
             Mismatch::Clash(..) => Some(format!("`{first}` is not `{second}`")),
-            Mismatch::Cyclic(..) => Some(format!("`{first}` occurs in `{second}`, so the type would be infinite")),
+            Mismatch::Cyclic(..) => {
+                Some(format!("`{first}` occurs in `{second}`, so the type would be infinite"))
+            }
             Mismatch::Escape(path) => {
                 message = format!("the type `{path}` would escape its scope, in `{own}`");
-                Some(format!("`{wanted}` is expected here, and belongs to a place where `{path}` does not exist"))
+                Some(format!(
+                    "`{wanted}` is expected here, and belongs to a place where `{path}` does not exist"
+                ))
             }
             Mismatch::Ambiguous(_) => {
-                message = format!("the type `{first}` is ambiguous here: it relies on a GADT equation that ends with its case");
-                help = Some("annotate the result of the match, or the variables that it uses".to_owned());
+                message = format!(
+                    "the type `{first}` is ambiguous here: it relies on a GADT equation that ends with its case"
+                );
+                help = Some(
+                    "annotate the result of the match, or the variables that it uses".to_owned(),
+                );
                 None
             }
-            Mismatch::ForbiddenTag(name) => Some(format!("one of the two does not allow the tag `` `{name} ``")),
-            Mismatch::TagArity(name) => Some(format!("only one of the two gives `` `{name} `` an argument")),
+            Mismatch::ForbiddenTag(name) => {
+                Some(format!("one of the two does not allow the tag `` `{name} ``"))
+            }
+            Mismatch::TagArity(name) => {
+                Some(format!("only one of the two gives `` `{name} `` an argument"))
+            }
         };
         if subject == Subject::Expression && matches!(why, Mismatch::Clash(..)) {
             help = self.advice(found, expected).map(str::to_owned);
         }
-        Diagnostic { notes: note.into_iter().collect(), help: help.map(Into::into), ..type_error(span, message) }
+        Diagnostic {
+            notes: note.into_iter().collect(),
+            help: help.map(Into::into),
+            ..type_error(span, message)
+        }
     }
 
-    fn builtin_head(&mut self, ty: Type) -> Option<Builtin> {
+    pub(super) fn builtin_head(&mut self, ty: Type) -> Option<Builtin> {
         let ty = self.expand_head(ty);
         match self.types.desc(ty) {
             Desc::Constr(path, _) => Builtin::of_path(path),
@@ -95,18 +131,35 @@ impl Checker {
     /// How the usual slips are mended.
     fn advice(&mut self, found: Type, expected: Type) -> Option<&'static str> {
         let (found, expected) = (self.expand_head(found), self.expand_head(expected));
-        if let (&Desc::Arrow(arrow), Desc::Constr(..) | Desc::Tuple(_)) = (self.types.desc(found), self.types.desc(expected)) {
-            let takes_unit = arrow.label == Label::None && self.builtin_head(arrow.param) == Some(Builtin::Unit);
-            return Some(if takes_unit { "apply it to `()`" } else { "an argument may be missing" });
+        if let (&Desc::Arrow(arrow), Desc::Constr(..) | Desc::Tuple(_)) =
+            (self.types.desc(found), self.types.desc(expected))
+        {
+            let takes_unit =
+                arrow.label == Label::None && self.builtin_head(arrow.param) == Some(Builtin::Unit);
+            return Some(if takes_unit {
+                "apply it to `()`"
+            } else {
+                "an argument may be missing"
+            });
         }
         Some(match (self.builtin_head(found), self.builtin_head(expected)) {
             (own, wanted) if own == wanted => return None,
-            (Some(Builtin::Expr), _) => "this is code: splice it with `$`, inside a quote or a run-time definition",
-            (_, Some(Builtin::Expr)) => "code is needed: quote it with `<< >>`, or lift the value with `Expr.of_int` or its kin",
-            (Some(Builtin::Int), Some(Builtin::Float)) => "write a literal as `1.`, and convert with `float_of_int`",
-            (Some(Builtin::Float), Some(Builtin::Int)) => "the operators on floats are `+.`, `-.`, `*.` and `/.`; `int_of_float` converts",
+            (Some(Builtin::Expr), _) => {
+                "this is code: splice it with `$`, inside a quote or a run-time definition"
+            }
+            (_, Some(Builtin::Expr)) => {
+                "code is needed: quote it with `<< >>`, or lift the value with `Expr.of_int` or its kin"
+            }
+            (Some(Builtin::Int), Some(Builtin::Float)) => {
+                "write a literal as `1.`, and convert with `float_of_int`"
+            }
+            (Some(Builtin::Float), Some(Builtin::Int)) => {
+                "the operators on floats are `+.`, `-.`, `*.` and `/.`; `int_of_float` converts"
+            }
             (Some(Builtin::Ref), _) => "read the reference with `!`",
-            (Some(Builtin::Char), Some(Builtin::String)) => "a string is written between double quotes",
+            (Some(Builtin::Char), Some(Builtin::String)) => {
+                "a string is written between double quotes"
+            }
             _ => return None,
         })
     }

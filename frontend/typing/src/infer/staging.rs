@@ -37,29 +37,61 @@ fn when(stage: Stage) -> String {
 }
 
 impl Checker {
-    pub(super) fn check_stage(&mut self, name: &ast::Path, entry: &Entry, decl: &ValueDecl) -> Result<()> {
+    pub(super) fn check_stage(
+        &mut self,
+        name: &ast::Path,
+        entry: &Entry,
+        decl: &ValueDecl,
+    ) -> Result<()> {
         let (own, here) = (entry.shift + decl.stage, self.stage);
         if own == here || entry.path.is_in_library() {
             return Ok(());
         }
-        let is_code = self.builtin_arguments(Builtin::Expr, decl.ty).is_some();
+        let head = self.builtin_head(decl.ty);
+        let lift = match head {
+            Some(Builtin::Bool) => "Expr.of_bool",
+            Some(Builtin::Char) => "Expr.of_char",
+            Some(Builtin::Float) => "Expr.of_float",
+            Some(Builtin::String) => "Expr.of_string",
+            Some(Builtin::List) => "Expr.of_list Expr.of_int",
+            _ => "Expr.of_int",
+        };
         let help = match self.inference.mode {
             _ if own > here && matches!(entry.path, Path::Dot(..)) => {
-                format!("quote it, `<< {name} >>`, or import its unit for compile time by writing `~` before the unit's name")
+                format!(
+                    "quote it, `<< {name} >>`, or import its unit for compile time by writing `~` before the unit's name"
+                )
             }
-            _ if own > here && decl.stage < 0 => "a macro calls another directly, without `$`".to_owned(),
-            _ if own > here => format!("quote it, `<< {name} >>`; to compute with it at compile time, define it with `macro`"),
+            _ if own > here && decl.stage < 0 => {
+                "a macro calls another directly, without `$`".to_owned()
+            }
+            _ if own > here => format!(
+                "quote it, `<< {name} >>`; to compute with it at compile time, define it with `macro`"
+            ),
             _ if decl.stage < 0 => format!("call the macro inside a splice: `$({name} ..)`"),
-            _ if is_code => format!("splice it: `${name}`"),
-            Mode::Quote => format!("lift its value into the code: `$(Expr.of_int {name})`, or the like for its type"),
-            _ => format!("use it inside a splice, and lift the result: `$(Expr.of_int ({name} ..))`"),
+            _ if head == Some(Builtin::Expr) => format!("splice it: `${name}`"),
+            Mode::Quote if self.types.is_var(decl.ty) => {
+                format!(
+                    "if it is code, splice it: `${name}`; if not, lift it, as in `$({lift} {name})`"
+                )
+            }
+            Mode::Quote => format!("lift its value into the code, as in `$({lift} {name})`"),
+            _ => format!(
+                "use it inside a splice, and lift the result, as in `$({lift} ({name} ..))`"
+            ),
         };
         let message = format!("`{name}` belongs to {}, but is used at {}", when(own), when(here));
         let error = stage_error(name.span, message).help(help);
         Err(if decl.span == Span::NONE { error } else { error.label(decl.span, "defined here") })
     }
 
-    fn staged(&mut self, mode: Mode, step: Stage, syntax: &ast::Expr, expected: Type) -> Result<Box<Expr>> {
+    fn staged(
+        &mut self,
+        mode: Mode,
+        step: Stage,
+        syntax: &ast::Expr,
+        expected: Type,
+    ) -> Result<Box<Expr>> {
         let outer = std::mem::replace(&mut self.inference.mode, mode);
         self.stage += step;
         let expr = self.check(syntax, expected);
