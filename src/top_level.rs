@@ -14,11 +14,11 @@ use mortise_elaborate::Elaborator;
 use mortise_elaborate::holes::reached_hole;
 use mortise_eval::{Limits, Machine, PlainHost, Stop, flush_all_channels};
 use mortise_source::{Diagnostic, ErrorKind, Severity, SourceMap, Span, Symbol};
-use mortise_syntax::ast::{Item, Phrase, Structure};
+use mortise_syntax::ast::{self, Item, Phrase, Structure};
 use mortise_syntax::{Dialect, parse_phrase, parse_structure};
 use mortise_typing::decl::{SignatureItem, Stage};
 use mortise_typing::env::Namespace;
-use mortise_typing::typed_module::{ItemKind, Unit};
+use mortise_typing::typed_module::Unit;
 use mortise_typing::{Checker, UnitName};
 
 use crate::files::{Files, folder_of};
@@ -325,19 +325,20 @@ impl TopLevel<'_> {
         if let Some(line) = named {
             return Ok(line);
         }
-        let items = self.items_of(text)?;
+        let mut items = self.items_of(text)?;
+        // Only a definition is generalised.
+        let is_expression = matches!(items[..], [Item { kind: ast::ItemKind::Expr(_), .. }]);
+        if is_expression {
+            items = self.items_of(&format!("let it = {text}"))?;
+        }
         self.checked(&items, (Dialect::Mortise, Path::new("")), false, |this, unit| {
-            let expressions = unit.structure.items.iter().filter_map(|item| match &item.kind {
-                ItemKind::Expr(expr) => Some((Symbol::new("-"), expr.ty)),
-                _ => None,
-            });
             let values = unit.signature.iter().filter_map(|item| match item {
-                SignatureItem::Value(ident, decl) => Some((ident.name, decl.ty)),
+                SignatureItem::Value(ident, decl) => Some((if is_expression { "-" } else { ident.name.as_str() }, decl.ty)),
                 _ => None,
             });
             Ok(this.elaborator.checker.at_top_level(Dialect::Mortise, |checker| {
                 values
-                    .chain(expressions)
+                    
                     .map(|(name, ty)| format!("{name} : {}\n", checker.show(ty)))
                     .collect()
             }))

@@ -1,9 +1,11 @@
 //! The end-to-end tests, as one binary so that they link once. `tests/README.md` describes them.
 
+mod axioms;
 mod cases;
 mod command;
 mod diff;
 mod fuzz;
+mod extended_ml;
 mod hosts;
 mod install;
 mod library;
@@ -12,6 +14,7 @@ mod manual;
 mod mixml;
 mod odd_files;
 mod optimiser;
+mod repl;
 mod size;
 mod staging;
 mod support;

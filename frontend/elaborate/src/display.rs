@@ -9,7 +9,7 @@ use mortise_core::{
     TypeId, TypeKind, VarId, builtin, substitution,
 };
 use mortise_typing::decl::ConstructorDecl;
-use mortise_typing::typed_module::{Item, ItemKind};
+use mortise_typing::typed_module::{ItemKind, Unit};
 use mortise_typing::{Path, UnitName};
 
 use crate::env::{Binding, Env, StructureId, Value};
@@ -28,6 +28,8 @@ pub(crate) struct Printers {
     declared: Map<(usize, TypeId), VarId>,
     /// Those that are not emitted yet.
     pending: Vec<(VarId, Expr)>,
+    /// The qualifiers that the top level has made needless, by opening their modules.
+    opened: Vec<String>,
 }
 
 /// The printers that a printer's body can name.
@@ -70,15 +72,24 @@ impl Elaborator<'_> {
     }
 
     /// Any unit may be the first to run, and may declare exceptions; only the root shows its values.
-    pub(crate) fn displayed_unit(&mut self, items: &[Item], into: StructureId, is_root: bool) {
-        self.printers = Printers::default();
+    pub(crate) fn displayed_unit(&mut self, unit: &Unit, into: StructureId, is_root: bool) {
+        let items = &unit.structure.items;
+        self.forget_printers();
         if !self.phrases.have_begun() {
             self.begin_display();
         }
         if !is_root {
             return self.structure(items, into);
         }
+        let mut opens = std::mem::take(&mut self.checker.opened_modules);
+        opens.retain(|(span, _)| span.file == unit.span.file);
+        let mut opens = opens.into_iter().peekable();
         for item in items {
+            while let Some((span, path)) = opens.next_if(|(span, _)| span.start < item.span.end) {
+                if span.start < item.span.start {
+                    self.note_opened(&path);
+                }
+            }
             self.item(item, Some(into));
             match &item.kind {
                 ItemKind::Expr(expr) => {
@@ -101,6 +112,16 @@ impl Elaborator<'_> {
                 _ => {}
             }
         }
+        opens.for_each(|(_, path)| self.note_opened(&path));
+    }
+
+    fn forget_printers(&mut self) {
+        self.printers = Printers { opened: std::mem::take(&mut self.printers.opened), ..Printers::default() };
+    }
+
+    fn note_opened(&mut self, module: &Path) {
+        self.printers.opened.push(format!("{}.", self.checker.normalize_module_path(module)));
+        self.forget_printers();
     }
 
     /// Teaches the printer of extensible types a constructor that the top level has just declared.
@@ -357,6 +378,10 @@ impl Elaborator<'_> {
         {
             declaration.qualifier =
                 self.tables[id].path.iter().map(|name| format!("{name}.")).collect();
+        }
+        let opened = self.printers.opened.iter().filter_map(|module| declaration.qualifier.strip_prefix(module));
+        if let Some(shortest) = opened.min_by_key(|rest| rest.len()) {
+            declaration.qualifier = shortest.to_owned();
         }
         // Core may give the type more parameters, before those of the source.
         let own = args.len().checked_sub(view.args.len())?;

@@ -38,7 +38,7 @@ impl Elaborator<'_> {
             self.within(Place::top_level(path, &unit.name.name, Origin::User), |this| {
                 this.collecting(|this| {
                     if this.options.display {
-                        this.displayed_unit(&unit.structure.items, structure, is_root);
+                        this.displayed_unit(unit, structure, is_root);
                     } else {
                         this.structure(&unit.structure.items, structure);
                     }

@@ -23,7 +23,7 @@ pub mod value;
 
 pub use describe::describe_exception;
 pub use host::{Call, Caller, Host, PlainHost};
-pub use machine::{Limits, Machine, STACK_BYTES};
+pub use machine::{Limits, Machine, declare_stack};
 pub use mortise_runtime::word::Boxed;
 pub use mortise_runtime::{Int, Str, flush_all_channels, int, set_arguments};
 pub use program::run_program;

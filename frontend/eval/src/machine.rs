@@ -1,5 +1,6 @@
 //! A machine holds one heap of top-level definitions, and grows by a statement at a time.
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -13,10 +14,25 @@ use crate::lower::{Definitions, Lowerer};
 use crate::value::new_identity;
 use crate::{Call, Host, Stop, Value, call};
 
-/// The native stack that a thread needs to run code within the default [`Limits`].
-pub const STACK_BYTES: usize = 512 << 20;
-
+/// The most native stack that running code uses: several times what `ocamlopt`'s code may.
+const MOST_STACK: usize = 384 << 20;
+/// What it uses on a thread whose stack has not been declared.
+const LEAST_STACK: usize = 1 << 20;
 const SLOTS: usize = 12 << 20;
+
+thread_local! {
+    static STACK_FLOOR: Cell<Option<usize>> = const { Cell::new(None) };
+}
+
+/// Says that this thread has so many bytes of stack left. Code then recurses in most of them.
+pub fn declare_stack(bytes: usize) {
+    STACK_FLOOR.set(Some(native_stack_top().saturating_sub(bytes / 4 * 3)));
+}
+
+fn stack_floor() -> usize {
+    let below = |bytes| native_stack_top().saturating_sub(bytes);
+    STACK_FLOOR.get().map_or(below(LEAST_STACK), |floor| floor.max(below(MOST_STACK)))
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
@@ -26,8 +42,6 @@ pub struct Limits {
     pub depth: usize,
     /// Bytes of values.
     pub memory: usize,
-    /// Bytes of native stack.
-    pub stack: usize,
 }
 
 impl Limits {
@@ -35,11 +49,10 @@ impl Limits {
         fuel: u64::MAX,
         depth: usize::MAX,
         memory: usize::MAX,
-        stack: STACK_BYTES / 4 * 3,
     };
 
     pub const COMPILE_TIME: Limits =
-        Limits { fuel: 100_000_000, depth: 250_000, memory: 512 << 20, ..Limits::RUN_TIME };
+        Limits { fuel: 100_000_000, depth: 250_000, memory: 512 << 20 };
 }
 
 impl Default for Limits {
@@ -90,11 +103,7 @@ impl Machine {
     }
 
     pub fn is_defined(&self, var: VarId) -> bool {
-        self.definitions.globals.contains_key(&var)
-    }
-
-    pub fn value_of(&self, var: VarId) -> Option<&Value> {
-        self.definitions.globals.get(&var)
+        self.definitions.globals.contains_key(&var) || self.definitions.incomplete.contains_key(&var)
     }
 
     /// Defines a global for the code that is given from now on.
@@ -102,12 +111,19 @@ impl Machine {
         self.definitions.globals.insert(var, value);
     }
 
-    /// Runs a top-level statement. Its variables are defined only if it finishes.
+    /// Runs a top-level statement. Its variables are defined only if it finishes, or reaches a `?`
+    /// that was not lowered: they are then incomplete.
     pub fn define(&mut self, stmt: &Stmt, host: &mut dyn Host) -> Result<(), Stop> {
         let mut vars = Vec::new();
         stmt.for_each_binder(host.tables(), &mut |var| vars.push(var));
         let entry = self.lowerer(host.tables()).top_level(stmt, &vars)?;
-        let values = self.run(host, |frame, context| call::invoke(&entry, frame, context))?;
+        let values = match self.run(host, |frame, context| call::invoke(&entry, frame, context)) {
+            Err(Stop::NoCode(hole)) if !vars.is_empty() => {
+                self.definitions.incomplete.extend(vars.into_iter().map(|var| (var, hole)));
+                return Ok(());
+            }
+            values => values?,
+        };
         for (index, var) in vars.into_iter().enumerate() {
             self.bind(var, values.field(index));
         }
@@ -153,7 +169,7 @@ impl Machine {
         host: &mut dyn Host,
         code: impl FnOnce(&mut Frame, &Context) -> Outcome,
     ) -> Result<Value, Stop> {
-        self.state.stack_floor = native_stack_top().saturating_sub(self.state.limits.stack);
+        self.state.stack_floor = stack_floor();
         self.state.trace.take();
         let frame = self.stack.get_or_insert_with(|| WordStack::new(SLOTS)).words();
         let functions = &self.definitions.functions;

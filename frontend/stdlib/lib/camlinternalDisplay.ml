@@ -67,13 +67,22 @@ let record fields = Record fields
 let construct name args = Construct (name, args)
 let inline name fields = Inline (name, fields)
 
-(* An exception that is local to a function has no printer. *)
+(* Whether a comma follows [index], outside string literals. *)
+let rec has_separator (args : string) (index : int) (in_string : bool) : bool =
+  index < String.length args
+  &&
+  match args.[index] with
+  | ',' when not in_string -> true
+  | '\\' -> has_separator args (index + 2) in_string
+  | letter -> has_separator args (index + 1) (in_string <> (letter = '"'))
+
+(* The exceptions of the library, and those that are local to a function, have no printer. *)
 let unknown_exn (exn : exn) : node =
   let written = Printexc.to_string_default exn in
   match String.index_opt written '(' with
   | Some at when written.[String.length written - 1] = ')' ->
       let args = String.sub written at (String.length written - at) in
-      let is_simple = not (String.contains args ',' || String.contains args '-') in
+      let is_simple = args.[1] <> '-' && not (has_separator args 0 false) in
       let args = if is_simple then String.sub args 1 (String.length args - 2) else args in
       Spaced (String.sub written 0 at ^ " " ^ args)
   | _ -> Atom written

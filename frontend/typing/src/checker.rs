@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use mortise_source::{Diagnostic, Label, Symbol};
+use mortise_source::{Diagnostic, Label, Span, Symbol};
 
 use crate::builtin::{Builtin, Builtins};
 use crate::constructors::Constructors;
@@ -28,6 +28,10 @@ pub struct Checker {
     pub stage: Stage,
     /// How many definitions enclose the code being checked.
     pub(crate) expr_depth: u32,
+    /// Whether `?` has been written for a value or a module.
+    pub has_placeholders: bool,
+    /// Each `open` of a path in a structure so far, and its place.
+    pub opened_modules: Vec<(Span, Path)>,
     /// Whether `-o` has been written anywhere.
     pub(crate) has_linear_arrows: bool,
     pub(crate) inference: Inference,
@@ -49,6 +53,8 @@ impl Default for Checker {
             level: 1,
             stage: 0,
             expr_depth: 0,
+            has_placeholders: false,
+            opened_modules: Vec::new(),
             has_linear_arrows: false,
             inference: Inference::default(),
             constructors: Constructors::default(),

@@ -187,8 +187,10 @@ impl<'a> Generator<'a> {
         let parts: Option<Vec<Sample>> = parts.collect();
         self.mood.natural = outer;
         let sample = Sample { ty: ty.clone(), make, parts: parts? };
-        if is_call {
-            build(&sample, self.types, self.functions).map_err(|stop| self.refusal = Some(stop)).ok()??;
+        let built = if is_call { build(&sample, self.types, self.functions) } else { return Some(sample) };
+        if built.map_err(|stop| self.refusal = Some(stop)).ok().flatten().is_none() {
+            // Starting again after each refusal, at every depth, would take exponential time.
+            return sample.parts.into_iter().find(|part| part.ty == *ty);
         }
         Some(sample)
     }

@@ -357,7 +357,7 @@ impl<'a> Trial<'a> {
         let names: Vec<String> =
             quantifier.variables.iter().map(|(name, _)| format!("`{name}`")).collect();
         format!(
-            "no values could be made for {}: an abstract type needs a function that builds it",
+            "no values could be made for {}: no constructor or function builds one",
             names.join(", ")
         )
     }

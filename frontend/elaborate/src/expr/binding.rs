@@ -60,11 +60,7 @@ impl Elaborator<'_> {
                     }
                     if !binding.partial {
                         self.emit(Stmt::Let(pattern, value));
-                    } else if pattern
-                        .binders()
-                        .iter()
-                        .all(|&var| self.tables[var].scheme.params.is_empty())
-                    {
+                    } else if self.can_become_match(&pattern) {
                         let before = std::mem::take(&mut self.open.stmts);
                         refutable.push(Refutable { before, pattern, value, failure });
                     } else {
@@ -74,6 +70,17 @@ impl Elaborator<'_> {
                 }
             }
         }
+    }
+
+    /// Only a `let` makes its variables polymorphic, or absorbs NoCode; only a `match` learns from
+    /// a GADT.
+    fn can_become_match(&self, pattern: &Pattern) -> bool {
+        let mut learns = false;
+        pattern.walk(&mut |part| {
+            learns |= matches!(part.kind, PatternKind::Construct { ctor, .. } if !self.tables[ctor].own_vars.is_empty());
+        });
+        (learns || !self.checker.has_placeholders)
+            && pattern.binders().iter().all(|&var| self.tables[var].scheme.params.is_empty())
     }
 
     /// A `let` of a structure.

@@ -9,7 +9,7 @@ mod functions;
 mod patterns;
 mod statements;
 
-use mortise_core::{Expr, Map, Set, Stmt, Tables, VarId, locals};
+use mortise_core::{Expr, Map, Set, Span, Stmt, Tables, VarId, locals};
 
 use crate::context::{Access, Function};
 use crate::ir::{Ir, Label, Op, Place, Slot};
@@ -20,6 +20,8 @@ use crate::{Stop, Value, link, moves};
 pub struct Definitions {
     pub functions: Vec<Function>,
     pub globals: Map<VarId, Value>,
+    /// The globals that have no value, each because of a `?`.
+    pub incomplete: Map<VarId, Span>,
     /// The variables that hold a write-once cell, and not its contents.
     cells: Set<VarId>,
 }
@@ -166,6 +168,9 @@ impl<'a> Lowerer<'a> {
         }
         if let Some(value) = self.constant(var) {
             return Ir::Const(value.clone());
+        }
+        if let Some(&hole) = self.definitions.incomplete.get(&var) {
+            return Ir::stop(Stop::NoCode(hole));
         }
         let own_closure = self.own_closure();
         let Environment { captures, indices, siblings } = &mut self.scope.closure;

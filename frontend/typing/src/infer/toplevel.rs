@@ -141,6 +141,7 @@ impl Checker {
 
     /// `?`
     pub(super) fn placeholder(&mut self, span: Span, ty: Type) -> Expr {
+        self.has_placeholders = true;
         self.inference.placeholders.push((span, ty));
         Expr { kind: ExprKind::Placeholder, ty, span }
     }

@@ -45,6 +45,7 @@ impl Checker {
             }
             Kind::Constraint(inner, syntax) => {
                 if let Kind::Unwritten = inner.kind {
+                    self.has_placeholders = true;
                     (ModuleExprKind::Placeholder, self.module_type(syntax)?)
                 } else {
                     let inner = self.module_expr(inner, &Place { wiring: None, ..place.clone() })?;

@@ -177,7 +177,12 @@ impl Checker {
 
     fn open(&mut self, open: &ast::Open, place: &Place) -> Result<Option<ItemKind>> {
         match &open.module.kind {
-            ast::ModuleExprKind::Path(path) => self.open_path(path).map(|()| None),
+            ast::ModuleExprKind::Path(path) => {
+                self.open_path(path)?;
+                let opened = self.scope.opened().last().map(|opened| (open.module.span, opened.path.clone()));
+                self.opened_modules.extend(opened);
+                Ok(None)
+            }
             _ => self.include(&open.module, false, &place.detached()).map(Some),
         }
     }
