@@ -19,16 +19,66 @@ impl std::fmt::Display for Bug {
 }
 
 const BUGS: [Bug; 10] = [
-    Bug { file: "search_tree", right: "when x > y -> Node (left, y, add", wrong: "when x >= y -> Node (left, y, add", report: "FAILED Tree.ordered" },
-    Bug { file: "search_tree", right: "Node (left, y, add x right)", wrong: "Node (Leaf, y, add x right)", report: "FAILED Tree.added" },
-    Bug { file: "search_tree", right: "(left, _, Leaf) -> left", wrong: "(_, _, Leaf) -> Leaf", report: "FAILED Tree.removed" },
-    Bug { file: "search_tree", right: "next, remove next right", wrong: "next, right", report: "FAILED Tree.ordered" },
-    Bug { file: "search_tree", right: "(if x < y then left", wrong: "(if x - y < 0 then left", report: "FAILED Tree.listed" },
-    Bug { file: "two_lists", right: "front = List.rev back", wrong: "front = back", report: "FAILED Fifo.popped" },
-    Bug { file: "two_lists", right: "front; length = q.length - 1", wrong: "front", report: "FAILED Fifo.counted" },
-    Bug { file: "two_lists", right: "List.rev back; back = []", wrong: "List.rev back", report: "FAILED Fifo.popped" },
-    Bug { file: "merge_sort", right: "when fst x <= fst y", wrong: "when fst x < fst y", report: "FAILED stable" },
-    Bug { file: "merge_sort", right: "([] | [ _ ])", wrong: "([] | [ _ ] | [ _; _ ])", report: "FAILED sorts" },
+    Bug {
+        file: "search_tree",
+        right: "when x > y -> Node (left, y, add",
+        wrong: "when x >= y -> Node (left, y, add",
+        report: "FAILED Tree.ordered\n  s = add 0 (add 0 empty)",
+    },
+    Bug {
+        file: "search_tree",
+        right: "Node (left, y, add x right)",
+        wrong: "Node (Leaf, y, add x right)",
+        report: "FAILED Tree.added\n  x = 2\n  y = 0\n  s = add 0 (add 1 empty)",
+    },
+    Bug {
+        file: "search_tree",
+        right: "(left, _, Leaf) -> left",
+        wrong: "(_, _, Leaf) -> Leaf",
+        report: "FAILED Tree.removed\n  x = 1\n  y = 0\n  s = add 0 (add 1 empty)",
+    },
+    Bug {
+        file: "search_tree",
+        right: "next, remove next right",
+        wrong: "next, right",
+        report: "FAILED Tree.ordered\n  s = remove 0 (add 1 (add 0 empty))",
+    },
+    Bug {
+        file: "search_tree",
+        right: "(if x < y then left",
+        wrong: "(if x - y < 0 then left",
+        report: "FAILED Tree.listed\n  x = 0\n  s = add 0 (add min_int empty)",
+    },
+    Bug {
+        file: "two_lists",
+        right: "front = List.rev back",
+        wrong: "front = back",
+        report: "FAILED Fifo.popped\n  q = push 1 (push 0 empty)",
+    },
+    Bug {
+        file: "two_lists",
+        right: "front; length = q.length - 1",
+        wrong: "front",
+        report: "FAILED Fifo.counted\n  q = snd (Option.get (pop (push 0 empty)))",
+    },
+    Bug {
+        file: "two_lists",
+        right: "List.rev back; back = []",
+        wrong: "List.rev back",
+        report: "FAILED Fifo.popped\n  q = push 0 empty",
+    },
+    Bug {
+        file: "merge_sort",
+        right: "when fst x <= fst y",
+        wrong: "when fst x < fst y",
+        report: "FAILED stable\n  key = 0\n  entries = [(0, true); (0, false)]",
+    },
+    Bug {
+        file: "merge_sort",
+        right: "([] | [ _ ])",
+        wrong: "([] | [ _ ] | [ _; _ ])",
+        report: "FAILED sorts\n  entries = [(1, false); (0, false)]",
+    },
 ];
 
 fn example(name: &str) -> String {
@@ -77,7 +127,8 @@ fn a_seed_replays_an_axiom_whatever_the_filter() {
         axiom other : forall n -> n + 0 = n
         axiom noted : forall n -> note n
         let () = print_int !seen";
-    let checksum = |flags: &[&str]| test(text, flags).output().lines().rev().nth(1).unwrap().to_owned();
+    let checksum =
+        |flags: &[&str]| test(text, flags).output().lines().rev().nth(1).unwrap().to_owned();
     assert_eq!(checksum(&["--seed", "7"]), checksum(&["noted", "--seed", "7"]));
     assert_ne!(checksum(&["--seed", "7"]), checksum(&["--seed", "8"]));
 }
@@ -103,25 +154,35 @@ fn an_axiom_that_loops_recurses_or_exits_is_stopped() {
         axiom after : true";
     let report = test(text, &[]).exits(1).stdout;
     let lines: Vec<&str> = report.lines().filter(|line| !line.starts_with("  at ")).collect();
-    insta::assert_snapshot!(lines.join("\n"), @"");
+    insta::assert_snapshot!(lines.join("\n"));
 }
 
 #[test]
 fn axioms_after_the_program_ends_are_skipped() {
     let ran = test("axiom first : true\nlet () = failwith \"early\"\naxiom true", &[]).exits(2);
-    assert!(ran.stdout.starts_with("ok first\nskipped line_3\n  the program ended before"), "{}", ran.stdout);
+    assert!(
+        ran.stdout.starts_with("ok first\nskipped line_3\n  the program ended before"),
+        "{}",
+        ran.stdout
+    );
     assert_eq!(ran.stderr, "Fatal error: exception Failure(\"early\")\n");
 }
 
 #[test]
 fn an_interface_gives_its_axioms_to_its_unit() {
     let project = Project::new(&[
-        ("tally.mori", "type t\nval zero : t\nval bump : t -> t\nval read : t -> int\naxiom low : forall t -> read t < 2"),
+        (
+            "tally.mori",
+            "type t\nval zero : t\nval bump : t -> t\nval read : t -> int\naxiom low : forall t -> read t < 2",
+        ),
         ("tally.mor", "type t = int\nlet zero = 0\nlet bump = succ\nlet read n = n"),
         ("main.mor", "let _ = Tally.zero"),
     ]);
     let report = project.mortise(&["test", "main.mor"]).exits(1).stdout;
-    assert!(report.starts_with("FAILED Tally.low\n  t = bump (bump zero)\n  at tally.mori:5"), "{report}");
+    assert!(
+        report.starts_with("FAILED Tally.low\n  t = bump (bump zero)\n  at tally.mori:5"),
+        "{report}"
+    );
 }
 
 #[test]

@@ -14,7 +14,8 @@ fn transcript(input: &str) -> String {
 
 #[test]
 fn phrases_span_lines_and_share_them() {
-    let input = "let a = 1;; let b =\n  a (* ;; *) + 1;;\nmodule M = struct let c = \";;\";; end;;\nM.c";
+    let input =
+        "let a = 1;; let b =\n  a (* ;; *) + 1;;\nmodule M = struct let c = \";;\";; end;;\nM.c";
     assert_eq!(transcript(input), "a = 1\nb = 2\n- = \";;\"\n");
 }
 
@@ -22,7 +23,7 @@ fn phrases_span_lines_and_share_them() {
 fn a_failed_phrase_defines_nothing_and_loses_nothing() {
     let input = "let x = 1;;\nlet x = true + 1;;\nlet x = \"new\" let y = List.hd [];;\nlet x = );;\n\
         let rec f n = 1 + f n;;\nf 0;;\nalloc (d : int dest) -> ();;\nx;;";
-    insta::assert_snapshot!(transcript(input), @"");
+    insta::assert_snapshot!(transcript(input));
 }
 
 #[test]
@@ -34,7 +35,7 @@ fn macros_types_and_expansions() {
         square;;
         $(power 3 <<2>>);;
         #tipe 1;;";
-    insta::assert_snapshot!(transcript(input), @"");
+    insta::assert_snapshot!(transcript(input));
 }
 
 #[test]
@@ -42,7 +43,7 @@ fn later_phrases_decide_weak_types_and_pass_unfinished_functions() {
     let input = "type t = A | B of t;;\nlet cell = ref [];;\ncell := [B A];;\ncell;;
         let same = Fun.id (fun a b -> a = b);;\nsame \"ab\" (\"a\" ^ \"b\");;
         let guarded f = let _result = f () in try f () with _ -> 0;;\nguarded (fun () -> ?);;";
-    insta::assert_snapshot!(transcript(input), @"");
+    insta::assert_snapshot!(transcript(input));
 }
 
 #[test]
@@ -52,7 +53,7 @@ fn files_and_units() {
         ("script.mor", "let first = Shape.Line 2\nlet second = first + 1\nlet third = 3"),
     ]);
     let input = "#use \"script.mor\"\nopen Shape;;\nfirst;;\nthird;;\nat_exit (fun () -> print_string \"bye\");;\nexit 3;;\n4;;";
-    insta::assert_snapshot!(piped(&project, input).exits(3).stdout, @"");
+    insta::assert_snapshot!(piped(&project, input).exits(3).stdout);
 }
 
 #[cfg(target_os = "linux")]
@@ -76,11 +77,16 @@ mod terminal {
     impl Terminal {
         /// `setsid` makes it the controlling terminal, so that Ctrl-C sends a signal.
         fn open(project: &Project, arguments: &[&str]) -> Terminal {
-            let pair = openpty(&Winsize { ws_row: 40, ws_col: 120, ws_xpixel: 0, ws_ypixel: 0 }, None).unwrap();
+            let pair =
+                openpty(&Winsize { ws_row: 40, ws_col: 120, ws_xpixel: 0, ws_ypixel: 0 }, None)
+                    .unwrap();
             let end = || pair.slave.try_clone().unwrap();
             let mut command = project.command("setsid");
             command.args(["--ctty", "--wait", "mortise"]).args(arguments);
-            command.env("TERM", "xterm").env("NO_COLOR", "1").env("MORTISE_HISTORY", project.path("history"));
+            command
+                .env("TERM", "xterm")
+                .env("NO_COLOR", "1")
+                .env("MORTISE_HISTORY", project.path("history"));
             let child = command.stdin(end()).stdout(end()).stderr(end()).spawn().unwrap();
             Terminal { child, keyboard_and_screen: pair.master.into(), unread: String::new() }
         }
@@ -89,10 +95,12 @@ mod terminal {
         #[track_caller]
         fn shows(&mut self, text: &str) {
             while !self.unread.contains(text) {
-                let waiting = &mut [PollFd::new(self.keyboard_and_screen.as_fd(), PollFlags::POLLIN)];
+                let waiting =
+                    &mut [PollFd::new(self.keyboard_and_screen.as_fd(), PollFlags::POLLIN)];
                 let mut bytes = [0; 4096];
                 let ready = poll(waiting, PollTimeout::from(60_000u16)).unwrap() > 0;
-                let count = if ready { self.keyboard_and_screen.read(&mut bytes).unwrap_or(0) } else { 0 };
+                let count =
+                    if ready { self.keyboard_and_screen.read(&mut bytes).unwrap_or(0) } else { 0 };
                 assert!(count > 0, "{text:?} is not in {:?}", self.unread);
                 self.unread += &String::from_utf8_lossy(&bytes[..count]);
             }
@@ -130,7 +138,8 @@ mod terminal {
         terminal.answers("$(doubl\t <<ans\t>>);;\r", "- = 84");
         terminal.answers("Hashtb\t.leng\t (Hashtbl.create 1) + 5;;\r", "- = 5");
         terminal.answers("let unfinished = \x03", "\n");
-        terminal.answers("print_endline (\"spin\" ^ \"ning\"); while true do () done;;\r", "spinning");
+        terminal
+            .answers("print_endline (\"spin\" ^ \"ning\"); while true do () done;;\r", "spinning");
         terminal.press("\x03");
         terminal.shows("interrupted");
         terminal.answers("answer + 1;;\r", "- = 43");

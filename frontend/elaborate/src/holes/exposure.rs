@@ -2,7 +2,10 @@
 //! they are. A function that is only ever called by name is followed exactly; once an unfinished
 //! one is used in any other way, every unknown call is suspect.
 
-use mortise_core::{Expr, ExprKind, Map, PatternKind, Prim, Set, SourceMap, Stmt, Tables, VarId, scope};
+use mortise_core::effects::{Purity, pattern_purity};
+use mortise_core::{
+    Expr, ExprKind, Map, Pattern, Prim, Set, SourceMap, Stmt, Tables, VarId, scope,
+};
 
 use super::{absorbing_variables, is_hole};
 use crate::linear::linear_variables;
@@ -28,7 +31,9 @@ impl Exposure {
 
     pub fn analyse(&mut self, tables: &Tables, sources: &SourceMap, stmts: &[Stmt]) {
         let linear = linear_variables(tables, stmts);
-        let size = |known: &Exposure| (known.incomplete.len(), known.unfinished_functions.len(), known.unfinished_closures);
+        let size = |known: &Exposure| {
+            (known.incomplete.len(), known.unfinished_functions.len(), known.unfinished_closures)
+        };
         loop {
             let before = size(self);
             let mut walk = Walk { known: self, tables, sources, linear: &linear };
@@ -52,8 +57,13 @@ impl Walk<'_> {
     fn statement(&mut self, stmt: &Stmt) -> bool {
         let mut raises = false;
         match stmt {
-            Stmt::Let(pattern, value) if let Some(var) = pattern.as_var() => raises = self.bindings([(var, value)]),
-            Stmt::LetRec(bindings) => raises = self.bindings(bindings.iter().map(|(var, value)| (*var, value))),
+            Stmt::Let(pattern, value) if let Some(var) = pattern.as_var() => {
+                raises = self.bindings([(var, value)])
+            }
+            Stmt::Let(pattern, value) => raises = self.expr(value) | self.pattern(pattern),
+            Stmt::LetRec(bindings) => {
+                raises = self.bindings(bindings.iter().map(|(var, value)| (*var, value)))
+            }
             _ => stmt.for_each_expr(|expr| raises |= self.expr(expr)),
         }
         if !raises {
@@ -67,7 +77,10 @@ impl Walk<'_> {
         passes
     }
 
-    fn bindings<'e>(&mut self, bindings: impl IntoIterator<Item = (VarId, &'e Expr)> + Clone) -> bool {
+    fn bindings<'e>(
+        &mut self,
+        bindings: impl IntoIterator<Item = (VarId, &'e Expr)> + Clone,
+    ) -> bool {
         for (var, value) in bindings.clone() {
             if let ExprKind::Lambda(params, _) = &value.kind {
                 self.known.arities.insert(var, params.len());
@@ -86,10 +99,15 @@ impl Walk<'_> {
         let mut uses = false;
         if !self.linear.is_empty() {
             stmt.for_each_expr(|expr| {
-                uses |= scope::free_vars(self.tables, expr).iter().any(|var| self.linear.contains(var));
+                uses |=
+                    scope::free_vars(self.tables, expr).iter().any(|var| self.linear.contains(var));
             });
         }
         uses
+    }
+
+    fn pattern(&self, pattern: &Pattern) -> bool {
+        self.known.unfinished_closures && pattern_purity(self.tables, pattern) == Purity::Acts
     }
 
     fn expr(&mut self, expr: &Expr) -> bool {
@@ -108,7 +126,8 @@ impl Walk<'_> {
                 if let Some(var) = callee.as_var()
                     && self.known.arities.get(&var) == Some(&args.len()) =>
             {
-                raises = self.known.unfinished_functions.contains(&var) || self.known.incomplete.contains(&var);
+                raises = self.known.unfinished_functions.contains(&var)
+                    || self.known.incomplete.contains(&var);
                 return args.iter().fold(raises, |raises, arg| self.expr(arg) || raises);
             }
             ExprKind::Block(stmts, result) => {
@@ -118,10 +137,7 @@ impl Walk<'_> {
             ExprKind::Apply(..) | ExprKind::External(..) | ExprKind::Prim(Prim::LazyForce, _) => {
                 raises = self.known.unfinished_closures;
             }
-            _ if self.known.unfinished_closures => expr.for_each_pattern(|pattern| {
-                pattern.walk(&mut |part| raises |= matches!(part.kind, PatternKind::Lazy(_)));
-            }),
-            _ => {}
+            _ => expr.for_each_pattern(|pattern| raises |= self.pattern(pattern)),
         }
         expr.for_each_child(|child| raises |= self.expr(child));
         raises
