@@ -2,6 +2,7 @@
 //! `mortise` and prints Markdown tables. `docs/speed.md` gives the method.
 
 mod chart;
+mod destinations;
 mod folders;
 mod linking;
 mod measure;
@@ -20,11 +21,11 @@ type Fallible<T> = Result<T, Box<dyn Error>>;
 type Suite = fn(&Settings) -> Fallible<String>;
 
 /// Any other folder of `benches/` is a suite of programs that time themselves.
-const SUITES: &[(&str, Suite)] = &[("speed", speed::run), ("scaling", scaling::run), ("linking", linking::run)];
+const SUITES: &[(&str, Suite)] = &[("speed", speed::run), ("scaling", scaling::run), ("linking", linking::run), ("destinations", destinations::run)];
 
 #[derive(Parser)]
 struct Settings {
-    /// `speed`, `scaling`, `linking` or a folder of `benches/` [default: all]
+    /// `speed`, `scaling`, `linking`, `destinations` or a folder of `benches/` [default: all]
     suites: Vec<String>,
     /// How many times each command runs; its best counts
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]

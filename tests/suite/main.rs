@@ -3,6 +3,7 @@
 mod axioms;
 mod cases;
 mod command;
+mod destinations;
 mod diff;
 mod fuzz;
 mod extended_ml;

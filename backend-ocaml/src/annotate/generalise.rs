@@ -1,10 +1,11 @@
 //! What the value restriction needs.
 //!
 //! A top-level variable that OCaml does not generalise shows its type, since the uses that fixed
-//! it may be gone. A polymorphic variable that OCaml would not generalise is cast at each use.
+//! it may be gone. A polymorphic variable that OCaml would not generalise is bound to a
+//! cast, whose type is a bare variable that the relaxed value restriction does generalise.
 
 use mortise_core::{
-    Expr, ExprKind, Prim, Program, Row, Set, Stmt, Tables, Type, TypeDef, TypeId, TypeKind, builtin,
+    Expr, ExprKind, Field, Substitution, TyVar, Prim, Program, Row, Set, Stmt, Tables, Type, TypeDef, TypeId, TypeKind, builtin,
 };
 
 use super::{Annotations, mentions, opens_types};
@@ -47,6 +48,17 @@ fn find_weak(tables: &Tables, stmt: &Stmt, found: &mut Annotations) {
     });
 }
 
+/// The type variables that stand for a polymorphic field's own in the type of its value.
+pub fn field_parameters(field: &Field, value: &Type) -> Vec<TyVar> {
+    let mut instance = Substitution::default();
+    if !field.scheme.params.is_empty() { field.scheme.ty.match_instance(value, &mut instance); }
+    let as_var = |param| match instance.get(param).map(Type::kind) {
+        Some(&TypeKind::Var(var)) => Some(var),
+        _ => None,
+    };
+    field.scheme.params.iter().filter_map(as_var).collect()
+}
+
 pub fn is_exact(row: &Row) -> bool {
     !row.open && row.tags.iter().all(|tag| tag.required)
 }
@@ -66,7 +78,7 @@ fn find_ungeneralised(tables: &Tables, stmt: &Stmt, found: &mut Annotations) {
 }
 
 /// Whether OCaml counts the printed form of `expr` as nonexpansive.
-fn is_value(tables: &Tables, expr: &Expr) -> bool {
+pub fn is_value(tables: &Tables, expr: &Expr) -> bool {
     let all_parts = || {
         let mut all = true;
         expr.for_each_child(|child| all = all && is_value(tables, child));

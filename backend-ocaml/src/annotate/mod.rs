@@ -11,7 +11,7 @@ mod specialise;
 use mortise_core::{CtorId, Expr, Program, Set, TyVar, Type, VarId};
 
 pub use equations::{hidden_types, opens_types, refines};
-pub use generalise::is_exact;
+pub use generalise::{field_parameters, is_exact, is_value};
 
 use crate::Dialect;
 
@@ -28,7 +28,7 @@ pub struct Annotations {
     /// Those that patterns name with `C (type a)`, and the constructors of those patterns.
     pub named: Set<TyVar>,
     pub naming: Vec<CtorId>,
-    /// Polymorphic variables whose values OCaml would not generalise; each use is a cast.
+    /// Polymorphic variables whose values OCaml would not generalise without a cast.
     pub ungeneralised: Set<VarId>,
     /// Whether a weak row would remain in the unit's signature.
     pub has_weak_row: bool,

@@ -3,6 +3,7 @@
 
 mod flatten;
 mod impossible;
+mod polymorphic_fields;
 mod sequence;
 mod unused;
 
@@ -26,7 +27,7 @@ pub fn prepare(program: &mut Program, dialect: Dialect) {
     let Program { tables, body, .. } = program;
     for stmt in body {
         stmt.for_each_expr_mut(|expr| {
-            expr.rewrite(&mut |node| sequence::fix_order(tables, node, dialect));
+            expr.rewrite(&mut |node| { polymorphic_fields::name_expansive(tables, node); sequence::fix_order(tables, node, dialect); });
         });
     }
     detach_inline_records(program, dialect);

@@ -1,9 +1,9 @@
 //! Statements: `let`, `let rec`, and the signatures that some of them need.
 
-use mortise_core::{Expr, Pattern, Stmt, TyVar, Type, TypeKind, VarId, builtin};
+use mortise_core::{Expr, ExprKind, Pattern, Stmt, TyVar, Type, TypeKind, VarId, builtin};
 
 use super::Translator;
-use super::support::Support;
+
 use super::types::TypeScope;
 use crate::Dialect;
 use crate::annotate::mentions;
@@ -90,9 +90,9 @@ impl Translator<'_> {
             return (Some(self.scheme(scheme, &mut TypeScope::named())), self.term(value));
         }
         if self.annotations.ungeneralised.contains(&var) {
-            let any = Ty::Named(self.support_path(Support::Unchecked, "any"), Vec::new());
-            let value = self.polymorphic(&scheme.params, value);
-            return (Some(any), self.cast(value));
+            let term = self.polymorphic(&scheme.params, value);
+            let is_cast = matches!(&value.kind, ExprKind::Cast(inner) if inner.ty != value.ty);
+            return (None, if is_cast { term } else { self.cast(term) });
         }
         if self.any_rigid(&scheme.params) {
             return self.with_abstract_types(&scheme.params, |this, names| {

@@ -4,10 +4,11 @@
 //! which one is meant.
 
 use mortise_core::{
-    CtorId, Expr, ExprKind, Literal, Prim, Symbol, Type, TypeDef, TypeId, TypeKind, VarId, builtin,
+    CtorId, Expr, ExprKind, Literal, Prim, Symbol, Type, TypeDef, TypeId,  VarId, builtin,
 };
 
 use super::Translator;
+use crate::annotate::field_parameters;
 use crate::names::{Kind, Space};
 use crate::syntax::{Path, Record, Term};
 use crate::{Dialect, spelling};
@@ -155,7 +156,7 @@ impl Translator<'_> {
         let base = sources().find(|base| base.ty == *ty)?.as_var()?;
         let copied = sources().filter(|source| source.as_var() == Some(base)).count();
         let plain =
-            self.dialect != Dialect::Core && !self.annotations.ungeneralised.contains(&base);
+            self.dialect != Dialect::Core ;
         (plain && copied < fields.len()).then_some(base)
     }
 
@@ -164,18 +165,8 @@ impl Translator<'_> {
         if let Some(hole) = self.float_gap(record, value) {
             return hole;
         }
-        let Some(field) =
-            self.tables.fields(record).get(index).filter(|field| !field.scheme.params.is_empty())
-        else {
-            return self.term(value);
-        };
-        let mut instance = Default::default();
-        field.scheme.ty.match_instance(&value.ty, &mut instance);
-        let as_var = |param| match instance.get(param).map(Type::kind) {
-            Some(&TypeKind::Var(var)) => Some(var),
-            _ => None,
-        };
-        let params: Vec<_> = field.scheme.params.iter().filter_map(as_var).collect();
+        let field = self.tables.fields(record).get(index);
+        let params = field.map_or(Vec::new(), |field| field_parameters(field, &value.ty));
         self.polymorphic(&params, value)
     }
 

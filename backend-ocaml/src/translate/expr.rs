@@ -108,7 +108,7 @@ impl Translator<'_> {
         }
         let info = &self.tables[var];
         match (info.path.first().map(|unit| unit.as_str()), info.name.as_str()) {
-            _ if self.annotations.ungeneralised.contains(&var) => self.cast(Term::Name(path)),
+            
             (Some("Printexc"), "to_string_default") if info.origin.is_library() => {
                 self.support(Support::ExceptionNames, "to_string")
             }
