@@ -96,7 +96,7 @@ pub enum Constant {
 pub struct Attribute {
     /// Without any `ocaml.` prefix.
     pub name: Symbol,
-    /// The payload, if it is a single string literal. Other payloads are dropped.
+    /// The payload, if it is a single string literal or `false`. Other payloads are dropped.
     pub text: Option<Box<str>>,
     pub span: Span,
 }

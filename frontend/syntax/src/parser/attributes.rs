@@ -14,7 +14,8 @@ impl Parser<'_> {
         let opener = self.bump();
         let name = self.separated(Token::Dot, Self::attribute_word)?.join(".");
         let name = Symbol::new(name.strip_prefix("ocaml.").unwrap_or(&name));
-        let text = self.string().filter(|_| self.peek() == Token::CloseBracket).map(Into::into);
+        let string = self.string().filter(|_| self.peek() == Token::CloseBracket).map(Into::into);
+        let text = string.or_else(|| (self.peek() == Token::False).then(|| "false".into()));
         let mut depth: usize = 0;
         loop {
             match self.peek() {

@@ -158,7 +158,7 @@ impl Checker {
             };
             args.push(Argument { label, value });
         }
-        let tailcall = matches!(&syntax.kind, Syntax::Attributed(_, all) if all.iter().any(|it| it.name == "tailcall"));
+        let tailcall = matches!(&syntax.kind, Syntax::Attributed(_, all) if all.iter().any(|it| it.name == "tailcall" && it.text.is_none()));
         self.inference.tail_calls.extend(tailcall.then_some(span));
         let (callee, args) = self.merge_calls(callee, args);
         Ok(Expr { kind: ExprKind::Apply { callee, args, tailcall }, ty, span })
