@@ -4,6 +4,7 @@
 mod alias;
 mod apply;
 mod binding;
+mod coercion;
 mod function;
 mod matching;
 mod pattern;
@@ -44,9 +45,9 @@ impl Elaborator<'_> {
             Typed::Block(statements, result) => return self.statements(statements, result, ty),
             Typed::Function(_) => return self.function(expr, Vec::new()),
             Typed::Apply { callee, args, tailcall } => {
-self.tables.tail_calls.extend(tailcall.then_some(span));
-return self.call(callee, args, ty, span);
-}
+                self.tables.tail_calls.extend(tailcall.then_some(span));
+                return self.call(callee, args, ty, span);
+            }
             Typed::Match(matching) => return self.matching(matching, ty, span),
             Typed::Try(body, handlers) => {
                 let (body, handlers) = (self.expr(body), self.cases(handlers, &Type::exn()));
@@ -93,7 +94,10 @@ return self.call(callee, args, ty, span);
                 return self.located_failure(builtin::ASSERT_FAILURE, ty, span);
             }
             Typed::Lazy(body) => ExprKind::Lazy(self.boxed(body)),
-            Typed::Coerce(inner) => return self.coercion(inner, expr),
+            Typed::Coerce(inner) => {
+                let value = self.expr(inner);
+                return self.coerced(value, inner.ty, expr.ty);
+            }
             Typed::Constraint(_) | Typed::NewType { .. } => {
                 let inner = self.unwrapped(expr);
                 return self.expr(inner);
@@ -256,23 +260,6 @@ return self.call(callee, args, ty, span);
         vars.sort_by_key(|it| it.0.start);
         let in_order = vars.into_iter().map(|(span, var)| Expr::var(&self.tables, var, span));
         Expr::block(vec![take], Expr::tuple(in_order.collect(), span))
-    }
-
-    fn coercion(&mut self, inner: &typed::Expr, outer: &typed::Expr) -> Expr {
-        let (from, to) = (self.ty(inner.ty), self.ty(outer.ty));
-        if from == to {
-            return self.expr(inner);
-        }
-        if self.open.equations.equal(&from, &to) {
-            return Expr::new(ExprKind::Coerce(self.boxed(inner)), to, outer.span);
-        }
-        self.repack(inner, outer.ty, outer.span).unwrap_or_else(|| {
-            self.unsupported(
-                outer.span,
-                "a coercion between first-class modules inside another type",
-            );
-            failed(to, outer.span)
-        })
     }
 
     pub(crate) fn located_failure(&mut self, exception: CtorId, ty: Type, span: Span) -> Expr {

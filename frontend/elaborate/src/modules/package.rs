@@ -36,18 +36,15 @@ impl Elaborator<'_> {
         })
     }
 
-    /// `(e :> (module S))`, or `None` if these are not two packages.
-    pub(crate) fn repack(
-        &mut self,
-        package: &typed::Expr,
-        wanted: Inferred,
-        span: Span,
-    ) -> Option<Expr> {
-        self.layout_of(package.ty)?;
-        let (layout, types) = self.layout_of(wanted)?;
-        Some(self.block(layout.ty().substitute(&types), |this| {
-            let module = this.unpack(package, span);
-            this.packed(&layout, types, &module, span)
+    /// `(package : from :> to)`
+    pub(crate) fn repack(&mut self, package: Expr, from: Inferred, to: Inferred) -> Option<Expr> {
+        let ((old, old_types), (new, new_types)) = self.layout_of(from).zip(self.layout_of(to))?;
+        let span = package.span;
+        let identity = self.env.written_identity(span, self.at.frame);
+        Some(self.block(new.ty().substitute(&new_types), |this| {
+            let (pattern, module) = this.unpacking(&old, old_types, identity, span);
+            this.emit(Stmt::Let(pattern, package));
+            this.packed(&new, new_types, &module, span)
         }))
     }
 
@@ -154,7 +151,7 @@ impl Elaborator<'_> {
     }
 
     /// A use of `value` at a type that may say `Any` where its own does not.
-    fn use_value_across(&mut self, value: &Value, ty: Type, span: Span) -> Expr {
+    pub(super) fn use_value_across(&mut self, value: &Value, ty: Type, span: Span) -> Expr {
         let used = self.use_value(value, ty.clone(), span);
         let Some(var) = used.as_var() else { return used };
         let Scheme { params, ty: general } = &self.tables[var].scheme;

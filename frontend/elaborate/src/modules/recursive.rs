@@ -3,30 +3,48 @@
 //! Each body is read twice: for its types, when another first asks for one, and then in full. The
 //! order of evaluation is OCaml's. A module of functions and lazy values is *safe*: the others reach
 //! it through cells, which linking later removes, and it is evaluated after all that are not.
+//!
+//! Sealing lets two abbreviations contain each other. Core has no such type, so one of them is `Any`
+//! outside its module, and that module's values are cast.
 
 use std::rc::Rc;
 
-use mortise_core::{CtorId, Expr, Span, Stmt, Symbol, VarId, builtin};
-use mortise_typing::decl::{ExtensionDecl, FunctorType, ModuleType, TypeDecl, ValueDecl};
+use mortise_core::{CtorId, Expr, Span, Stmt, Symbol, Type, VarId, builtin};
+use mortise_typing::decl::{
+    ExtensionDecl, FunctorType, ModuleType, SignatureItem, Stage, TypeDecl, TypeKind, ValueDecl,
+};
+use mortise_typing::env::Namespace;
 use mortise_typing::typed_module::ModuleExpr;
-use mortise_typing::{Ident, Path};
+use mortise_typing::{Desc, Ident, Path};
 
 use super::Supplier;
-use crate::Elaborator;
 use crate::context::Place;
 use crate::env::{Binding, Identity, Module, StructureId, TypeRef, Value};
+use crate::types::{TypeEntry, mentioned_types};
+use crate::{Elaborator, Inferred};
 
 type Definition = (Ident, ModuleType, ModuleExpr);
+
+/// The abstract types of a module that are `Any` outside it.
+type Erased = Vec<Ident>;
 
 pub(crate) struct Unfinished {
     definition: Rc<Definition>,
     place: Place,
 }
 
+/// Stands for the member at `names` until it is defined. A macro's is a plain variable.
+struct Cell {
+    names: Vec<Symbol>,
+    var: VarId,
+    stage: Stage,
+}
+
 /// Takes types from the module's body, and declares a cell for each value.
-struct Forward {
+struct Forward<'a> {
     body: Module,
-    cells: Vec<(Vec<Symbol>, VarId)>,
+    erased: &'a [Ident],
+    cells: Vec<Cell>,
     span: Span,
 }
 
@@ -38,31 +56,33 @@ impl Elaborator<'_> {
         if self.at.types_only {
             return;
         }
+        let erased: Vec<Erased> =
+            group.iter().zip(&shells).map(|(it, &shell)| self.erase_cycles(it, shell)).collect();
         let safe: Vec<bool> =
             group.iter().map(|it| self.checker.is_safe_module(&Path::Ident(it.0))).collect();
-        let mut cells = Vec::new();
-        for (at, (ident, ty, body)) in group.iter().enumerate() {
-            let body = (Module::Structure(shells[at]), body.span);
-            let declare = |this: &mut Self| this.view_through(ty, body, shells[at]);
-            cells.push(if safe[at] {
-                self.within(self.at.member(ident.name), declare)
-            } else {
-                Vec::new()
-            });
-        }
+        let declare = |this: &mut Self, at: usize| {
+            this.view_through(&group[at], Module::Structure(shells[at]), shells[at], &erased[at])
+        };
+        let mut cells: Vec<_> =
+            (0..group.len()).map(|at| safe[at].then(|| declare(self, at))).collect();
         for at in self.evaluation_order(group, &safe) {
             let (ident, _, body) = &group[at];
             let module = self.within(self.at.member(ident.name), |this| this.module(body));
-            for (names, cell) in &cells[at] {
-                if let Some(value) = self.value_member(&module, names) {
-                    let value =
-                        self.use_value(&value, self.tables[*cell].scheme.ty.clone(), body.span);
-                    self.emit(Stmt::Define(*cell, value));
-                }
-            }
-            match module {
+            let view = self.env[shells[at]].members.clone();
+            match &module {
                 Module::Structure(_) => self.copy_members(&module, shells[at]),
-                functor => self.bind(*ident, Binding::Module(functor)),
+                functor => self.bind(*ident, Binding::Module(functor.clone())),
+            }
+            // The values of a module with an erased type have other types outside it, so cells stay.
+            if !erased[at].is_empty() && safe[at] {
+                self.env[shells[at]].members.extend(view);
+            } else if !erased[at].is_empty() {
+                cells[at] = Some(declare(self, at));
+            }
+            for cell in cells[at].iter().flatten() {
+                if let Some(value) = self.value_member(&module, &cell.names) {
+                    self.define_forward(cell.var, cell.stage, &value, body.span);
+                }
             }
         }
         for ((ident, ty, _), shell) in group.iter().zip(shells) {
@@ -71,10 +91,25 @@ impl Elaborator<'_> {
         }
     }
 
+    /// Gives its definition to a variable that has been used before it had one.
+    pub(super) fn define_forward(&mut self, var: VarId, stage: Stage, value: &Value, span: Span) {
+        let ty = self.tables[var].scheme.ty.clone();
+        if stage == 0 {
+            let value = self.use_value_across(value, ty, span);
+            return self.emit(Stmt::Define(var, value));
+        }
+        // Macros that need each other are loaded together, which only functions can be.
+        self.at_compile_time(stage, |this| {
+            let forward = if let &Value::Var(var) = value { &Value::Forward(var) } else { value };
+            let value = this.use_value(forward, ty, span);
+            this.emit(Stmt::bind(&this.tables, var, value));
+        });
+    }
+
     fn shell(&mut self, definition: &Definition) -> StructureId {
         let (ident, _, body) = definition;
         let shell = self.new_structure(super::unsealed(body).span);
-        let place = self.at.member(ident.name);
+        let place = self.at.clone();
         self.env[shell].unfinished =
             Some(Unfinished { definition: Rc::new(definition.clone()), place });
         self.bind(*ident, Binding::Module(Module::Structure(shell)));
@@ -86,24 +121,46 @@ impl Elaborator<'_> {
         let Some(Unfinished { definition, place }) = self.env[shell].unfinished.take() else {
             return;
         };
-        let (_, ty, body) = &*definition;
+        let inside = place.member(definition.0.name);
         self.reading_types_only(place, |this| {
-            let module = this.module(body);
+            let module = this.reading_types_only(inside, |this| this.module(&definition.2));
             this.copy_members(&module, shell);
             // A module that is defined as itself has only the types of its signature.
-            this.view_through(ty, (module, body.span), shell);
+            this.view_through(&definition, module, shell, &[]);
         });
     }
 
-    /// Adds to `shell` the members of the signature `ty`, and gives the cells of its values.
+    /// Makes `Any` of each abstract type whose definition contains itself, and lists them.
+    fn erase_cycles(&mut self, (_, ty, _): &Definition, shell: StructureId) -> Erased {
+        let (ModuleType::Signature(items), _) = self.definition_of(ty, self.at.frame) else {
+            return Vec::new();
+        };
+        let mut erased = Vec::new();
+        for item in items.iter() {
+            if let SignatureItem::Type(ident, decl) = item
+                && decl.manifest.is_none()
+                && let Some(entry) = self.type_member(&Module::Structure(shell), &[ident.name])
+                && self.contains_itself(entry, decl.params.len())
+            {
+                let any = self.env.add_type(TypeEntry::Fixed(Type::any()));
+                self.env.add_member(shell, ident.name, Binding::Type(any));
+                erased.push(*ident);
+            }
+        }
+        erased
+    }
+
+    /// Adds to `shell` the members of its signature, and gives the cells of its values.
     fn view_through(
         &mut self,
-        ty: &ModuleType,
-        body: (Module, Span),
+        (ident, ty, written): &Definition,
+        body: Module,
         shell: StructureId,
-    ) -> Vec<(Vec<Symbol>, VarId)> {
-        let mut forward = Forward { body: body.0, cells: Vec::new(), span: body.1 };
-        let view = self.realise(ty, self.env[shell].identity, &mut forward);
+        erased: &[Ident],
+    ) -> Vec<Cell> {
+        let mut forward = Forward { body, erased, cells: Vec::new(), span: written.span };
+        let realise = |this: &mut Self| this.realise(ty, this.env[shell].identity, &mut forward);
+        let view = self.within(self.at.member(ident.name), realise);
         self.copy_members(&view, shell);
         forward.cells
     }
@@ -142,13 +199,37 @@ fn visit_after_needs(
     }
 }
 
-impl Supplier for Forward {
+impl Forward<'_> {
+    /// The body declares the same constructor or field over the type's definition, not over `Any`.
+    fn refuse_if_erased(&self, elaborator: &mut Elaborator, parts: &[Inferred], span: Span) {
+        let types = &elaborator.checker.types;
+        let mut mentions = false;
+        types.walk(parts, |ty| {
+            mentions |= matches!(types.desc(ty), Desc::Constr(Path::Ident(ident), _) if self.erased.contains(ident));
+            !self.erased.is_empty()
+        });
+        if mentions {
+            elaborator
+                .unsupported(span, "a declaration over an abstract type that contains itself");
+        }
+    }
+}
+
+impl Supplier for Forward<'_> {
     fn ty(
         &mut self,
         elaborator: &mut Elaborator,
         names: &[Symbol],
-        _: &TypeDecl,
+        decl: &TypeDecl,
     ) -> Option<TypeRef> {
+        if self.erased.iter().any(|ident| *names == [ident.name]) {
+            return Some(elaborator.env.add_type(TypeEntry::Fixed(Type::any())));
+        }
+        let is_abbreviation = decl.manifest.is_some() && matches!(decl.kind, TypeKind::Abstract);
+        if is_abbreviation && !self.erased.is_empty() {
+            return None;
+        }
+        self.refuse_if_erased(elaborator, &mentioned_types(decl), decl.span);
         elaborator.type_member(&self.body, names)
     }
 
@@ -158,9 +239,6 @@ impl Supplier for Forward {
         names: &[Symbol],
         decl: &ValueDecl,
     ) -> Option<Value> {
-        if decl.stage != 0 {
-            return None;
-        }
         let scheme = elaborator.declared_scheme(decl.ty);
         let place = elaborator.place_literal(self.span);
         let undefined = Expr::raise(
@@ -169,14 +247,26 @@ impl Supplier for Forward {
             scheme.ty.clone(),
             self.span,
         );
+        let can_wait = scheme.ty.as_arrow().is_some() || scheme.ty.is(builtin::LAZY);
         let cell = elaborator.new_var(*names.last()?, scheme, decl.span);
-        elaborator.emit(Stmt::Declare(cell, undefined));
-        self.cells.push((names.to_vec(), cell));
-        Some(Value::Forward(cell))
+        if decl.stage == 0 {
+            elaborator.emit(Stmt::Declare(cell, undefined));
+        }
+        self.cells.push(Cell { names: names.to_vec(), var: cell, stage: decl.stage });
+        Some(if can_wait { Value::Forward(cell) } else { Value::Var(cell) })
     }
 
-    fn extension(&mut self, _: &mut Elaborator, _: &[Symbol], _: &ExtensionDecl) -> Option<CtorId> {
-        None
+    fn extension(
+        &mut self,
+        elaborator: &mut Elaborator,
+        names: &[Symbol],
+        decl: &ExtensionDecl,
+    ) -> Option<CtorId> {
+        self.refuse_if_erased(elaborator, &decl.constructor.args.types(), decl.constructor.span);
+        match elaborator.nested_member(&self.body, Namespace::Constructor, names)? {
+            Binding::Extension(ctor) => Some(ctor),
+            _ => None,
+        }
     }
 
     fn functor(

@@ -1,9 +1,8 @@
 //! Turns the code that a splice returned into Core.
 //!
 //! Each occurrence of a quote gets a copy of its template with new variables, so expansion is
-//! hygienic and every variable is bound once. The walk keeps a stack of the places where a binder
-//! has just come into scope. A `genlet` goes to the innermost place that its code depends on, and a
-//! variable with no place on the stack has been carried out of its scope.
+//! hygienic and every variable is bound once. The walk follows the scopes of the binders, so a
+//! variable that is not among the open [`Places`] has been carried out of its own.
 
 use std::rc::Rc;
 
@@ -14,6 +13,7 @@ use mortise_core::{
 
 use super::Staging;
 use super::code::{Code, CodeKind, MAX_SIZE, Scope};
+use super::places::{Brings, Places};
 use super::solve::Solver;
 use super::template::{Template, hole_number};
 use crate::context::block_of;
@@ -38,30 +38,21 @@ pub(super) fn build(
         staging,
         splice: target.map(|target| target.0),
         span: splice.map_or(Span::NONE, |splice| splice.span),
-        places: Vec::new(),
-        depths: Map::default(),
+        places: Places::default(),
         copies: Map::default(),
-        shared: Map::default(),
-        unplaced: Vec::new(),
+
         size: 0,
         fault: None,
     };
     builder.charge(code);
-    builder.open(Vec::new());
-    let mut expr = builder.code(code);
+    builder.places.open(Vec::new(), Brings::Nothing);
+    let mut expr = builder.code(code, target.map_or(&Type::any(), |target| target.1));
     builder.close_around(&mut expr);
-    let Builder { mut solver, tables, fault, .. } = builder;
-    target.inspect(|(_, ty)| solver.equate(ty, &expr.ty));
+    let Builder { solver, tables, fault, .. } = builder;
+
     fault.map_or(Ok(()), Err)?;
     solver.finish(tables, &mut expr);
     Ok(expr)
-}
-
-/// A place where `genlet` can put a binding.
-struct Place {
-    vars: Vec<VarId>,
-    /// With the number of each one's `genlet`.
-    bindings: Vec<(u64, Stmt)>,
 }
 
 /// The variables and exceptions of one copy of a template, by those of the template.
@@ -70,27 +61,16 @@ struct Copy {
     ctors: Map<CtorId, CtorId>,
 }
 
-/// A `genlet` whose code is being built.
-struct Unplaced {
-    /// The number of places that were open when it began, and those of them that it depends on.
-    outside: usize,
-    needs: Vec<usize>,
-}
-
 struct Builder<'a> {
     tables: &'a mut Tables,
     staging: &'a Staging,
     solver: Solver,
     splice: Option<usize>,
     span: Span,
-    places: Vec<Place>,
-    /// The place of each variable in scope.
-    depths: Map<VarId, usize>,
+    places: Places,
     /// The copy that is being filled for each run of a quote.
     copies: Map<u64, Copy>,
-    /// The variable of each `genlet` in scope.
-    shared: Map<u64, VarId>,
-    unplaced: Vec<Unplaced>,
+
     size: usize,
     fault: Option<Fault>,
 }
@@ -103,18 +83,26 @@ impl Builder<'_> {
         }
     }
 
-    fn code(&mut self, code: &Code) -> Expr {
+    /// `wanted` is told to the solver first, so that a `genlet` inside knows its type.
+    fn code(&mut self, code: &Code, wanted: &Type) -> Expr {
         match &code.kind {
             _ if self.fault.is_some() => Expr::unit(self.span),
-            CodeKind::Literal(literal) => Expr::literal(literal.clone(), self.span),
+            CodeKind::Literal(literal) => {
+                self.solver.equate(wanted, &literal.ty());
+                Expr::literal(literal.clone(), self.span)
+            }
             CodeKind::Genlet(number, bound) => {
-                let var =
-                    self.shared.get(number).copied().unwrap_or_else(|| self.genlet(*number, bound));
-                self.depend_on(var);
+                let var = self
+                    .places
+                    .variable_of(*number)
+                    .unwrap_or_else(|| self.genlet(*number, bound, wanted));
+                self.places.mention(var);
+                self.solver.equate(wanted, &self.tables[var].scheme.ty);
                 Expr::var(self.tables, var, self.span)
             }
             CodeKind::Quote { template, scope, holes } => {
                 let (mut expr, copy) = self.copy(template, scope);
+                self.solver.equate(wanted, &expr.ty);
                 if !holes.is_empty() {
                     self.copies.insert(scope.number, copy);
                     self.fill(&mut expr, holes);
@@ -125,33 +113,16 @@ impl Builder<'_> {
         }
     }
 
-    fn genlet(&mut self, number: u64, bound: &Code) -> VarId {
+    fn genlet(&mut self, number: u64, bound: &Code, wanted: &Type) -> VarId {
         self.charge(bound);
-        self.unplaced.push(Unplaced { outside: self.places.len(), needs: Vec::new() });
-        let value = self.code(bound);
-        let needs = self.unplaced.pop().map(|unplaced| unplaced.needs).unwrap_or_default();
-        let depth = needs.iter().copied().max().unwrap_or(0);
-        needs.into_iter().for_each(|need| self.depend_on_place(need));
-        let var = self.tables.temporary("shared", value.ty.clone());
-        self.places[depth].bindings.push((number, Stmt::bind(self.tables, var, value)));
-        self.places[depth].vars.push(var);
-        self.depths.insert(var, depth);
-        self.shared.insert(number, var);
-        var
-    }
-
-    /// False if `var` is not in scope.
-    fn depend_on(&mut self, var: VarId) -> bool {
-        self.depths.get(&var).copied().inspect(|&depth| self.depend_on_place(depth)).is_some()
-    }
-
-    fn depend_on_place(&mut self, depth: usize) {
-        if let Some(Unplaced { outside, needs }) = self.unplaced.last_mut()
-            && depth < *outside
-            && !needs.contains(&depth)
-        {
-            needs.push(depth);
+        self.places.begin_genlet();
+        let value = self.code(bound, wanted);
+        if self.places.is_polymorphic() && !self.solver.is_settled(&value.ty) {
+            self.places.mention_type_variables();
         }
+        let var = self.tables.temporary("shared", value.ty.clone());
+        self.places.end_genlet(number, var, Stmt::bind(self.tables, var, value));
+        var
     }
 
     /// A copy of the template, whose free variables are those of the enclosing copies.
@@ -170,7 +141,7 @@ impl Builder<'_> {
                             .get(&var)
                             .and_then(|ctor| Some((*ctor, *copy.ctors.get(ctor)?))),
                     );
-                    self.depend_on(renamed)
+                    self.places.mention(renamed)
                 }
                 None => self.is_around_splice(var),
             };
@@ -197,30 +168,22 @@ impl Builder<'_> {
         !self.staging.quoted.contains(&var) && is_local.is_none_or(|&end| has_begun && at < end)
     }
 
-    fn open(&mut self, vars: Vec<VarId>) {
-        self.depths.extend(vars.iter().map(|&var| (var, self.places.len())));
-        self.places.push(Place { vars, bindings: Vec::new() });
-    }
-
-    /// Ends the innermost place, and gives the bindings that were put there, oldest first.
-    fn close(&mut self) -> Vec<Stmt> {
-        let Some(Place { vars, mut bindings }) = self.places.pop() else { return Vec::new() };
-        vars.iter().for_each(|var| _ = self.depths.remove(var));
-        bindings.iter().for_each(|(number, _)| _ = self.shared.remove(number));
-        bindings.sort_by_key(|binding| binding.0);
-        bindings.into_iter().map(|binding| binding.1).collect()
-    }
-
     fn close_around(&mut self, body: &mut Expr) {
-        let bindings = self.close();
+        let bindings = self.places.close();
         if !bindings.is_empty() {
             let (ty, span) = (body.ty.clone(), body.span);
             *body = Expr::new(ExprKind::Block(bindings, Box::new(body.take())), ty, span);
         }
     }
 
-    fn fill_under(&mut self, vars: Vec<VarId>, body: &mut Expr, holes: &[Rc<Code>]) {
-        self.open(vars);
+    fn fill_under(
+        &mut self,
+        vars: Vec<VarId>,
+        brings: Brings,
+        body: &mut Expr,
+        holes: &[Rc<Code>],
+    ) {
+        self.places.open(vars, brings);
         self.fill(body, holes);
         self.close_around(body);
     }
@@ -228,13 +191,11 @@ impl Builder<'_> {
     /// Puts the code of `holes` in a copy of a template.
     fn fill(&mut self, expr: &mut Expr, holes: &[Rc<Code>]) {
         if let Some(number) = hole_number(expr) {
-            let code = self.code(&holes[number]);
-            self.solver.equate(&expr.ty, &code.ty);
-            *expr = code;
+            *expr = self.code(&holes[number], &expr.ty);
             return;
         }
         match &mut expr.kind {
-            ExprKind::Lambda(..) => self.fill_function(expr, Vec::new(), holes),
+            ExprKind::Lambda(..) => self.fill_function(expr, Vec::new(), Brings::Nothing, holes),
             ExprKind::Block(stmts, result) => self.fill_block(stmts, result, holes),
             ExprKind::Match(subject, cases) => {
                 self.fill(subject, holes);
@@ -251,32 +212,58 @@ impl Builder<'_> {
             ExprKind::For(range) => {
                 self.fill(&mut range.first, holes);
                 self.fill(&mut range.last, holes);
-                self.fill_under(vec![range.index], &mut range.body, holes);
+                self.fill_under(vec![range.index], Brings::Nothing, &mut range.body, holes);
             }
-            ExprKind::Alloc(dest, body) => self.fill_under(vec![*dest], body, holes),
+            ExprKind::Alloc(dest, body) => {
+                self.fill_under(vec![*dest], Brings::Nothing, body, holes)
+            }
+            ExprKind::Record(values) => {
+                for (index, value) in values.iter_mut().enumerate() {
+                    self.fill_field(&expr.ty, index, value, holes);
+                }
+            }
+            ExprKind::SetField(record, index, value) => {
+                self.fill(record, holes);
+                self.fill_field(&record.ty, *index, value, holes);
+            }
             _ => expr.for_each_child_mut(|child| self.fill(child, holes)),
         }
     }
 
+    fn fill_field(&mut self, record: &Type, index: usize, value: &mut Expr, holes: &[Rc<Code>]) {
+        if self
+            .tables
+            .fields(record)
+            .get(index)
+            .is_some_and(|field| !field.scheme.params.is_empty())
+        {
+            self.fill_function(value, Vec::new(), Brings::TypeVariables, holes);
+        } else {
+            self.fill(value, holes);
+        }
+    }
+
     /// A binding that needs only the first parameters divides the function after them. What
-    /// depends on the variables of an enclosing `let rec`, `recursive`, goes after the first.
+    /// depends on the definition of the function, which `brings` `vars`, goes after the first.
     fn fill_function(
         &mut self,
         function: &mut Expr,
-        mut recursive: Vec<VarId>,
+        mut vars: Vec<VarId>,
+        mut brings: Brings,
         holes: &[Rc<Code>],
     ) {
         let ExprKind::Lambda(params, body) = &mut function.kind else {
-            return self.fill_under(recursive, function, holes);
+            return self.fill_under(vars, brings, function, holes);
         };
         for &param in params.iter() {
-            recursive.push(param);
-            self.open(std::mem::take(&mut recursive));
+            vars.push(param);
+            self.places
+                .open(std::mem::take(&mut vars), std::mem::replace(&mut brings, Brings::Nothing));
         }
         self.fill(body, holes);
         self.close_around(body);
         for kept in (1..params.len()).rev() {
-            let bindings = self.close();
+            let bindings = self.places.close();
             if !bindings.is_empty() {
                 let ty = function.ty.applied(kept).cloned().unwrap_or_else(Type::any);
                 let rest = ExprKind::Lambda(params.split_off(kept), Box::new(body.take()));
@@ -290,36 +277,39 @@ impl Builder<'_> {
         for stmt in stmts.iter_mut() {
             let mut vars = Vec::new();
             stmt.for_each_binder(self.tables, &mut |var| vars.push(var));
-            match stmt {
-                Stmt::LetRec(group) => group
-                    .iter_mut()
-                    .for_each(|(_, value)| self.fill_function(value, vars.clone(), holes)),
-                _ => stmt.for_each_expr_mut(|value| self.fill(value, holes)),
-            }
-            if let Stmt::Let(pattern, _) = stmt {
-                self.assume(pattern);
-            }
-            self.open(vars);
+            let is_polymorphic = vars.iter().any(|&var| !self.tables[var].scheme.params.is_empty());
+            let brings = if is_polymorphic { Brings::TypeVariables } else { Brings::Nothing };
+            let recursive = if matches!(stmt, Stmt::LetRec(_)) { &vars[..] } else { &[] };
+            stmt.for_each_expr_mut(|value| {
+                self.fill_function(value, recursive.to_vec(), brings, holes)
+            });
+            let brings = if let Stmt::Let(pattern, _) = stmt {
+                self.assume(pattern)
+            } else {
+                Brings::Nothing
+            };
+            self.places.open(vars, brings);
         }
         self.fill(result, holes);
         self.solver.restore(assumptions);
         let mut reversed = Vec::with_capacity(stmts.len());
         while let Some(stmt) = stmts.pop() {
-            reversed.extend(self.close().into_iter().rev().chain([stmt]));
+            reversed.extend(self.places.close().into_iter().rev().chain([stmt]));
         }
         stmts.extend(reversed.into_iter().rev());
     }
 
     fn fill_case(&mut self, case: &mut Case, holes: &[Rc<Code>]) {
         let assumptions = self.solver.assumptions();
-        self.assume(&case.pattern);
+        let brings = self.assume(&case.pattern);
         for part in case.guard.iter_mut().chain([&mut case.body]) {
-            self.fill_under(case.pattern.binders(), part, holes);
+            self.fill_under(case.pattern.binders(), brings, part, holes);
         }
         self.solver.restore(assumptions);
     }
 
-    fn assume(&mut self, pattern: &Pattern) {
+    fn assume(&mut self, pattern: &Pattern) -> Brings {
+        let mut brings = Brings::Nothing;
         super::template::for_each_certain_part(pattern, &mut |part| {
             if let PatternKind::Construct { ctor, types, .. } = &part.kind
                 && self.tables[*ctor].is_generalised(self.tables)
@@ -329,7 +319,9 @@ impl Builder<'_> {
                 let result =
                     info.result.substitute(&mortise_core::substitution(&info.own_vars, &types));
                 self.solver.assume(result, part.ty.clone());
+                brings = Brings::Equations;
             }
         });
+        brings
     }
 }

@@ -7,14 +7,14 @@
 
 use std::rc::Rc;
 
-use mortise_core::{Diagnostic, Expr, ExprKind, Program, Set, Span, Stmt, scope};
+use mortise_core::{Diagnostic, Expr, ExprKind, Program, Set, Span, Stmt, VarId, scope};
 use mortise_eval::{Limits, Machine, Stop};
 use mortise_typing::UnitName;
 use mortise_typing::decl::Stage;
 use mortise_typing::typed_module::Unit;
 
 use super::code::{Code, Stagehand, code_of};
-use super::{ChunkId, Phase, report, template};
+use super::{Chunk, ChunkId, Phase, report, template};
 use crate::{Elaborator, link_cells};
 
 pub(super) struct Heap {
@@ -74,8 +74,7 @@ impl Elaborator<'_> {
         let written_here =
             (run.compilation.first_chunk..self.staging.chunks.len()).map(ChunkId).filter(|id| {
                 let chunk = &self.staging.chunks[id.0];
-                chunk.phase == Phase::CompileTime(run.level)
-                    && chunk.stmts.iter().any(|stmt| !defines_functions(stmt))
+                chunk.phase == Phase::CompileTime(run.level) && !chunk.holds_only_macros()
             });
         invoked.extend(written_here);
         invoked.into_iter().try_for_each(|chunk| self.load(chunk, run))
@@ -101,45 +100,75 @@ impl Elaborator<'_> {
         }
     }
 
+    /// Runs a chunk on the heap, after what it needs, unless it has run or is being prepared.
     fn load(&mut self, chunk: ChunkId, run: Run) -> Result<(), Diagnostic> {
-        if !self.staging.heaps.get_mut(&run.level).is_some_and(|heap| heap.loaded.insert(chunk)) {
+        if !self.first_load(chunk, run) {
             return Ok(());
         }
-        let block = match self.staging.chunks[chunk.0].lowered.clone() {
-            Some(block) => block,
-            None => {
-                if chunk.0 >= run.compilation.first_chunk {
-                    self.expand_chunk(chunk, run.compilation)?;
-                }
-                // Exceptions are loaded apart, as they may be wanted where their unit is not.
-                let stmts = self.staging.chunks[chunk.0]
-                    .stmts
-                    .iter()
-                    .filter(|it| !matches!(it, Stmt::Extension(_)));
-                let block = Rc::new(self.runnable_stmts(stmts.cloned().collect(), run.span));
-                self.check_linearity(statements(&block))?;
-                self.staging.chunks[chunk.0].lowered.insert(block).clone()
-            }
-        };
+        let block = self.lowered(chunk, run)?;
         self.load_needs(&block, run)?;
-
         self.on_heap(run, |machine, host| {
             statements(&block).iter().try_for_each(|stmt| machine.define(stmt, host))
         })
     }
 
+    /// True the first time that it is asked about a chunk on a heap.
+    fn first_load(&mut self, chunk: ChunkId, run: Run) -> bool {
+        self.staging.heaps.get_mut(&run.level).is_some_and(|heap| heap.loaded.insert(chunk))
+    }
+
+    fn lowered(&mut self, chunk: ChunkId, run: Run) -> Result<Rc<Expr>, Diagnostic> {
+        if let Some(block) = &self.staging.chunks[chunk.0].lowered {
+            return Ok(block.clone());
+        }
+        if chunk.0 >= run.compilation.first_chunk {
+            self.expand_chunk(chunk, run.compilation)?;
+        }
+        // Exceptions are loaded apart, as they may be wanted where their unit is not.
+        let stmts = self.staging.chunks[chunk.0]
+            .stmts
+            .iter()
+            .filter(|it| !matches!(it, Stmt::Extension(_)));
+        let block = Rc::new(self.runnable_stmts(stmts.cloned().collect(), run.span));
+        self.check_linearity(statements(&block))?;
+        Ok(self.staging.chunks[chunk.0].lowered.insert(block).clone())
+    }
+
+    /// Macros of linked or recursive modules can call each other, so all that `code` reaches are
+    /// defined together.
     fn load_needs(&mut self, code: &Expr, run: Run) -> Result<(), Diagnostic> {
-        for var in scope::free_vars(&self.tables, code) {
+        let mut needs = scope::free_vars(&self.tables, code);
+        let (mut macros, mut seen) = (Vec::new(), Set::default());
+        while let Some(var) = needs.pop() {
             if self.staging.heaps[&run.level].machine.is_defined(var) {
                 continue;
             }
             if let Some(&ctor) = self.staging.extensions.get(&var) {
                 self.on_heap(run, |machine, host| machine.define(&Stmt::Extension(ctor), host))?;
-            } else if let Some(&chunk) = self.staging.owners.get(&var) {
-                self.load(chunk, run)?;
+            } else if let Some(&chunk) =
+                self.staging.owners.get(&var).filter(|&&chunk| seen.insert(chunk))
+            {
+                if self.staging.chunks[chunk.0].holds_only_macros() {
+                    let block = self.lowered(chunk, run)?;
+                    needs.extend(scope::free_vars(&self.tables, &block));
+                    macros.push((chunk, block));
+                } else {
+                    self.load(chunk, run)?;
+                }
             }
         }
-        Ok(())
+        macros.retain(|(chunk, _)| self.first_load(*chunk, run));
+        let stmts = macros.iter().flat_map(|(_, block)| statements(block));
+        let group: Vec<(VarId, Expr)> = stmts
+            .filter_map(functions_of)
+            .flatten()
+            .map(|(var, value)| (var, value.clone()))
+            .collect();
+        if group.is_empty() {
+            Ok(())
+        } else {
+            self.on_heap(run, |machine, host| machine.define(&Stmt::LetRec(group), host))
+        }
     }
 
     fn runnable(&mut self, code: Expr) -> Expr {
@@ -193,8 +222,19 @@ fn statements(block: &Expr) -> &[Stmt] {
     if let ExprKind::Block(stmts, _) = &block.kind { stmts } else { &[] }
 }
 
-fn defines_functions(stmt: &Stmt) -> bool {
-    let mut all = true;
-    stmt.for_each_expr(|value| all &= value.is_lambda());
-    all
+/// What `stmt` defines, if that is only functions.
+fn functions_of(stmt: &Stmt) -> Option<Vec<(VarId, &Expr)>> {
+    let defined = match stmt {
+        Stmt::Let(pattern, value) => vec![(pattern.as_var()?, value)],
+        Stmt::LetRec(group) => group.iter().map(|(var, value)| (*var, value)).collect(),
+        _ => return None,
+    };
+    defined.iter().all(|(_, value)| value.is_lambda()).then_some(defined)
+}
+
+impl Chunk {
+    fn holds_only_macros(&self) -> bool {
+        matches!(self.phase, Phase::CompileTime(_))
+            && self.stmts.iter().all(|stmt| functions_of(stmt).is_some())
+    }
 }

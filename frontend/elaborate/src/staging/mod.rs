@@ -9,6 +9,7 @@
 mod build;
 mod code;
 mod heap;
+mod places;
 mod report;
 mod solve;
 mod template;

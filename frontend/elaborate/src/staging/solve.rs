@@ -13,6 +13,7 @@ use mortise_core::{Expr, Map, Set, Substitution, Tables, TyVar, Type, TypeKind};
 
 use super::template::Template;
 use crate::retype::retype;
+use crate::types::variables_of;
 
 /// An equation of a GADT pattern, and those of the patterns around it.
 pub(super) struct Assumption {
@@ -84,6 +85,13 @@ impl Solver {
             }
             None => self.unify(left, right),
         }
+    }
+
+    /// Whether `ty` is known to mention no variable that the generated code binds.
+    pub fn is_settled(&self, ty: &Type) -> bool {
+        variables_of([&self.solved(ty, &mut Map::default())])
+            .iter()
+            .all(|var| self.rigid.contains(var))
     }
 
     /// Writes the solution into `expr`. An unknown that nothing constrains becomes `unit`.

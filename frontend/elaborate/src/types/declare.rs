@@ -350,7 +350,7 @@ impl Elaborator<'_> {
     }
 }
 
-fn mentioned_types(decl: &TypeDecl) -> Vec<Inferred> {
+pub(crate) fn mentioned_types(decl: &TypeDecl) -> Vec<Inferred> {
     let mut types: Vec<Inferred> = decl.manifest.into_iter().collect();
     match &decl.kind {
         TypeKind::Record(fields) => types.extend(fields.iter().map(|field| field.ty)),

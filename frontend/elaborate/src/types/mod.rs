@@ -16,7 +16,7 @@ use mortise_core::{
 use mortise_typing::decl::{self, TypeDecl};
 use mortise_typing::{Desc, Ident, Path};
 
-pub(crate) use declare::Nominals;
+pub(crate) use declare::{Nominals, mentioned_types};
 pub(crate) use rows::OpenRows;
 
 use crate::env::{Binding, FrameId, TypeRef};
@@ -144,7 +144,7 @@ impl Elaborator<'_> {
         if let Some(argument) = site.argument(ty) {
             return self.force(argument);
         }
-        let cacheable = site.params.is_none();
+        let cacheable = site.params.is_none() && self.open.rows.cycles.is_none();
         if cacheable && let Some(known) = self.env[site.frame].translated.get(&ty) {
             return known.clone();
         }
@@ -269,7 +269,8 @@ impl Elaborator<'_> {
                     return self.nominal_instance(entry, args);
                 }
                 let outer = declared.expanding_under.replace(open_rows);
-                let is_cyclic = args.is_empty() && outer == Some(open_rows);
+                let is_cyclic = outer == Some(open_rows)
+                    && (args.is_empty() || self.open.rows.cycles.is_some());
                 let ty = if is_cyclic {
                     self.cyclic(entry, &decl)
                 } else {
@@ -283,9 +284,21 @@ impl Elaborator<'_> {
         }
     }
 
+    /// Whether an abbreviation, which sealing has hidden from the checker, expands to a type that
+    /// contains itself.
+    pub(crate) fn contains_itself(&mut self, entry: TypeRef, arity: usize) -> bool {
+        self.open.rows.cycles = Some(Vec::new());
+        self.apply_type(entry, &vec![Type::unit(); arity]);
+        self.open.rows.cycles.take().is_some_and(|cycles| cycles.contains(&entry))
+    }
+
     /// A recursive module can define a type as itself; only its own definition then says more.
     fn cyclic(&mut self, entry: TypeRef, decl: &TypeDecl) -> Type {
         if matches!(decl.kind, decl::TypeKind::Abstract) {
+            if let Some(cycles) = &mut self.open.rows.cycles {
+                cycles.push(entry);
+                return Type::any();
+            }
             self.unsupported(decl.span, "a type that contains itself behind a signature");
         }
         self.nominal_instance(entry, &[])

@@ -5,6 +5,7 @@ use mortise_typing::Desc;
 use mortise_typing::types::{self, Tag};
 
 use super::Site;
+use crate::env::TypeRef;
 use crate::{Elaborator, Inferred};
 
 /// The state of the translation of one type.
@@ -15,6 +16,8 @@ pub(crate) struct OpenRows {
     open: usize,
     pub(super) depth: usize,
     pub(super) steps: usize,
+    /// While cycles are sought, the abbreviations that have met themselves.
+    pub(super) cycles: Option<Vec<TypeRef>>,
 }
 
 struct SeenRow {

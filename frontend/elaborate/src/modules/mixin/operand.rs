@@ -2,9 +2,11 @@
 
 use std::rc::Rc;
 
-use mortise_core::{CtorId, Expr, Set, Span, Stmt, Symbol, VarId, builtin};
+use mortise_core::{CtorId, Expr, Set, Span, Stmt, Symbol, builtin};
 use mortise_typing::Ident;
-use mortise_typing::decl::{ExtensionDecl, FunctorType, ModuleType, SignatureItem, Stage, TypeDecl, ValueDecl};
+use mortise_typing::decl::{
+    ExtensionDecl, FunctorType, ModuleType, SignatureItem, TypeDecl, ValueDecl,
+};
 use mortise_typing::env::Namespace;
 use mortise_typing::typed_module::{Item, ItemKind, Structure};
 
@@ -31,9 +33,12 @@ impl Elaborator<'_> {
                 continue;
             }
             for member in self.checker.declared_by(&item.kind) {
-                if let Some(namespace) = member.namespace().filter(|_| exported.contains(&member.ident()))
-                    && let Some(wire) = wires.get(namespace, &[member.ident().name]).filter(|it| !it.is_import)
-                    && let Some(binding) = self.member(&Module::Structure(into), namespace, member.ident().name)
+                if let Some(namespace) =
+                    member.namespace().filter(|_| exported.contains(&member.ident()))
+                    && let Some(wire) =
+                        wires.get(namespace, &[member.ident().name]).filter(|it| !it.is_import)
+                    && let Some(binding) =
+                        self.member(&Module::Structure(into), namespace, member.ident().name)
                 {
                     self.supply(wire, binding, item.span);
                 }
@@ -46,21 +51,26 @@ impl Elaborator<'_> {
         match &item.kind {
             ItemKind::Import(import) => self.import(import, into, wires),
             ItemKind::Types(group) => {
-                let imported = |ident: Ident| Importer(wires).existing(Namespace::Type, &[ident.name]);
+                let imported =
+                    |ident: Ident| Importer(wires).existing(Namespace::Type, &[ident.name]);
                 for (ident, _) in group {
                     imported(*ident).into_iter().for_each(|it| self.define(*ident, it, Some(into)));
                 }
-                let own: Vec<_> = group.iter().filter(|it| imported(it.0).is_none()).cloned().collect();
+                let own: Vec<_> =
+                    group.iter().filter(|it| imported(it.0).is_none()).cloned().collect();
                 self.item(&Item { kind: ItemKind::Types(own), span: item.span }, Some(into));
             }
             ItemKind::Module(ident, 0, module) if exported.contains(ident) => {
                 let wires = wires.member(&mut self.env, ident.name);
-                let module = self.within(self.at.member(ident.name), |this| this.wired(module, &wires));
+                let module =
+                    self.within(self.at.member(ident.name), |this| this.wired(module, &wires));
                 self.define(*ident, Binding::Module(module), Some(into));
             }
             ItemKind::Include { module, bound, exported: true } => {
                 let is_included = |names: &[Symbol]| {
-                    bound.iter().any(|it| it.ident().name == names[0] && exported.contains(&it.ident()))
+                    bound
+                        .iter()
+                        .any(|it| it.ident().name == names[0] && exported.contains(&it.ident()))
                 };
                 let module = self.wired(module, &wires.filtered(|_, names| is_included(names)));
                 self.include(&module, bound, Some(into));
@@ -125,12 +135,17 @@ impl Elaborator<'_> {
                 self.env[*import] = TypeEntry::Substituted(*defined, Rc::default());
                 return;
             }
-            (Some(Binding::Extension(imported)), Binding::Extension(defined)) if imported != defined => {
-                self.unsupported(span, "importing an exception from a complete module further right");
+            (Some(Binding::Extension(imported)), Binding::Extension(defined))
+                if imported != defined =>
+            {
+                self.unsupported(
+                    span,
+                    "importing an exception from a complete module further right",
+                );
             }
             (_, Binding::Value(value)) => {
                 for (cell, stage) in std::mem::take(&mut slot.cells) {
-                    self.define_import(cell, stage, value, span);
+                    self.define_forward(cell, stage, value, span);
                 }
             }
             _ => {}
@@ -140,20 +155,6 @@ impl Elaborator<'_> {
             self.env.add_member(structure, ident.name, definition.clone());
         }
         slot.binding = Some(definition);
-    }
-
-    fn define_import(&mut self, import: VarId, stage: Stage, value: &Value, span: Span) {
-        let ty = self.tables[import].scheme.ty.clone();
-        if stage == 0 {
-            let value = self.use_value(value, ty, span);
-            return self.emit(Stmt::Define(import, value));
-        }
-        // Macros are loaded as they are needed, in any order, so this one must not read the other yet.
-        self.at_compile_time(stage, |this| {
-            let forward = if let &Value::Var(var) = value { &Value::Forward(var) } else { value };
-            let value = this.use_value(forward, ty, span);
-            this.emit(Stmt::bind(&this.tables, import, value));
-        });
     }
 }
 
@@ -171,14 +172,21 @@ impl Supplier for Importer<'_> {
         self.existing(Namespace::Type, names)?.into_type()
     }
 
-    fn value(&mut self, elaborator: &mut Elaborator, names: &[Symbol], decl: &ValueDecl) -> Option<Value> {
-        let (name, mut slot) = (*names.last()?, self.0.get(Namespace::Value, names)?.slot.borrow_mut());
+    fn value(
+        &mut self,
+        elaborator: &mut Elaborator,
+        names: &[Symbol],
+        decl: &ValueDecl,
+    ) -> Option<Value> {
+        let (name, mut slot) =
+            (*names.last()?, self.0.get(Namespace::Value, names)?.slot.borrow_mut());
         if let Some(defined) = slot.binding.clone() {
             return defined.into_value();
         }
         let scheme = elaborator.declared_scheme(decl.ty);
         let place = vec![elaborator.place_literal(decl.span)];
-        let undefined = Expr::raise(builtin::UNDEFINED_RECURSIVE_MODULE, place, scheme.ty.clone(), decl.span);
+        let undefined =
+            Expr::raise(builtin::UNDEFINED_RECURSIVE_MODULE, place, scheme.ty.clone(), decl.span);
         let cell = elaborator.new_var(name, scheme, decl.span);
         if decl.stage == 0 {
             elaborator.emit(Stmt::Declare(cell, undefined));
@@ -187,9 +195,15 @@ impl Supplier for Importer<'_> {
         Some(Value::Var(cell))
     }
 
-    fn extension(&mut self, elaborator: &mut Elaborator, names: &[Symbol], decl: &ExtensionDecl) -> Option<CtorId> {
+    fn extension(
+        &mut self,
+        elaborator: &mut Elaborator,
+        names: &[Symbol],
+        decl: &ExtensionDecl,
+    ) -> Option<CtorId> {
         let mut slot = self.0.get(Namespace::Constructor, names)?.slot.borrow_mut();
-        match slot.binding.get_or_insert_with(|| Binding::Extension(elaborator.new_extension(decl))) {
+        match slot.binding.get_or_insert_with(|| Binding::Extension(elaborator.new_extension(decl)))
+        {
             Binding::Extension(ctor) => Some(*ctor),
             _ => None,
         }
