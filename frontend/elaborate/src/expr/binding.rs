@@ -1,6 +1,8 @@
 //! `let`, in expressions and in structures.
 
-use mortise_core::{Expr, ExprKind, Map, Pattern, Refresher, Set, Span, Stmt, TyVar, Type, VarId};
+use mortise_core::{
+    Expr, ExprKind, Map, Pattern, PatternKind, Refresher, Set, Span, Stmt, TyVar, Type, VarId,
+};
 use mortise_typing::typed::{self, Binding, Let, Statement};
 
 use super::matching::keep_binders;
