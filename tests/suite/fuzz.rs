@@ -46,7 +46,7 @@ fn a_wrong_result_is_found_and_shrunk() {
         return;
     }
     let project = with_faulty_compiler("s/4294967297/1/g");
-    let command = "OCAMLOPT=./faulty mortise fuzz --seed 1 --count 10 --engines eval,ocamlopt --findings 1 -o found";
+    let command = "OCAMLOPT=./faulty mortise fuzz --seed 1 --count 60 --batch 15 --engines eval,ocamlopt --findings 1 -o found";
     let printed = project.shell(command).exits(1).stdout;
     assert!(
         printed.starts_with("DISAGREE found/fuzz_") && printed.contains("1 disagree"),
