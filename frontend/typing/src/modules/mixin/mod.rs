@@ -4,6 +4,7 @@
 //! types are identified with those of the operands to its left as they are declared (`lookup`),
 //! and the two signatures are then merged (`merge`).
 
+mod foresight;
 mod lookup;
 mod merge;
 
@@ -139,6 +140,14 @@ impl Checker {
 
     /// Checks a module that may have imports, and will be merged with `peers`.
     fn operand(&mut self, syntax: &ast::ModuleExpr, peers: Vec<Path>) -> Result<(Operand, Signature)> {
+        if let ast::ModuleExprKind::Path(name) = &syntax.kind
+            && self.lookup_module(&name.ident, name.span).is_err()
+            && self.lookup_module_type_path(name).is_ok()
+        {
+            let ty = ast::ModuleType { kind: ast::ModuleTypeKind::Path(name.clone()), span: name.span };
+            let kind = ast::ModuleExprKind::Imports(Box::new(ty));
+            return self.operand(&ast::ModuleExpr { kind, span: name.span }, peers);
+        }
         let wiring = Wiring { peers, ..Wiring::default() };
         let place = Place { wiring: Some(wiring.clone()), ..Place::default() };
         let module = self.with_equations(|checker| checker.module_expr(syntax, &place))?;
@@ -204,11 +213,13 @@ impl Checker {
     }
 
     fn link(&mut self, syntax: &ast::Link, peers: &[Path], span: Span) -> Result<(ModuleExprKind, MixinType)> {
-        let (left, left_signature) = self.operand(&syntax.left, peers.to_vec())?;
+        let foreseen = (!syntax.seals).then(|| self.foreseen_types(syntax));
+        let known: Vec<Path> = peers.iter().cloned().chain(foreseen).collect();
+        let (left, left_signature) = self.operand(&syntax.left, known.clone())?;
         let name = self.declare_module(name_or_blank(syntax.name), ModuleType::Signature(left_signature.clone()));
         self.modules.unaliasable.insert(name);
         let path = Path::Ident(name);
-        self.identify_module(&path, &left.imports, peers, span)?;
+        self.identify_module(&path, &left.imports, &known, span)?;
         // What a seal hides is merged with nothing outside it.
         let outer = if syntax.seals { &[] } else { peers };
         let (right, signature) = self.in_scope(|checker| {
