@@ -12,6 +12,7 @@ mod install;
 mod library;
 mod macro_libraries;
 mod manual;
+mod mixins;
 mod mixml;
 mod odd_files;
 mod optimiser;

@@ -165,7 +165,9 @@ impl Builder<'_> {
         let Some(at) = self.splice else { return true };
         let is_local = self.staging.ended.get(&var);
         let has_begun = (var.0 as usize) < self.staging.splices[at].older_vars;
-        !self.staging.quoted.contains(&var) && is_local.is_none_or(|&end| has_begun && at < end)
+        // A macro that a link supplies can come from further on.
+        let exists = has_begun || self.tables[var].origin.is_library();
+        exists && !self.staging.quoted.contains(&var) && is_local.is_none_or(|&end| at < end)
     }
 
     fn close_around(&mut self, body: &mut Expr) {
