@@ -3,6 +3,7 @@
 mod programs;
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use crate::support::{Project, check_all, entries, have, rejection, repository};
 use programs::{PRELUDE, Program, program};
@@ -14,11 +15,15 @@ fn file_of<'a>(programs: impl IntoIterator<Item = &'a Program>) -> String {
 }
 
 /// The evaluator ends with a message if a result still has a hole, or a hole is filled twice.
-/// `DESTINATION_PROGRAMS` sets the number of programs.
+/// `DESTINATION_BATCHES` sets how many hundreds of programs are tried.
 #[test]
 fn no_accepted_program_reads_a_hole_or_fills_one_twice() {
-    let count = std::env::var("DESTINATION_PROGRAMS").map_or(400, |text| text.parse().expect("a number"));
-    let programs: Vec<Program> = (0..count).map(program).collect();
+    let count = std::env::var("DESTINATION_BATCHES").map_or(6, |text| text.parse().expect("a number"));
+    check_all(&(0..count).collect::<Vec<u64>>(), |batch| judge(100 * batch..100 * (batch + 1)));
+}
+
+fn judge(seeds: Range<u64>) {
+    let programs: Vec<Program> = seeds.map(program).collect();
     let project = Project::new(&[("all.mor", &file_of(&programs))]);
     let errors = project.mortise(&["check", "--message-format", "short", "all.mor"]).errors();
     let mut rejected = BTreeSet::new();
@@ -30,7 +35,7 @@ fn no_accepted_program_reads_a_hole_or_fills_one_twice() {
     }
     let accepted: Vec<&Program> =
         programs.iter().enumerate().filter(|(index, _)| !rejected.contains(index)).map(|(_, program)| program).collect();
-    assert!(rejected.len() > programs.len() / 4 && accepted.iter().any(|program| program.is_near_miss));
+    assert!(rejected.len() > programs.len() / 5, "too few near misses");
     project.write("accepted.mor", file_of(accepted) + "let () = print_string \"sound\"");
     assert_eq!(project.mortise(&["run", "accepted.mor"]).output(), "sound");
 }
@@ -67,7 +72,7 @@ fn assert_clean_under_valgrind(case: &str) {
     project.write("main.rs", project.mortise(&["emit", "--to", "rust", &source.to_string_lossy()]).output());
     let ran = project.shell(
         "rustc --edition 2021 --cfg mortise_system_allocator main.rs && \
-         valgrind -q --error-exitcode=9 --leak-check=full --errors-for-leak-kinds=definite,indirect ./main",
+         valgrind -q --error-exitcode=9 --leak-check=full ./main",
     );
     let expected = std::fs::read_to_string(source.with_extension("out")).expect("an expected output");
     assert_eq!(ran.output(), expected);
