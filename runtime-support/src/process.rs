@@ -27,6 +27,10 @@ thread_local! {
 
 /// Runs a program's top level, and ends the process with OCaml's status.
 pub fn run_program(program: fn() -> Result<()>) -> ! {
+    // A leak checker counts a thread that is still running at exit, and its signal stack, as lost.
+    if cfg!(mortise_system_allocator) {
+        finish_program(with_tail_room(program));
+    }
     let mut size = STACK_SIZE;
     while size > STACK_RESERVE {
         let body = move || {
