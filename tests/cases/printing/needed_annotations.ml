@@ -62,3 +62,7 @@ type tree = [ `Leaf | `Node of tree * tree ]
 type forest = { trees : tree list }
 let widen (t : tree) = (t :> [ tree | `Gap ])
 let () = match widen (List.hd { trees = [ `Node (`Leaf, `Leaf) ] }.trees) with `Node _ -> print_endline "node" | _ -> ()
+
+(* The subject is polymorphic, so the front end takes the inline record out of its pattern. *)
+type 'a shape = Dot | Box of { width : int; inside : 'a list }
+let () = print_int (match Box { width = 6; inside = [] } with Box b -> b.width + List.length b.inside | Dot -> 0)
