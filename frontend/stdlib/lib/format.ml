@@ -564,7 +564,9 @@ let rec replay call ppf = function
       pp_print_string ppf text
   | Layout (described, ">") -> (
       let inside, before = split_description described in
-      let describe () = printed_by (fun ppf -> replay call ppf inside) in
+      let describe () =
+        match inside with Text (Start, text) -> text | _ -> printed_by (fun ppf -> replay call ppf inside)
+      in
       match before with
       | Layout (earlier, opening) ->
           replay call ppf earlier;

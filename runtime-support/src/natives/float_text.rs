@@ -5,40 +5,53 @@ use super::{Conversion, Str};
 /// No float has more decimal digits than this; any further ones are zeros.
 const MOST_DIGITS: usize = 1100;
 
+/// Formats into a string that seldom has to grow.
+fn float_digits(arguments: std::fmt::Arguments) -> String {
+    let mut text = String::with_capacity(32);
+    let _ = std::fmt::Write::write_fmt(&mut text, arguments);
+    text
+}
+
+fn with_zeros(mut text: String, count: usize) -> String {
+    text.extend(std::iter::repeat_n('0', count));
+    text
+}
+
 fn fixed_notation(magnitude: f64, precision: usize) -> String {
     let exact = precision.min(MOST_DIGITS);
-    format!("{magnitude:.exact$}") + &"0".repeat(precision - exact)
+    with_zeros(float_digits(format_args!("{magnitude:.exact$}")), precision - exact)
 }
 
 /// The significand and the exponent.
 fn scientific_parts(magnitude: f64, precision: usize) -> (String, i64) {
     let exact = precision.min(MOST_DIGITS);
-    let mut text = format!("{magnitude:.exact$e}");
-    let mark = text.bytes().position(|byte| byte == b'e').unwrap_or(0);
+    let mut text = float_digits(format_args!("{magnitude:.exact$e}"));
+    let mark = text.bytes().rposition(|byte| byte == b'e').unwrap_or(0);
     let exponent = text[mark + 1..].parse().unwrap_or(0);
     text.truncate(mark);
-    (text + &"0".repeat(precision - exact), exponent)
+    (with_zeros(text, precision - exact), exponent)
 }
 
 fn with_exponent((significand, exponent): (String, i64)) -> String {
-    format!("{significand}e{exponent:+03}")
+    float_digits(format_args!("{significand}e{exponent:+03}"))
 }
 
-fn without_trailing_zeros(mut number: String) -> String {
-    while number.contains('.') && number.ends_with(['0', '.']) {
-        number.pop();
-    }
-    number
-}
-
+/// Both forms have the same digits, so these are found once and the point is placed among them.
 fn general_notation(magnitude: f64, precision: usize) -> String {
     let decimals = precision.clamp(1, MOST_DIGITS) as i64 - 1;
-    let (significand, exponent) = scientific_parts(magnitude, decimals as usize);
-    if (-4..=decimals).contains(&exponent) {
-        without_trailing_zeros(fixed_notation(magnitude, (decimals - exponent) as usize))
-    } else {
-        with_exponent((without_trailing_zeros(significand), exponent))
+    // Finding digits is slowest where there are few, as in a whole number.
+    if magnitude.fract() == 0.0 && magnitude < 10f64.powi(decimals.min(15) as i32 + 1) {
+        return float_digits(format_args!("{}", magnitude as u64));
     }
+    let (mut text, exponent) = scientific_parts(magnitude, decimals as usize);
+    text.retain(|char| char != '.');
+    let is_fixed = (-4..=decimals).contains(&exponent);
+    if is_fixed && exponent < 0 {
+        text.insert_str(0, &"0000"[..-exponent as usize]);
+    }
+    text.insert(if is_fixed { exponent.max(0) as usize + 1 } else { 1 }, '.');
+    text.truncate(text.trim_end_matches('0').trim_end_matches('.').len());
+    if is_fixed { text } else { with_exponent((text, exponent)) }
 }
 
 /// Without a precision, as many digits as the value needs.

@@ -5,21 +5,29 @@ use super::Str;
 const MD5_ROTATIONS: [[u32; 4]; 4] =
     [[7, 12, 17, 22], [5, 9, 14, 20], [4, 11, 16, 23], [6, 10, 15, 21]];
 
-fn md5_block(state: &mut [u32; 4], block: &[u8], sines: &[u32; 64]) {
-    let [mut a, mut b, mut c, mut d] = *state;
-    for (step, sine) in sines.iter().enumerate() {
-        let (mixed, index) = match step / 16 {
+/// Sixteen steps. The round is a constant so that they unroll.
+#[inline(always)]
+fn md5_round<const ROUND: usize>(state: [u32; 4], words: &[u32; 16], sines: &[u32; 64]) -> [u32; 4] {
+    let [mut a, mut b, mut c, mut d] = state;
+    for step in 0..16 {
+        let (mixed, index) = match ROUND {
             0 => (b & c | !b & d, step),
             1 => (d & b | !d & c, 5 * step + 1),
             2 => (b ^ c ^ d, 3 * step + 5),
             _ => (c ^ (b | !d), 7 * step),
         };
-        let word = u32::from_le_bytes(std::array::from_fn(|byte| block[index % 16 * 4 + byte]));
-        let sum = a.wrapping_add(mixed).wrapping_add(*sine).wrapping_add(word);
-        (a, b, c, d) =
-            (d, b.wrapping_add(sum.rotate_left(MD5_ROTATIONS[step / 16][step % 4])), b, c);
+        let sum = a.wrapping_add(sines[16 * ROUND + step]).wrapping_add(words[index % 16]).wrapping_add(mixed);
+        (a, b, c, d) = (d, b.wrapping_add(sum.rotate_left(MD5_ROTATIONS[ROUND][step % 4])), b, c);
     }
-    for (word, change) in state.iter_mut().zip([a, b, c, d]) {
+    [a, b, c, d]
+}
+
+fn md5_block(state: &mut [u32; 4], block: &[u8], sines: &[u32; 64]) {
+    let block = &block[..64];
+    let words = std::array::from_fn(|word| u32::from_le_bytes(std::array::from_fn(|byte| block[4 * word + byte])));
+    let half = md5_round::<1>(md5_round::<0>(*state, &words, sines), &words, sines);
+    let changes = md5_round::<3>(md5_round::<2>(half, &words, sines), &words, sines);
+    for (word, change) in state.iter_mut().zip(changes) {
         *word = word.wrapping_add(change);
     }
 }
