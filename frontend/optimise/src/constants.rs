@@ -80,7 +80,12 @@ impl Hoister<'_> {
             || matches!(expr.kind, ExprKind::Lambda(..) | ExprKind::While(..) | ExprKind::For(_));
         match &mut expr.kind {
             ExprKind::Literal(_) => return Some(0),
-            ExprKind::Format(..) => return None,
+            // A format that is left to run time is a chain of closures.
+            ExprKind::Format(..) => {
+                let mut closed = true;
+                expr.walk(&mut |part| closed = closed && is_closed(&part.ty));
+                return closed.then_some(MIN_CELLS);
+            }
             // The value of a fill is a shape to build in place.
             ExprKind::Fill(dest, _) => return self.expr(dest, is_repeated).and(None),
             ExprKind::Apply(..) if is_repeated => self.expose_raise(expr),
@@ -134,6 +139,7 @@ impl Hoister<'_> {
             ExprKind::Construct(ctor, _) if constant.ty.is(builtin::EXN) => {
                 self.tables[*ctor].name.to_lowercase()
             }
+            ExprKind::Format(..) => "format".to_owned(),
             _ => "constant".to_owned(),
         };
         let var = self.tables.temporary(&noun, constant.ty.clone());
