@@ -34,8 +34,14 @@ fn lower_expr(expr: &mut Expr) {
 
 fn is_ready(body: &Expr) -> bool {
     match &body.kind {
-        ExprKind::Construct(_, arguments) => arguments.is_empty(),
+        ExprKind::Construct(_, parts) | ExprKind::List(parts, None) => parts.is_empty(),
         ExprKind::Coerce(inner) | ExprKind::Cast(inner) => is_ready(inner),
-        kind => matches!(kind, ExprKind::Var(..) | ExprKind::Literal(_) | ExprKind::Lambda(..) | ExprKind::Tag(_, None)),
+        kind => matches!(
+            kind,
+            ExprKind::Var(..)
+                | ExprKind::Literal(_)
+                | ExprKind::Lambda(..)
+                | ExprKind::Tag(_, None)
+        ),
     }
 }

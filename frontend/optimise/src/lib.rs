@@ -9,7 +9,6 @@ mod dead_code;
 mod forward;
 mod shape;
 mod simplify;
-mod suspensions;
 
 use mortise_core::Program;
 
@@ -89,7 +88,6 @@ pub fn optimise(program: &mut Program, target: Target, passes: &[Pass]) {
             dead_code::remove(program);
         }
     };
-    suspensions::protect(program);
     tidy(program);
     let mut budget = simplify::Budget::for_program(program);
     for _ in 0..MAX_ROUNDS {
