@@ -98,8 +98,8 @@ impl Checker {
             }
             TypeKind::Poly(names, body) => {
                 let (body, mut quantified) = self.quantified_type(names, body, variables)?;
-let used = self.types.variables(&[body]);
-quantified.retain(|variable| used.contains(variable));
+                let used = self.types.variables(&[body]);
+                quantified.retain(|variable| used.contains(variable));
                 if quantified.is_empty() {
                     return Ok(body);
                 }
@@ -248,6 +248,12 @@ quantified.retain(|variable| used.contains(variable));
                     name.span,
                     vec![(name.symbol, (*constant, self.translate_all(arguments, variables)?))],
                 ),
+                RowField::Inherit(ast::Type { kind: TypeKind::Var(name), span }) => {
+                    let message = format!("`'{name}` is a variable, so its tags are not known");
+                    return Err(
+                        type_error(*span, message).help(format!("a tag is written `` `{name} ``"))
+                    );
+                }
                 RowField::Inherit(syntax) => {
                     let ty = self.translate_type(syntax, variables)?;
                     let tags = self.exact_tags(ty, syntax.span)?.into_iter();

@@ -141,6 +141,12 @@ impl Checker {
         let Some(first) = given.first().map(|(field, _)| field.clone()) else {
             return Err(type_error(span, "a record has at least one field"));
         };
+        if first.type_path.is_inline_record() && self.types.is_var(expected) {
+            return Err(type_error(
+                span,
+                "this is an inline record, which cannot leave its constructor",
+            ));
+        }
         let (ty, _) = self.field_instance(&first);
         self.expect(span, ty, expected)?;
         let mut values: Vec<Option<FieldValue>> = vec![None; first.siblings().len()];

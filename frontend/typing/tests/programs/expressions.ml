@@ -150,6 +150,11 @@ let g (I ({ x; _ } as r)) = I r
 type t = I of { x : int }
 let f (I r) = r (*! type: is an inline record *)
 
+type t = I of { x : int; y : int }
+let f (I r) = Fun.id { r with y = 1 } (*! type: is an inline record *)
+
+let f (x : [ `A ] as 'a) (y : [> 'a ]) = () (*! type: is a variable *)
+
 let rec length = function `Nil -> 0 | `Cons (_, rest) -> 1 + length rest
 let n = length (`Cons (1, `Cons (2, `Nil)))
 type ab = [ `A | `B ]
