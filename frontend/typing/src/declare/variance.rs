@@ -115,12 +115,14 @@ impl Checker {
                 Desc::Package(package) => vec![Variance::INVARIANT; package.constraints.len()],
                 Desc::Constr(path, args) if !args.is_empty() => (self.type_decl(&path))
                     .map_or_else(|| vec![Variance::UNKNOWN; args.len()], |it| it.variance.clone()),
+                // A tag that may be absent does not fix the type of its argument.
+                Desc::Variant(_) if self.types.row_of(ty).is_some_and(|row| row.closed && !row.is_static()) => {
+                    let argument = Variance { injective: false, ..Variance::COVARIANT };
+                    vec![argument; self.types.parts(ty).len() - 1]
+                }
                 _ => Vec::new(),
             };
-            // A tag that may be absent does not fix the type of its argument.
-            let injective = !self.types.row_of(ty).is_some_and(|row| row.closed && !row.is_static());
-            let rest = Variance { injective, ..Variance::COVARIANT };
-            let positions = positions.into_iter().chain(std::iter::repeat(rest));
+            let positions = positions.into_iter().chain(std::iter::repeat(Variance::COVARIANT));
             let parts = self.types.parts(ty).into_iter().zip(positions);
             pending.extend(parts.map(|(part, position)| (part, variance.compose(position))));
         }

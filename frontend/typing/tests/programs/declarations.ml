@@ -126,3 +126,6 @@ type +'a t = [> `Foo of 'a -> unit ] as 'a
 type 'a t = A : 'a -> [< `X of 'a ] t (*! type: cannot be deduced *)
 
 type 'a t = [ `A of 'a t t ] as 'a (*! type: t *)
+
+type 'a letter
+type _ cased = Up : 'a letter -> ([< `A | `B ] as 'a) cased
