@@ -67,6 +67,13 @@ impl Checker {
         paths: &[Path],
         in_group: &dyn Fn(&Path) -> bool,
     ) -> Result<()> {
+        let may_recur = |path: &Path| {
+            let manifest = self.type_decl(path).and_then(|decl| decl.manifest);
+            manifest.is_some_and(|manifest| !self.applications(manifest, in_group).is_empty())
+        };
+        if !paths.iter().any(may_recur) {
+            return Ok(());
+        }
         let mut search = Search { checker: self, in_group, exposed: Map::default() };
         if let Some(cyclic) = paths.iter().find_map(|path| search.exposed_parameters(path).err()) {
             let span = self.type_decl(&cyclic).map_or(mortise_source::Span::NONE, |decl| decl.span);
@@ -95,10 +102,12 @@ impl Checker {
                 let used = self.normalize_type_path(&used);
                 let same = |(&arg, &param): (&Type, &Type)| {
                     let is_constrained = !self.types.is_var(param);
-                    self.types.same(arg, param) || (is_constrained && self.applications(arg, in_group).is_empty())
+                    self.types.same(arg, param)
+                        || (is_constrained && self.applications(arg, in_group).is_empty())
                 };
                 if used == *path && !args.iter().zip(&decl.params).all(same) {
-                    let message = format!("the abbreviation `{path}` recurs as `{}`", self.show(ty));
+                    let message =
+                        format!("the abbreviation `{path}` recurs as `{}`", self.show(ty));
                     return Err(type_error(decl.span, message)
                         .note("an abbreviation can mention itself only at its own parameters"));
                 }

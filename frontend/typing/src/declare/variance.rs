@@ -75,7 +75,8 @@ pub(super) fn stated_variance(parameter: &ast::TypeParameter) -> Variance {
 }
 
 fn field_positions(fields: &[FieldDecl]) -> Vec<(Type, Variance)> {
-    let variance = |it: &FieldDecl| if it.mutable { Variance::INVARIANT } else { Variance::COVARIANT };
+    let variance =
+        |it: &FieldDecl| if it.mutable { Variance::INVARIANT } else { Variance::COVARIANT };
     fields.iter().map(|field| (field.ty, variance(field))).collect()
 }
 
@@ -116,7 +117,9 @@ impl Checker {
                 Desc::Constr(path, args) if !args.is_empty() => (self.type_decl(&path))
                     .map_or_else(|| vec![Variance::UNKNOWN; args.len()], |it| it.variance.clone()),
                 // A tag that may be absent does not fix the type of its argument.
-                Desc::Variant(_) if self.types.row_of(ty).is_some_and(|row| row.closed && !row.is_static()) => {
+                Desc::Variant(_)
+                    if self.types.row_of(ty).is_some_and(|row| row.closed && !row.is_static()) =>
+                {
                     let argument = Variance { injective: false, ..Variance::COVARIANT };
                     vec![argument; self.types.parts(ty).len() - 1]
                 }
@@ -142,20 +145,27 @@ impl Checker {
     ) {
         decls.iter_mut().for_each(|decl| decl.variance.fill(Variance::default()));
         self.redeclare_types(idents, decls);
+        let mut group: Vec<_> = all.iter().zip(idents).zip(decls.iter_mut()).collect();
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            for ((syntax, ident), decl) in all.iter().zip(idents).zip(decls.iter_mut()) {
+            // Going back and forth settles a chain of types in either direction at once.
+            group.reverse();
+            for ((syntax, ident), decl) in &mut group {
                 let variance = self.next_variance(&syntax.parameters, decl);
                 if variance != decl.variance {
                     decl.variance = variance;
-                    self.declarations.types.insert(*ident, Rc::new(decl.clone()));
+                    self.declarations.types.insert(**ident, Rc::new(decl.clone()));
                     changed = true;
                 }
             }
         }
     }
 
-    fn next_variance(&mut self, parameters: &[ast::TypeParameter], decl: &TypeDecl) -> Vec<Variance> {
+    fn next_variance(
+        &mut self,
+        parameters: &[ast::TypeParameter],
+        decl: &TypeDecl,
+    ) -> Vec<Variance> {
         if parameters.is_empty() {
             return Vec::new();
         }
@@ -164,7 +174,8 @@ impl Checker {
         let is_indexed = decl.constructors().iter().any(|it| it.result.is_some());
         let is_undefined =
             decl.manifest.is_none() && matches!(decl.kind, TypeKind::Abstract | TypeKind::Open);
-        let is_stated = is_undefined || is_indexed || decl.private || !self.has_plain_parameters(decl);
+        let is_stated =
+            is_undefined || is_indexed || decl.private || !self.has_plain_parameters(decl);
         let next = |((parameter, &param), &known): ((&ast::TypeParameter, &Type), &Variance)| {
             let mut variance = known;
             if self.types.is_var(param) {
@@ -180,7 +191,11 @@ impl Checker {
         parameters.iter().zip(&decl.params).zip(&decl.variance).map(next).collect()
     }
 
-    pub(super) fn check_variance(&mut self, parameters: &[ast::TypeParameter], decl: &TypeDecl) -> Result<()> {
+    pub(super) fn check_variance(
+        &mut self,
+        parameters: &[ast::TypeParameter],
+        decl: &TypeDecl,
+    ) -> Result<()> {
         for (parameter, &actual) in parameters.iter().zip(&decl.variance) {
             let stated = stated_variance(parameter);
             if !actual.is_within(stated) {
@@ -195,7 +210,9 @@ impl Checker {
         }
         let stated: Vec<Variance> = parameters.iter().map(stated_variance).collect();
         let is_stated = stated.iter().any(|&it| !Variance::UNKNOWN.is_within(it));
-        if !self.has_plain_parameters(decl) && (is_stated || !matches!(decl.kind, TypeKind::Abstract)) {
+        if !self.has_plain_parameters(decl)
+            && (is_stated || !matches!(decl.kind, TypeKind::Abstract))
+        {
             self.check_indices(&decl.params, &stated, body_positions(decl), decl.span)?;
         }
         decl.constructors().iter().try_for_each(|it| self.check_constructor_variance(it, &stated))
@@ -215,7 +232,8 @@ impl Checker {
                 && !self.types.variables(&others).contains(&self.types.repr(index));
             if !is_free && !Variance::UNKNOWN.is_within(*variance) {
                 let (name, variance) = (constructor.name, variance.name());
-                let message = format!("`{name}` constrains a parameter, so that cannot be {variance}");
+                let message =
+                    format!("`{name}` constrains a parameter, so that cannot be {variance}");
                 return Err(type_error(constructor.span, message));
             }
         }

@@ -90,7 +90,10 @@ impl Checker {
         let normal = self.normalize_module_path(module);
         let components = if normal == *module {
             let ModuleType::Signature(items) = self.module_shape(module)? else { return None };
-            Rc::new(Components::new(items, Some(module)))
+            self.modules
+                .file
+                .affords(items.len())
+                .then(|| Rc::new(Components::new(items, Some(module))))?
         } else {
             self.components(&normal)?
         };

@@ -120,7 +120,8 @@ impl Checker {
                 | SignatureItemKind::ModuleTypeSubstitution(..) => Origin::Local,
                 _ => Origin::Defined,
             };
-            for declared in self.signature_item(item)? {
+            let declared = self.signature_item(item);
+            for declared in self.modules.file.within_limit(declared, item.span)? {
                 exports.add(declared, origin, item.span)?;
             }
         }

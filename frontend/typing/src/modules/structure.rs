@@ -3,10 +3,11 @@
 
 use std::rc::Rc;
 
-use mortise_source::{Diagnostic, Span};
+use mortise_source::{Diagnostic, ErrorKind, Severity, Span};
 use mortise_syntax::ast;
 
 use super::exports::{Exports, Origin, Redefinition};
+use super::mixin::Wiring;
 use super::signature::type_items;
 use super::{Place, name_or_blank};
 use crate::Result;
@@ -25,7 +26,12 @@ impl Checker {
 
     /// Leaves the items in scope. Checking goes on after a faulty value, which other items can
     /// do without; the last error is returned, and the earlier ones are recorded.
-    pub(super) fn structure_of(&mut self, items: &[ast::Item], place: &Place, redefinition: Redefinition) -> Result<Structure> {
+    pub(super) fn structure_of(
+        &mut self,
+        items: &[ast::Item],
+        place: &Place,
+        redefinition: Redefinition,
+    ) -> Result<Structure> {
         let mut exports = Exports::new(redefinition);
         let mut typed: Vec<Item> = Vec::with_capacity(items.len());
         let mut errors: Vec<Diagnostic> = Vec::new();
@@ -36,16 +42,22 @@ impl Checker {
                 typed.push(Item { kind, span: item.span });
                 continue;
             }
+            let imports = place.wiring.as_ref().map_or(0, Wiring::count);
             let outcome = self.item(&item.kind, item.span, place).and_then(|kinds| {
                 kinds.into_iter().try_for_each(|kind| {
-                    self.export(&kind, item.span, place, &mut exports)?;
+                    self.export(&kind, item.span, place, imports, &mut exports)?;
                     typed.push(Item { kind, span: item.span });
                     Ok(())
                 })
             });
-            if let Err(error) = outcome {
+            if let Err(error) = self.modules.file.within_limit(outcome, item.span) {
+                let is_fatal = error.severity == Severity::Error(ErrorKind::Limit);
                 errors.push(error);
-                if !defines_only_values(item) || self.expr_depth > 0 || errors.len() == MAX_ERRORS {
+                if is_fatal
+                    || !defines_only_values(item)
+                    || self.expr_depth > 0
+                    || errors.len() == MAX_ERRORS
+                {
                     break;
                 }
             }
@@ -110,7 +122,14 @@ impl Checker {
         }])
     }
 
-    fn export(&mut self, item: &ItemKind, span: Span, place: &Place, to: &mut Exports) -> Result<()> {
+    fn export(
+        &mut self,
+        item: &ItemKind,
+        span: Span,
+        place: &Place,
+        earlier_imports: usize,
+        to: &mut Exports,
+    ) -> Result<()> {
         let origin = match item {
             ItemKind::Include { exported: true, .. } => Origin::Included,
             ItemKind::Include { exported: false, .. } => Origin::Local,
@@ -121,7 +140,7 @@ impl Checker {
                 self.identify_with_anchor(&declared, anchor);
             }
             if let Some(wiring) = place.wiring.as_ref().filter(|_| origin != Origin::Local) {
-                self.identify_member(&declared, wiring)?;
+                self.identify_member(&declared, wiring, earlier_imports)?;
             }
             to.add(declared, origin, span)?;
         }
@@ -139,14 +158,20 @@ impl Checker {
             ItemKind::Expr(_) | ItemKind::Axioms(_) | ItemKind::Deferred(_) => Vec::new(),
             ItemKind::Let(group) | ItemKind::Macro(group) => (group.bindings.iter())
                 .flat_map(|binding| binding.pattern.binders())
-                .filter_map(|it| Some(SignatureItem::Value(it.ident, tables.values.get(&it.ident)?.clone())))
+                .filter_map(|it| {
+                    Some(SignatureItem::Value(it.ident, tables.values.get(&it.ident)?.clone()))
+                })
                 .collect(),
             ItemKind::External(ident, decl) => vec![SignatureItem::Value(*ident, decl.clone())],
             ItemKind::Types(group) => type_items(group),
-            ItemKind::Extension(ident, decl, _) => vec![SignatureItem::Extension(*ident, decl.clone())],
+            ItemKind::Extension(ident, decl, _) => {
+                vec![SignatureItem::Extension(*ident, decl.clone())]
+            }
             ItemKind::Module(ident, ..) => module(ident).into_iter().collect(),
             ItemKind::RecursiveModules(all) => all.iter().filter_map(|it| module(&it.0)).collect(),
-            ItemKind::ModuleType(ident, decl) => vec![SignatureItem::ModuleType(*ident, decl.clone())],
+            ItemKind::ModuleType(ident, decl) => {
+                vec![SignatureItem::ModuleType(*ident, decl.clone())]
+            }
             ItemKind::Include { bound, .. } => bound.to_vec(),
             ItemKind::Import(item) => vec![item.clone()],
         }
@@ -179,7 +204,11 @@ impl Checker {
         match &open.module.kind {
             ast::ModuleExprKind::Path(path) => {
                 self.open_path(path)?;
-                let opened = self.scope.opened().last().map(|opened| (open.module.span, opened.path.clone()));
+                let opened = self
+                    .scope
+                    .opened()
+                    .last()
+                    .map(|opened| (open.module.span, opened.path.clone()));
                 self.opened_modules.extend(opened);
                 Ok(None)
             }
@@ -187,11 +216,17 @@ impl Checker {
         }
     }
 
-    fn include(&mut self, syntax: &ast::ModuleExpr, exported: bool, place: &Place) -> Result<ItemKind> {
+    fn include(
+        &mut self,
+        syntax: &ast::ModuleExpr,
+        exported: bool,
+        place: &Place,
+    ) -> Result<ItemKind> {
         let wiring = place.wiring.clone().filter(|_| exported);
         let module = self.module_expr(syntax, &Place { wiring, ..place.detached() })?;
         let signature = self.expect_signature(&module.ty, syntax.span)?;
-        let members: Vec<SignatureItem> = signature.iter().filter(|it| it.namespace().is_some()).cloned().collect();
+        let members: Vec<SignatureItem> =
+            signature.iter().filter(|it| it.namespace().is_some()).cloned().collect();
         let bound = self.declare_copy(&members);
         bound.iter().for_each(|item| self.bind_item(item));
         Ok(ItemKind::Include { module, bound, exported })

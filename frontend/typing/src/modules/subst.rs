@@ -62,7 +62,7 @@ impl Checker {
                 copies: Map::default(),
                 expanding: Vec::new(),
                 exact: false,
-revealing: false,
+                revealing: false,
                 stuck: None,
             })
         })
@@ -196,7 +196,10 @@ impl Copier<'_> {
         }
         let normal = self.checker.normalize_type_path(path);
         let expansion = if normal == *path {
-            let decl = self.checker.type_decl(path).filter(|decl| decl.is_abbreviation() || self.revealing);
+            let decl = self
+                .checker
+                .type_decl(path)
+                .filter(|decl| decl.is_abbreviation() || self.revealing);
             decl.and_then(|decl| self.checker.apply_generic(&decl, args))
         } else {
             Some(self.checker.generic_type(Desc::Constr(normal, args.clone())))
@@ -331,6 +334,9 @@ impl Copier<'_> {
     }
 
     pub fn signature(&mut self, signature: &[SignatureItem]) -> Signature {
+        if !self.checker.modules.file.affords(signature.len()) {
+            return Signature::default();
+        }
         for item in signature {
             self.rename(item.ident());
         }

@@ -49,9 +49,30 @@ pub(crate) struct File {
     /// Some recursive signature is known only by its shape, so it cannot be compared yet.
     pub signatures_incomplete: bool,
     pub in_signature: bool,
+    /// How many members of signatures have been copied or indexed.
+    members_seen: usize,
 }
 
+/// Module types can double in size at each definition, so the work on them is bounded.
+const MAX_MEMBERS: usize = 1_000_000;
+
 impl File {
+    /// Counts work on `count` members. Once it says no, [`File::within_limit`] fails.
+    pub(super) fn affords(&mut self, count: usize) -> bool {
+        self.members_seen += count;
+        self.members_seen <= MAX_MEMBERS
+    }
+
+    /// The outcome of checking the item at `span`, which means nothing if work was left undone.
+    pub(super) fn within_limit<T>(&self, outcome: Result<T>, span: Span) -> Result<T> {
+        if self.members_seen <= MAX_MEMBERS {
+            return outcome;
+        }
+        let message =
+            format!("the module types of this file expand to more than {MAX_MEMBERS} members");
+        Err(Diagnostic::error(ErrorKind::Limit, span, message))
+    }
+
     pub(super) fn new(dialect: Dialect) -> File {
         File { is_mortise: dialect == Dialect::Mortise, ..File::default() }
     }
@@ -196,6 +217,10 @@ impl Checker {
                 self.reject_weak_variables(&ModuleType::Signature(mixin.signature.clone()))
             }
             ModuleType::Named(_) | ModuleType::Alias(_) => Ok(()),
+            ModuleType::Signature(items) if !self.modules.file.affords(items.len()) => self
+                .modules
+                .file
+                .within_limit(Ok(()), items.first().map_or(Span::NONE, |it| it.span())),
             ModuleType::Signature(items) => items.iter().try_for_each(|item| match item {
                 SignatureItem::Module(_, decl) => self.reject_weak_variables(&decl.ty),
                 SignatureItem::Value(ident, decl) if self.has_weak_variable(decl.ty) => {

@@ -50,13 +50,26 @@ impl Checker {
     }
 
     /// Identifies the types in a member of an operand, just declared, with their counterparts.
-    pub(in crate::modules) fn identify_member(&mut self, item: &SignatureItem, wiring: &Wiring) -> Result<()> {
-        let (SignatureItem::Type(ident, _) | SignatureItem::Module(ident, _)) = item else { return Ok(()) };
-        let (own, imports) = (Path::Ident(*ident), wiring.imports_under(ident.name));
+    /// `first` is the number of imports before its definition.
+    pub(in crate::modules) fn identify_member(
+        &mut self,
+        item: &SignatureItem,
+        wiring: &Wiring,
+        first: usize,
+    ) -> Result<()> {
+        let (SignatureItem::Type(ident, _) | SignatureItem::Module(ident, _)) = item else {
+            return Ok(());
+        };
+        let (own, imports) = (Path::Ident(*ident), wiring.imports_under(ident.name, first));
         let peers = wiring.member(ident.name).peers;
         if let SignatureItem::Module(..) = item {
             let inner = imports.iter().map(|it| Import { names: it.names[1..].to_vec(), ..*it });
-            return self.identify_module(&own, &inner.collect::<Vec<Import>>(), &peers, item.span());
+            return self.identify_module(
+                &own,
+                &inner.collect::<Vec<Import>>(),
+                &peers,
+                item.span(),
+            );
         }
         if imports.iter().any(|it| it.is(Namespace::Type, &[ident.name])) {
             self.modules.equations.imports.insert(own.clone(), None);
@@ -87,7 +100,9 @@ impl Checker {
             let name = item.ident().name;
             match item {
                 SignatureItem::Type(..) => self.identify(&module.dot(name), &peer.dot(name), span),
-                SignatureItem::Module(..) => self.identify_members(&module.dot(name), &peer.dot(name), span),
+                SignatureItem::Module(..) => {
+                    self.identify_members(&module.dot(name), &peer.dot(name), span)
+                }
                 _ => Ok(()),
             }
         })
@@ -97,13 +112,15 @@ impl Checker {
     fn identify(&mut self, own: &Path, other: &Path, span: Span) -> Result<()> {
         let equations = &self.modules.equations;
         let (own, other) = (equations.root(own).clone(), equations.root(other).clone());
-        let (import, definition) = match [&own, &other].map(|it| equations.imports.contains_key(it)) {
+        let (import, definition) = match [&own, &other].map(|it| equations.imports.contains_key(it))
+        {
             _ if own == other => return Ok(()),
             [true, _] => (own, other),
             [false, true] => (other, own),
             [false, false] => return Ok(()),
         };
-        let (Some(decl), Some(defined)) = (self.type_decl(&import), self.type_decl(&definition)) else {
+        let (Some(decl), Some(defined)) = (self.type_decl(&import), self.type_decl(&definition))
+        else {
             return Ok(());
         };
         // Merging reports a difference in arity.
@@ -119,7 +136,10 @@ impl Checker {
             return Ok(());
         }
         self.modules.equations.imports.insert(import.clone(), None);
-        let message = format!("linking makes the type `{}` an abbreviation that contains itself", import.name());
+        let message = format!(
+            "linking makes the type `{}` an abbreviation that contains itself",
+            import.name()
+        );
         Err(link_error(span, message)
             .label(decl.span, "imported here")
             .label(defined.span, "defined here")

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use mortise_source::{Diagnostic, Map, Span, Symbol};
+use mortise_source::{Diagnostic, Map, Set, Span, Symbol};
 
 use super::link_error;
 use crate::Result;
@@ -20,7 +20,7 @@ use crate::path::{Ident, Path};
 struct Side<'a> {
     path: Path,
     /// Those of the whole operand.
-    imports: &'a [Import],
+    imports: &'a Set<(Namespace, &'a [Symbol])>,
 }
 
 /// One operand's declaration of a member.
@@ -50,7 +50,8 @@ impl Checker {
         span: Span,
     ) -> Result<MixinType> {
         let right_path = self.anonymous(&ModuleType::Signature(right.signature.clone()));
-        let sides = [(left, left_imports), (&right_path, &right.imports[..])];
+        let keys = [left_imports, &right.imports].map(|all| all.iter().map(Import::key).collect());
+        let sides = [(left, &keys[0]), (&right_path, &keys[1])];
         let sides = sides.map(|(path, imports)| Side { path: path.clone(), imports });
         let (items, supplied) = self.with_equations(|checker| {
             checker.identify_module(left, left_imports, &[], span)?;
@@ -59,13 +60,10 @@ impl Checker {
             let mut merger = Merger { checker, span, names: Vec::new(), supplied: Vec::new() };
             merger.structures(&sides).map(|items| (items, merger.supplied))
         })?;
-        let mut imports: Vec<Import> = Vec::new();
-        for import in left_imports.iter().chain(&right.imports) {
-            let is_supplied = supplied.iter().any(|(namespace, names)| import.is(*namespace, names));
-            if !is_supplied && !imports.iter().any(|it| it.is(import.namespace, &import.names)) {
-                imports.push(import.clone());
-            }
-        }
+        let mut seen: Set<_> =
+            supplied.iter().map(|(namespace, names)| (*namespace, &names[..])).collect();
+        let imports = left_imports.iter().chain(&right.imports).filter(|it| seen.insert(it.key()));
+        let imports: Vec<Import> = imports.cloned().collect();
         let subst = self.onto_members(&items, [left, &right_path]);
         let signature = self.copy_with(&subst, |copier| copier.signature(&items));
         Ok(MixinType { signature, imports })
@@ -87,9 +85,12 @@ impl Merger<'_> {
     fn structures(&mut self, sides: &[Side; 2]) -> Result<Vec<SignatureItem>> {
         let mut items = self.checker.member_signature(&sides[0].path);
         let key = |item: &SignatureItem| Some((item.namespace()?, item.ident().name));
-        let on_left: Map<_, usize> = items.iter().zip(0..).filter_map(|(it, at)| Some((key(it)?, at))).collect();
+        let on_left: Map<_, usize> =
+            items.iter().zip(0..).filter_map(|(it, at)| Some((key(it)?, at))).collect();
         for item in self.checker.member_signature(&sides[1].path) {
-            let Some((&(namespace, name), &at)) = key(&item).and_then(|key| on_left.get_key_value(&key)) else {
+            let Some((&(namespace, name), &at)) =
+                key(&item).and_then(|key| on_left.get_key_value(&key))
+            else {
                 items.push(item);
                 continue;
             };
@@ -104,18 +105,24 @@ impl Merger<'_> {
         Ok(items.into_iter().map(renamed).collect())
     }
 
-    fn members(&mut self, namespace: Namespace, items: [&SignatureItem; 2], sides: &[Side; 2]) -> Result<SignatureItem> {
+    fn members(
+        &mut self,
+        namespace: Namespace,
+        items: [&SignatureItem; 2],
+        sides: &[Side; 2],
+    ) -> Result<SignatureItem> {
         let [left, right] = [0, 1].map(|at| Member {
             item: items[at],
             path: sides[at].path.dot(items[at].ident().name),
-            is_import: sides[at].imports.iter().any(|it| it.is(namespace, &self.names)),
+            is_import: sides[at].imports.contains(&(namespace, &self.names[..])),
         });
         if let SignatureItem::Module(ident, decl) = left.item
             && [&left, &right].iter().all(|it| self.checker.components(&it.path).is_some())
         {
             let sides = [(left.path, &sides[0]), (right.path, &sides[1])];
             let items = self.structures(&sides.map(|(path, side)| Side { path, ..*side }))?;
-            let decl = ModuleDecl { ty: ModuleType::Signature(items.into()), ..ModuleDecl::clone(decl) };
+            let decl =
+                ModuleDecl { ty: ModuleType::Signature(items.into()), ..ModuleDecl::clone(decl) };
             return Ok(SignatureItem::Module(*ident, Rc::new(decl)));
         }
         let kept = match (left.is_import, right.is_import) {
@@ -127,17 +134,28 @@ impl Merger<'_> {
         Ok(kept.clone())
     }
 
-    fn supply<'m>(&mut self, import: &Member, definition: &Member<'m>, namespace: Namespace) -> Result<&'m SignatureItem> {
+    fn supply<'m>(
+        &mut self,
+        import: &Member,
+        definition: &Member<'m>,
+        namespace: Namespace,
+    ) -> Result<&'m SignatureItem> {
         if let Some(problem) = self.shortfall(definition, import) {
             let problem = format!("does not fit its import: it {problem}");
-            return Err(self.error(&problem, [(definition, "defined here"), (import, "imported here")]));
+            return Err(
+                self.error(&problem, [(definition, "defined here"), (import, "imported here")])
+            );
         }
         self.supplied.push((namespace, self.names.clone()));
         Ok(definition.item)
     }
 
     /// The import that asks for more stands for both.
-    fn both_imports<'m>(&mut self, left: &Member<'m>, right: &Member<'m>) -> Result<&'m SignatureItem> {
+    fn both_imports<'m>(
+        &mut self,
+        left: &Member<'m>,
+        right: &Member<'m>,
+    ) -> Result<&'m SignatureItem> {
         let Some(problem) = self.shortfall(left, right) else { return Ok(left.item) };
         if self.shortfall(right, left).is_none() {
             return Ok(right.item);
@@ -147,17 +165,28 @@ impl Merger<'_> {
     }
 
     /// Only a type or a module type can be defined twice, and then as the same thing.
-    fn both_definitions<'m>(&mut self, left: &Member<'m>, right: &Member<'m>) -> Result<&'m SignatureItem> {
+    fn both_definitions<'m>(
+        &mut self,
+        left: &Member<'m>,
+        right: &Member<'m>,
+    ) -> Result<&'m SignatureItem> {
         let problem = match (left.item, right.item) {
             (SignatureItem::Type(_, own), SignatureItem::Type(_, other)) => {
-                let own_type = [&own.params[..], &[self.checker.applied_to(&left.path, &own.params)]].concat();
-                let other_type = [&other.params[..], &[self.checker.applied_to(&right.path, &other.params)]].concat();
-                if own_type.len() == other_type.len() && self.checker.equal_types(true, &own_type, &other_type) {
+                let own_type =
+                    [&own.params[..], &[self.checker.applied_to(&left.path, &own.params)]].concat();
+                let other_type =
+                    [&other.params[..], &[self.checker.applied_to(&right.path, &other.params)]]
+                        .concat();
+                if own_type.len() == other_type.len()
+                    && self.checker.equal_types(true, &own_type, &other_type)
+                {
                     return Ok(if other.is_generative() { right.item } else { left.item });
                 }
                 "is defined differently on the two sides"
             }
-            (SignatureItem::ModuleType(..), _) if self.shortfall(left, right).is_none() => return Ok(left.item),
+            (SignatureItem::ModuleType(..), _) if self.shortfall(left, right).is_none() => {
+                return Ok(left.item);
+            }
             _ => "is defined on both sides",
         };
         Err(self.error(problem, [(left, "defined here"), (right, "and here")]))

@@ -11,7 +11,7 @@ mod merge;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use mortise_source::{Diagnostic, ErrorKind, Span, Symbol};
+use mortise_source::{Diagnostic, ErrorKind, Map, Span, Symbol};
 use mortise_syntax::ast;
 
 pub(super) use lookup::Equations;
@@ -52,19 +52,32 @@ impl Wiring {
         self.imports.borrow_mut().push(Import { names, ..*import });
     }
 
-    /// The imports of the member `name` of this module, relative to the module.
-    fn imports_under(&self, name: Symbol) -> Vec<Import> {
+    /// How many imports the operand has so far.
+    pub fn count(&self) -> usize {
+        self.imports.borrow().len()
+    }
+
+    /// The imports from the `first` on that are in the member `name`, relative to this module.
+    fn imports_under(&self, name: Symbol, first: usize) -> Vec<Import> {
         let relative = |import: &Import| {
             let names = import.names.strip_prefix(&self.prefix[..])?;
             (names.first() == Some(&name)).then(|| Import { names: names.to_vec(), ..*import })
         };
-        self.imports.borrow().iter().filter_map(relative).collect()
+        self.imports.borrow().iter().skip(first).filter_map(relative).collect()
     }
 }
 
 impl Import {
     fn of(item: &SignatureItem) -> Option<Import> {
-        Some(Import { namespace: item.namespace()?, names: vec![item.ident().name], span: item.span() })
+        Some(Import {
+            namespace: item.namespace()?,
+            names: vec![item.ident().name],
+            span: item.span(),
+        })
+    }
+
+    fn key(&self) -> (Namespace, &[Symbol]) {
+        (self.namespace, &self.names)
     }
 
     fn dotted(&self) -> String {
@@ -78,7 +91,8 @@ fn link_error(span: Span, message: impl Into<String>) -> Diagnostic {
 
 fn reject_imports(imports: &[Import], span: Span, module: &str) -> Result<()> {
     let Some(first) = imports.first() else { return Ok(()) };
-    let names: Vec<String> = imports.iter().take(5).map(|it| format!("`{}`", it.dotted())).collect();
+    let names: Vec<String> =
+        imports.iter().take(5).map(|it| format!("`{}`", it.dotted())).collect();
     let more = if imports.len() > names.len() { " and more" } else { "" };
     Err(link_error(span, format!("{module} still imports {}{more}", names.join(", ")))
         .label(first.span, "imported here")
@@ -92,13 +106,19 @@ impl Checker {
         let (body, signature) = self.operand(&as_links(&binding.value), Vec::new())?;
         let ty = ModuleType::Mixin(Rc::new(MixinType { signature, imports: body.imports.clone() }));
         let doc = doc_of(&binding.attributes);
-        self.bind_module(ident, Rc::new(ModuleDecl { ty: ty.clone(), stage: 0, doc, span: binding.span }));
+        self.bind_module(
+            ident,
+            Rc::new(ModuleDecl { ty: ty.clone(), stage: 0, doc, span: binding.span }),
+        );
         let kind = ModuleExprKind::Mixin(Rc::new(body));
         Ok(ItemKind::Module(ident, 0, ModuleExpr { kind, ty, span: binding.value.span }))
     }
 
     /// `mixin U : S`, which exports all of `S`; `mixin U (X : I) : S` also imports `I`.
-    pub(super) fn mixin_specification(&mut self, syntax: &ast::ModuleDeclaration) -> Result<SignatureItem> {
+    pub(super) fn mixin_specification(
+        &mut self,
+        syntax: &ast::ModuleDeclaration,
+    ) -> Result<SignatureItem> {
         let ty = self.module_type(&syntax.ty)?;
         let ty = ModuleType::Mixin(Rc::new(self.mixin_type(&ty, syntax.ty.span)?));
         let decl = ModuleDecl { ty, stage: 0, doc: doc_of(&syntax.attributes), span: syntax.span };
@@ -112,7 +132,8 @@ impl Checker {
             let left = Path::Ident(self.declare_module(param.name, imported.clone()));
             self.expect_signature(imported, span)?;
             let imports = self.specified_members(&left);
-            let result = self.substitute(&super::Subst::single(*param, left.clone()), &functor.result);
+            let result =
+                self.substitute(&super::Subst::single(*param, left.clone()), &functor.result);
             let right = self.mixin_type(&result, span)?;
             return self.merge(&left, &imports, &right, &[], span);
         }
@@ -129,7 +150,9 @@ impl Checker {
                 SignatureItem::Module(_, decl) if matches!(decl.ty, ModuleType::Alias(_)) => {}
                 SignatureItem::Module(..) if self.components(&module.dot(name)).is_some() => {
                     let inner = self.specified_members(&module.dot(name)).into_iter();
-                    imports.extend(inner.map(|it| Import { names: [vec![name], it.names].concat(), ..it }));
+                    imports.extend(
+                        inner.map(|it| Import { names: [vec![name], it.names].concat(), ..it }),
+                    );
                 }
                 SignatureItem::ModuleType(..) => {}
                 _ => imports.extend(Import::of(&item)),
@@ -139,12 +162,17 @@ impl Checker {
     }
 
     /// Checks a module that may have imports, and will be merged with `peers`.
-    fn operand(&mut self, syntax: &ast::ModuleExpr, peers: Vec<Path>) -> Result<(Operand, Signature)> {
+    fn operand(
+        &mut self,
+        syntax: &ast::ModuleExpr,
+        peers: Vec<Path>,
+    ) -> Result<(Operand, Signature)> {
         if let ast::ModuleExprKind::Path(name) = &syntax.kind
             && self.lookup_module(&name.ident, name.span).is_err()
             && self.lookup_module_type_path(name).is_ok()
         {
-            let ty = ast::ModuleType { kind: ast::ModuleTypeKind::Path(name.clone()), span: name.span };
+            let ty =
+                ast::ModuleType { kind: ast::ModuleTypeKind::Path(name.clone()), span: name.span };
             let kind = ast::ModuleExprKind::Imports(Box::new(ty));
             return self.operand(&ast::ModuleExpr { kind, span: name.span }, peers);
         }
@@ -154,7 +182,10 @@ impl Checker {
         let Some(signature) = self.signature_of(&module.ty) else {
             let ty = self.unaliased(&module.ty);
             let ty = self.expand_module_type(&ty);
-            let error = link_error(syntax.span, format!("only structures can be linked, but this {}", ty.description()));
+            let error = link_error(
+                syntax.span,
+                format!("only structures can be linked, but this {}", ty.description()),
+            );
             return Err(match ty {
                 ModuleType::Mixin(_) => error.help("write `new` before it, to make an instance"),
                 _ => error,
@@ -176,7 +207,11 @@ impl Checker {
     }
 
     /// `new U`, `link ..` or `sig .. end`.
-    pub(super) fn mixin_expr(&mut self, syntax: &ast::ModuleExpr, place: &Place) -> Result<ModuleExpr> {
+    pub(super) fn mixin_expr(
+        &mut self,
+        syntax: &ast::ModuleExpr,
+        place: &Place,
+    ) -> Result<ModuleExpr> {
         let (kind, MixinType { signature, imports }) = match &syntax.kind {
             ast::ModuleExprKind::New(name) => self.instance_of(name)?,
             ast::ModuleExprKind::Imports(ty) => self.imports_alone(ty)?,
@@ -197,7 +232,9 @@ impl Checker {
         let mixin = self.module_at_this_level(name)?;
         let ty = self.unaliased(&mixin.ty);
         match self.expand_module_type(&ty) {
-            ModuleType::Mixin(ty) => Ok((ModuleExprKind::New(Box::new(mixin)), MixinType::clone(&ty))),
+            ModuleType::Mixin(ty) => {
+                Ok((ModuleExprKind::New(Box::new(mixin)), MixinType::clone(&ty)))
+            }
             other => {
                 let message = format!("`new` needs a mixin, but `{name}` {}", other.description());
                 Err(super::type_error(name.span, message))
@@ -209,14 +246,25 @@ impl Checker {
         let ty = self.module_type(syntax)?;
         let signature = self.expect_signature(&ty, syntax.span)?;
         let module = self.anonymous(&ty);
-        Ok((ModuleExprKind::Imports, MixinType { signature, imports: self.specified_members(&module) }))
+        Ok((
+            ModuleExprKind::Imports,
+            MixinType { signature, imports: self.specified_members(&module) },
+        ))
     }
 
-    fn link(&mut self, syntax: &ast::Link, peers: &[Path], span: Span) -> Result<(ModuleExprKind, MixinType)> {
+    fn link(
+        &mut self,
+        syntax: &ast::Link,
+        peers: &[Path],
+        span: Span,
+    ) -> Result<(ModuleExprKind, MixinType)> {
         let foreseen = (!syntax.seals).then(|| self.foreseen_types(syntax));
         let known: Vec<Path> = peers.iter().cloned().chain(foreseen).collect();
         let (left, left_signature) = self.operand(&syntax.left, known.clone())?;
-        let name = self.declare_module(name_or_blank(syntax.name), ModuleType::Signature(left_signature.clone()));
+        let name = self.declare_module(
+            name_or_blank(syntax.name),
+            ModuleType::Signature(left_signature.clone()),
+        );
         self.modules.unaliasable.insert(name);
         let path = Path::Ident(name);
         self.identify_module(&path, &left.imports, &known, span)?;
@@ -229,14 +277,26 @@ impl Checker {
         let right_type = MixinType { signature, imports: right.imports.clone() };
         let mut merged = self.merge(&path, &left.imports, &right_type, outer, span)?;
         if syntax.seals {
-            reject_imports(&merged.imports, span, "a sealed module must be complete, but this one")?;
+            reject_imports(
+                &merged.imports,
+                span,
+                "a sealed module must be complete, but this one",
+            )?;
             merged.signature = left_signature;
         }
-        Ok((ModuleExprKind::Link(Box::new(Link { name, left, right, seals: syntax.seals })), merged))
+        Ok((
+            ModuleExprKind::Link(Box::new(Link { name, left, right, seals: syntax.seals })),
+            merged,
+        ))
     }
 
     /// `val x : t`, `macro m : t` or `module M : S`, in a structure.
-    pub(super) fn import_item(&mut self, syntax: &ast::ItemKind, span: Span, place: &Place) -> Result<ItemKind> {
+    pub(super) fn import_item(
+        &mut self,
+        syntax: &ast::ItemKind,
+        span: Span,
+        place: &Place,
+    ) -> Result<ItemKind> {
         let Some(wiring) = &place.wiring else {
             return Err(link_error(span, "nothing could supply this import")
                 .note("an import belongs in a `mixin`, or in an operand of `link`"));
@@ -264,29 +324,50 @@ impl Checker {
     pub(super) fn import_types(&mut self, syntax: &ast::TypeGroup, group: &Group, wiring: &Wiring) {
         for (ident, decl) in group {
             let is_bare = |it: &ast::TypeDeclaration| {
-                it.name.symbol == ident.name && matches!(it.definition, ast::TypeDefinition::Abstract)
+                it.name.symbol == ident.name
+                    && matches!(it.definition, ast::TypeDefinition::Abstract)
             };
             let is_undefined = decl.manifest.is_none() && matches!(decl.kind, TypeKind::Abstract);
             if is_undefined && syntax.declarations.iter().any(is_bare) {
-                wiring.import(&Import { namespace: Namespace::Type, names: vec![ident.name], span: decl.span });
+                wiring.import(&Import {
+                    namespace: Namespace::Type,
+                    names: vec![ident.name],
+                    span: decl.span,
+                });
             }
         }
     }
 
     /// An import that a later definition of its structure hides is supplied by that definition.
-    pub(super) fn supply_own_imports(&mut self, items: &[Item], exports: &Signature, wiring: &Wiring) -> Result<()> {
+    pub(super) fn supply_own_imports(
+        &mut self,
+        items: &[Item],
+        exports: &Signature,
+        wiring: &Wiring,
+    ) -> Result<()> {
+        let values = exports.iter().filter(|it| matches!(it, SignatureItem::Value(..)));
+        let values: Map<Symbol, Ident> = values.map(|it| (it.ident().name, it.ident())).collect();
         let is_import = |ident: Ident| {
-            items.iter().any(|item| matches!(&item.kind, ItemKind::Import(it) if it.ident() == ident))
+            items
+                .iter()
+                .any(|item| matches!(&item.kind, ItemKind::Import(it) if it.ident() == ident))
         };
         for item in items {
-            let ItemKind::Import(import @ SignatureItem::Value(ident, _)) = &item.kind else { continue };
-            let last = exports.iter().find(|it| it.is(Namespace::Value, ident.name)).map(|it| it.ident());
-            let Some(last) = last.filter(|last| last != ident) else { continue };
+            let ItemKind::Import(import @ SignatureItem::Value(ident, _)) = &item.kind else {
+                continue;
+            };
+            let Some(&last) = values.get(&ident.name).filter(|&last| last != ident) else {
+                continue;
+            };
             let headline = "this definition does not fit the import before it";
-            self.member_includes(&Path::Ident(last), import).map_err(|it| as_link_error(it, item.span, headline))?;
+            self.member_includes(&Path::Ident(last), import)
+                .map_err(|it| as_link_error(it, item.span, headline))?;
             if !is_import(last) {
                 let names = [&wiring.prefix[..], &[ident.name]].concat();
-                wiring.imports.borrow_mut().retain(|it| it.namespace != Namespace::Value || it.names != names);
+                wiring
+                    .imports
+                    .borrow_mut()
+                    .retain(|it| it.namespace != Namespace::Value || it.names != names);
             }
         }
         Ok(())
@@ -299,11 +380,15 @@ impl Checker {
         let mut imports = self.specified_members(&mirror);
         imports.retain(|it| !wanted.imports.iter().any(|other| other.is(it.namespace, &it.names)));
         let merged = self.merge(&mirror, &imports, own, &[], Span::NONE);
-        let merged = merged.map_err(|error| Shortfall::new(format!("does not fit: {}", error.message)))?;
+        let merged =
+            merged.map_err(|error| Shortfall::new(format!("does not fit: {}", error.message)))?;
         match merged.imports.first() {
             None => Ok(()),
             Some(it) if own.imports.iter().any(|own| own.is(it.namespace, &it.names)) => {
-                Err(Shortfall::new(format!("imports `{}`, which its signature does not allow", it.dotted())))
+                Err(Shortfall::new(format!(
+                    "imports `{}`, which its signature does not allow",
+                    it.dotted()
+                )))
             }
             Some(it) => Err(Shortfall::new(format!("does not define `{}`", it.dotted()))),
         }
@@ -317,10 +402,14 @@ fn as_link_error(shortfall: Shortfall, span: Span, headline: &str) -> Diagnostic
 
 /// `mixin U (X : S) = M` means `mixin U = link X = S with M`.
 fn as_links(body: &ast::ModuleExpr) -> std::borrow::Cow<'_, ast::ModuleExpr> {
-    let ast::ModuleExprKind::Functor(ast::FunctorParameter::Named(name, ty), inner) = &body.kind else {
+    let ast::ModuleExprKind::Functor(ast::FunctorParameter::Named(name, ty), inner) = &body.kind
+    else {
         return std::borrow::Cow::Borrowed(body);
     };
     let left = ast::ModuleExpr { kind: ast::ModuleExprKind::Imports(ty.clone()), span: ty.span };
     let link = ast::Link { name: *name, left, seals: false, right: as_links(inner).into_owned() };
-    std::borrow::Cow::Owned(ast::ModuleExpr { kind: ast::ModuleExprKind::Link(Box::new(link)), span: body.span })
+    std::borrow::Cow::Owned(ast::ModuleExpr {
+        kind: ast::ModuleExprKind::Link(Box::new(link)),
+        span: body.span,
+    })
 }
