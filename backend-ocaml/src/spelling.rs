@@ -105,7 +105,9 @@ pub fn string(bytes: &[u8]) -> String {
             if char.is_alphanumeric() {
                 text.push(char);
             } else {
-                char.encode_utf8(&mut [0; 4]).bytes().for_each(|byte| escape(byte, b'"', &mut text));
+                char.encode_utf8(&mut [0; 4])
+                    .bytes()
+                    .for_each(|byte| escape(byte, b'"', &mut text));
             }
         }
         chunk.invalid().iter().for_each(|&byte| escape(byte, b'"', &mut text));

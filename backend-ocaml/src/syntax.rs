@@ -132,6 +132,7 @@ pub struct TypeDeclaration {
     pub name: NameId,
     pub params: Vec<String>,
     pub manifest: Option<Ty>,
+    pub private: bool,
     pub shape: Shape,
     pub doc: Option<Rc<str>>,
 }

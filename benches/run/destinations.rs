@@ -21,7 +21,8 @@ pub fn run(settings: &Settings) -> Fallible<String> {
     for line in BUILD {
         bench.once(line)?;
     }
-    let mut rows = vec![["target", "destinations", "map, then reverse", "ratio"].map(String::from).into()];
+    let mut rows =
+        vec![["target", "destinations", "map, then reverse", "ratio"].map(String::from).into()];
     for target in ["Rust", "OCaml"] {
         let mut best = [f64::INFINITY; 2];
         for _ in 0..settings.runs {
@@ -33,7 +34,12 @@ pub fn run(settings: &Settings) -> Fallible<String> {
         }
         let [direct, reversed] = best;
         let ratio = format!("{:.2}", direct / reversed);
-        rows.push(vec![target.to_owned(), format!("{direct:.0} ms"), format!("{reversed:.0} ms"), ratio]);
+        rows.push(vec![
+            target.to_owned(),
+            format!("{direct:.0} ms"),
+            format!("{reversed:.0} ms"),
+            ratio,
+        ]);
     }
     Ok(table(&rows))
 }

@@ -66,10 +66,12 @@ and kind = Plain | Bundle of item list (** Sold together. *) | Timed of { until 
 
 type _ query = Count : int query | First : item option query
 
+type receipt = private { paid : price }
+
 exception Sold_out of id
 
 module Stock : sig
-  type 'a t
+  type +'a t
 
   (** Starts with nothing. *)
   val empty : 'a t
@@ -92,6 +94,7 @@ type price = int
 type item = { id : id; mutable cost : price; kind : kind }
 and kind = Plain | Bundle of item list | Timed of { until : price }
 type _ query = Count : int query | First : item option query
+type receipt = { paid : price }
 exception Sold_out of id
 external log : string -> unit = "ocaml:Host.log"
 module Stock = struct

@@ -5,7 +5,8 @@
 //! cast, whose type is a bare variable that the relaxed value restriction does generalise.
 
 use mortise_core::{
-    Expr, ExprKind, Field, Substitution, TyVar, Prim, Program, Row, Set, Stmt, Tables, Type, TypeDef, TypeId, TypeKind, builtin,
+    Expr, ExprKind, Field, Prim, Program, Row, Set, Stmt, Substitution, Tables, TyVar, Type,
+    TypeDef, TypeId, TypeKind, builtin,
 };
 
 use super::{Annotations, mentions, opens_types};
@@ -51,7 +52,9 @@ fn find_weak(tables: &Tables, stmt: &Stmt, found: &mut Annotations) {
 /// The type variables that stand for a polymorphic field's own in the type of its value.
 pub fn field_parameters(field: &Field, value: &Type) -> Vec<TyVar> {
     let mut instance = Substitution::default();
-    if !field.scheme.params.is_empty() { field.scheme.ty.match_instance(value, &mut instance); }
+    if !field.scheme.params.is_empty() {
+        field.scheme.ty.match_instance(value, &mut instance);
+    }
     let as_var = |param| match instance.get(param).map(Type::kind) {
         Some(&TypeKind::Var(var)) => Some(var),
         _ => None,

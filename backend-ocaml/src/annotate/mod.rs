@@ -48,14 +48,19 @@ pub fn annotations(program: &Program, dialect: Dialect) -> Annotations {
 
 /// Whether `test` holds of `ty` or of a type in it.
 pub fn mentions(ty: &Type, test: &dyn Fn(&Type) -> bool) -> bool {
-    fn search(ty: &Type, test: &dyn Fn(&Type) -> bool, depth: u32, seen: &mut Set<usize>) -> bool {
+    let mut found = false;
+    for_each_part(ty, &mut |part| found = found || test(part));
+    found
+}
+
+/// Visits `ty` and every type in it at least once, in time linear in its shared form.
+pub fn for_each_part(ty: &Type, visit: &mut dyn FnMut(&Type)) {
+    fn search(ty: &Type, visit: &mut dyn FnMut(&Type), depth: u32, seen: &mut Set<usize>) {
         // Only deep types can be much larger than their shared form.
-        if depth > 6 && !seen.insert(ty.address()) {
-            return false;
+        if depth <= 6 || seen.insert(ty.address()) {
+            visit(ty);
+            ty.for_each_child(|child| search(child, visit, depth + 1, seen));
         }
-        let mut found = test(ty);
-        ty.for_each_child(|child| found = found || search(child, test, depth + 1, seen));
-        found
     }
-    search(ty, test, 0, &mut Set::default())
+    search(ty, visit, 0, &mut Set::default());
 }

@@ -162,7 +162,9 @@ impl Search<'_> {
     /// Annotates the variable that `expr` is a part of, or else `expr` itself.
     fn show(&mut self, expr: &Expr) {
         match &expr.kind {
-            ExprKind::Var(var, args) if args.is_empty() && !self.tables[*var].origin.is_library() => {
+            ExprKind::Var(var, args)
+                if args.is_empty() && !self.tables[*var].origin.is_library() =>
+            {
                 self.found.binders.insert(*var);
                 self.evident.insert(*var);
             }
@@ -182,9 +184,12 @@ impl Search<'_> {
             }
             ExprKind::Prim(Prim::ArrayGet | Prim::ArraySub, args) => evident(&args[0]),
             ExprKind::Prim(Prim::ArrayMake, args) => evident(&args[1]),
-            ExprKind::Prim(prim, _) => {
-                prim.info().signature.rsplit('>').next().is_some_and(|result| !result.contains('\''))
-            }
+            ExprKind::Prim(prim, _) => prim
+                .info()
+                .signature
+                .rsplit('>')
+                .next()
+                .is_some_and(|result| !result.contains('\'')),
             ExprKind::Field(record, index) => {
                 let declared = self.tables.fields(&record.ty).get(*index);
                 declared.is_some_and(|field| is_ground(&field.scheme.ty)) || evident(record)

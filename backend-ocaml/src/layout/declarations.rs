@@ -34,11 +34,15 @@ impl<'a> Layout<'a> {
             }
             Ty::Tuple(parts) => (Level::Tuple, self.product(parts)),
             Ty::Arrow(..) => (Level::Arrow, self.arrows(ty).group()),
-            Ty::Variant(opening, tags, required) => (Level::Atom, self.row(opening, tags, required)),
+            Ty::Variant(opening, tags, required) => {
+                (Level::Atom, self.row(opening, tags, required))
+            }
             Ty::Alias(inner, name) => {
                 (Level::Atom, self.parenthesised(self.ty(inner) + " as " + self.owned(name)))
             }
-            Ty::Forall(vars, body) => (Level::Arrow, self.owned(vars.join(" ")) + ". " + self.ty(body)),
+            Ty::Forall(vars, body) => {
+                (Level::Arrow, self.owned(vars.join(" ")) + ". " + self.ty(body))
+            }
             Ty::Abstract(names, body) => {
                 (Level::Arrow, self.text("type") + self.words(names) + ". " + self.ty(body))
             }
@@ -90,7 +94,9 @@ impl<'a> Layout<'a> {
         let tags = self.arena.intersperse(tags, self.arena.line() + "| ");
         let bound = if required.is_empty() { "" } else { " >" };
         let required = required.iter().map(|&name| self.text(" `") + self.label(name));
-        (self.text(opening) + " " + tags + bound + self.arena.concat(required) + " ]").group()
+        (self.text(opening) + " " + tags + bound + self.arena.concat(required) + " ]")
+            .align()
+            .group()
     }
 
     pub(super) fn type_declarations(&self, group: &[TypeDeclaration]) -> Doc<'a> {
@@ -105,26 +111,28 @@ impl<'a> Layout<'a> {
     fn type_declaration(&self, declaration: &TypeDeclaration) -> Doc<'a> {
         let params = declaration.params.iter().map(|param| self.owned(param)).collect();
         let mut doc = self.type_arguments(params) + self.name(declaration.name);
+        let equals = if declaration.private { " = private" } else { " =" };
         if let Some(manifest) = &declaration.manifest {
-            doc += self.text(" =") + self.hanging(self.ty(manifest)).group();
+            doc += self.text(equals) + self.hanging(self.ty(manifest)).group();
         }
         match &declaration.shape {
             Shape::Abstract => doc,
-            Shape::Extensible => doc + " = ..",
-            Shape::Record(fields) => doc + " = " + self.fields(fields),
-            Shape::Variant(constructors) if constructors.is_empty() => doc + " = |",
+            Shape::Extensible => doc + equals + " ..",
+            Shape::Record(fields) => doc + equals + " " + self.fields(fields),
+            Shape::Variant(constructors) if constructors.is_empty() => doc + equals + " |",
             Shape::Variant(constructors) => {
                 let constructors = constructors.iter().map(|each| self.constructor(each));
                 let first_bar = self.text("| ").flat_alt(self.arena.nil());
                 let rest = self.arena.intersperse(constructors, self.arena.line() + "| ");
-                doc + " =" + self.hanging(first_bar + rest).group()
+                doc + equals + self.hanging(first_bar + rest).group()
             }
         }
     }
 
     fn fields(&self, fields: &[Field]) -> Doc<'a> {
         let each = fields.iter().enumerate().map(|(index, field)| {
-            let name = self.text(if field.mutable { "mutable " } else { "" }) + self.name(field.name);
+            let name =
+                self.text(if field.mutable { "mutable " } else { "" }) + self.name(field.name);
             let end = match index + 1 == fields.len() {
                 true => self.text(";").flat_alt(self.arena.nil()),
                 false => self.text(";"),
@@ -167,11 +175,13 @@ impl<'a> Layout<'a> {
         ty: &Ty,
         hosts: &[String],
     ) -> Doc<'a> {
-        let declared = self.text(keyword) + " " + self.name(name) + " :" + self.hanging(self.ty(ty));
+        let declared =
+            self.text(keyword) + " " + self.name(name) + " :" + self.hanging(self.ty(ty));
         if hosts.is_empty() {
             return declared.group();
         }
-        let hosts: Vec<String> = hosts.iter().map(|host| spelling::string(host.as_bytes())).collect();
+        let hosts: Vec<String> =
+            hosts.iter().map(|host| spelling::string(host.as_bytes())).collect();
         (declared.group() + self.hanging(self.text("= ") + self.owned(hosts.join(" ")))).group()
     }
 
@@ -183,6 +193,7 @@ impl<'a> Layout<'a> {
     /// A comment that ends its line: the enclosing group cannot be flat.
     fn trailing_comment(&self, doc: &Option<Rc<str>>) -> Doc<'a> {
         let breaker = self.arena.nil().flat_alt(self.arena.hardline());
-        self.arena.concat(doc.iter().map(|doc| self.text("  ") + self.comment(doc) + breaker.clone()))
+        self.arena
+            .concat(doc.iter().map(|doc| self.text("  ") + self.comment(doc) + breaker.clone()))
     }
 }

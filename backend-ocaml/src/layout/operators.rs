@@ -109,7 +109,12 @@ impl<'a> Layout<'a> {
 
     pub(super) fn notated(&self, notation: &Notation) -> Doc<'a> {
         match *notation {
-            Notation::Infix(left, operator, right, [Level::Assignment | Level::Alias, tight, _]) => {
+            Notation::Infix(
+                left,
+                operator,
+                right,
+                [Level::Assignment | Level::Alias, tight, _],
+            ) => {
                 let left = self.operand(left, tight) + " " + operator;
                 (left + self.hanging(self.operand(right, Level::Or))).group()
             }

@@ -49,7 +49,9 @@ impl<'a> Layout<'a> {
     fn needs_parentheses(&self, term: &Term, needed: Level, follow: Follow) -> bool {
         let swallows = match term {
             Term::Function(_) | Term::Cases(..) => follow != Follow::Nothing,
-            Term::Block(..) | Term::Binder(..) => matches!(follow, Follow::Semicolon | Follow::Else),
+            Term::Block(..) | Term::Binder(..) => {
+                matches!(follow, Follow::Semicolon | Follow::Else)
+            }
             Term::If(..) => follow == Follow::Else,
             _ => false,
         };
@@ -88,7 +90,8 @@ impl<'a> Layout<'a> {
             }
             Term::List(items, None) => self.collection("[", items, "]"),
             Term::List(items, Some(tail)) => {
-                let parts = items.iter().chain([&**tail]).map(|part| self.operand(part, Level::Sum));
+                let parts =
+                    items.iter().chain([&**tail]).map(|part| self.operand(part, Level::Sum));
                 self.arena.intersperse(parts, self.arena.line() + ":: ").group()
             }
             Term::Array(items) => self.collection("[|", items, "|]"),
@@ -135,7 +138,9 @@ impl<'a> Layout<'a> {
     }
 
     fn looped(&self, head: Doc<'a>, body: &Term) -> Doc<'a> {
-        (head + self.hanging(self.enclosed(body)) + self.arena.line() + "done").group()
+        head + self.indented(self.arena.hardline() + self.enclosed(body))
+            + self.arena.hardline()
+            + "done"
     }
 
     fn ascribed(&self, term: &Term, ascription: Doc<'a>) -> Doc<'a> {
@@ -271,7 +276,9 @@ impl<'a> Layout<'a> {
         let mut head = self.text(keyword) + " " + self.operand(&binding.pattern, Level::Cons);
         let mut value = &binding.value;
         match (&binding.ty, &binding.pattern, value) {
-            (Some(ty), ..) => head += self.text(" :") + self.shifted(2, self.hanging(self.ty(ty))).group(),
+            (Some(ty), ..) => {
+                head += self.text(" :") + self.shifted(2, self.hanging(self.ty(ty))).group()
+            }
             (None, Term::Name(_), Term::Binder("fun", params, body)) => {
                 head += self.parameters(params);
                 value = body;

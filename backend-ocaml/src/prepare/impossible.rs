@@ -42,8 +42,7 @@ impl Remover<'_> {
     /// Turns the first `let` of a block that opens types into a match around the rest.
     fn open_by_matching(&self, expr: &mut Expr) {
         let ExprKind::Block(stmts, result) = &mut expr.kind else { return };
-        let opens =
-            |stmt: &Stmt| matches!(stmt, Stmt::Let(pattern, _) if opens_types(self.tables, pattern));
+        let opens = |stmt: &Stmt| matches!(stmt, Stmt::Let(pattern, _) if opens_types(self.tables, pattern));
         let Some(index) = stmts.iter().position(opens) else { return };
         let rest = Expr::block(stmts.split_off(index + 1), result.take());
         if let Some(Stmt::Let(pattern, value)) = stmts.pop() {

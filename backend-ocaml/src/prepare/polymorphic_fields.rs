@@ -14,7 +14,8 @@ pub fn name_expansive(tables: &mut Tables, record: &mut Expr) {
         return;
     }
     let mut stmts = Vec::new();
-    for (index, value) in fields.iter_mut().enumerate().rev().filter(|(_, value)| !value.is_atom()) {
+    for (index, value) in fields.iter_mut().enumerate().rev().filter(|(_, value)| !value.is_atom())
+    {
         let field = tables.fields(&record.ty)[index].clone();
         let params = field_parameters(&field, &value.ty);
         stmts.push(name(tables, value));

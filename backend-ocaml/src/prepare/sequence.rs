@@ -43,18 +43,26 @@ pub fn fix_order(tables: &mut Tables, expr: &mut Expr, dialect: Dialect) {
 /// Puts back into a matched tuple the components that the front end named to evaluate them from
 /// left to right. A match of one case is printed as a `let`, where that order does not hold.
 fn restore_tuple(tables: &Tables, block: &mut Expr) {
-let ExprKind::Block(stmts, result) = &mut block.kind else { return };
-while let Some(Stmt::Let(pattern, value)) = stmts.last_mut()
-&& let Some(var) = pattern.as_var().filter(|&var| tables[var].origin == Origin::Generated)
-&& let ExprKind::Match(subject, cases) = &mut result.kind
-&& let (ExprKind::Tuple(parts), [_, _, ..]) = (&mut subject.kind, &cases[..])
-&& let Some(index) = parts.iter().take_while(|part| part.is_atom()).position(|part| part.as_var() == Some(var))
-&& parts[index + 1..].iter().chain(cases.iter().flat_map(|case| case.guard.iter().chain([&case.body]))).all(|other| !scope::free_vars(tables, other).contains(&var))
-{
-parts[index] = value.take();
-stmts.pop();
-}
-if stmts.is_empty() { *block = result.take(); }
+    let ExprKind::Block(stmts, result) = &mut block.kind else { return };
+    while let Some(Stmt::Let(pattern, value)) = stmts.last_mut()
+        && let Some(var) = pattern.as_var().filter(|&var| tables[var].origin == Origin::Generated)
+        && let ExprKind::Match(subject, cases) = &mut result.kind
+        && let (ExprKind::Tuple(parts), [_, _, ..]) = (&mut subject.kind, &cases[..])
+        && let Some(index) = parts
+            .iter()
+            .take_while(|part| part.is_atom())
+            .position(|part| part.as_var() == Some(var))
+        && parts[index + 1..]
+            .iter()
+            .chain(cases.iter().flat_map(|case| case.guard.iter().chain([&case.body])))
+            .all(|other| !scope::free_vars(tables, other).contains(&var))
+    {
+        parts[index] = value.take();
+        stmts.pop();
+    }
+    if stmts.is_empty() {
+        *block = result.take();
+    }
 }
 
 fn goes_right_to_left(prim: Prim) -> bool {

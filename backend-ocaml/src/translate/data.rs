@@ -4,7 +4,7 @@
 //! which one is meant.
 
 use mortise_core::{
-    CtorId, Expr, ExprKind, Literal, Prim, Symbol, Type, TypeDef, TypeId,  VarId, builtin,
+    CtorId, Expr, ExprKind, Literal, Prim, Symbol, Type, TypeDef, TypeId, VarId, builtin,
 };
 
 use super::Translator;
@@ -155,8 +155,7 @@ impl Translator<'_> {
             || fields.iter().enumerate().filter_map(|(index, value)| copied_from(index, value));
         let base = sources().find(|base| base.ty == *ty)?.as_var()?;
         let copied = sources().filter(|source| source.as_var() == Some(base)).count();
-        let plain =
-            self.dialect != Dialect::Core ;
+        let plain = self.dialect != Dialect::Core;
         (plain && copied < fields.len()).then_some(base)
     }
 

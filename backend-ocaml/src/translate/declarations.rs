@@ -55,7 +55,14 @@ impl Translator<'_> {
             TypeDef::Extensible => Shape::Extensible,
             TypeDef::Opaque | TypeDef::InlineRecord(..) | TypeDef::Alias(_) => Shape::Abstract,
         };
-        TypeDeclaration { name: self.types[&id], params, manifest: None, shape, doc: None }
+        TypeDeclaration {
+            name: self.types[&id],
+            params,
+            manifest: None,
+            private: false,
+            shape,
+            doc: None,
+        }
     }
 
     fn record_fields(&mut self, record: &Type, scope: &mut TypeScope) -> Vec<Field> {

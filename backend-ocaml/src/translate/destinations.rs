@@ -82,9 +82,14 @@ impl Translator<'_> {
             ExprKind::Tuple(parts) | ExprKind::Record(parts) => (parts, 0),
             ExprKind::Construct(ctor, args) => {
                 // An extension's block starts with its identity; an inline record has none of its own.
-                let first = usize::from(matches!(self.tables[*ctor].kind, CtorKind::Extension { .. }));
+                let first =
+                    usize::from(matches!(self.tables[*ctor].kind, CtorKind::Extension { .. }));
                 match &args[..] {
-                    [Expr { kind: ExprKind::Record(fields), ty, .. }] if self.is_inline_record(ty) => (fields, first),
+                    [Expr { kind: ExprKind::Record(fields), ty, .. }]
+                        if self.is_inline_record(ty) =>
+                    {
+                        (fields, first)
+                    }
                     _ => (args, first),
                 }
             }

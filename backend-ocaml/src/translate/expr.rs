@@ -108,7 +108,6 @@ impl Translator<'_> {
         }
         let info = &self.tables[var];
         match (info.path.first().map(|unit| unit.as_str()), info.name.as_str()) {
-            
             (Some("Printexc"), "to_string_default") if info.origin.is_library() => {
                 self.support(Support::ExceptionNames, "to_string")
             }

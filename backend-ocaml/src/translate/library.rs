@@ -4,6 +4,7 @@
 
 use mortise_core::{
     CtorId, Export, ExportKind, Map, ModulePath, Program, Set, Tables, Type, TypeDef, TypeId,
+    Written,
 };
 
 use super::Translator;
@@ -23,10 +24,12 @@ pub enum Side {
 
 /// The text of the `.mli` file.
 pub fn interface(mut program: Program, options: &Options) -> String {
-for export in &program.exports {
-let mut written = export.components.iter().cloned();
-program.tables.components(&export.kind, &mut |ty| *ty = written.next().unwrap_or_else(|| ty.clone()));
-}
+    for export in &program.exports {
+        let mut written = export.written.components.iter().cloned();
+        program
+            .tables
+            .components(&export.kind, &mut |ty| *ty = written.next().unwrap_or_else(|| ty.clone()));
+    }
     let mut translator = Translator::new(&program.tables, Dialect::OCaml, Default::default());
     let exported = translator.exports(&program.exports, Side::Interface);
     let mut items = vec![Item::Verbatim(opening_comment(options.source_name))];
@@ -49,7 +52,7 @@ fn for_each_mention(tables: &Tables, export: &Export, visit: &mut dyn FnMut(Type
     let mut part = |ty: &Type| for_each_declared(tables, ty, visit);
     match export.kind {
         ExportKind::Value { ref scheme, .. } => part(&scheme.ty),
-        ExportKind::Type { hidden: true, .. } => {}
+        ExportKind::Type { hidden: true, .. } if !export.written.private => {}
         ExportKind::Type { id, .. } => tables.for_each_part(id, part),
         ExportKind::Extension(ctor) => {
             tables[ctor].args.iter().chain([&tables[ctor].result]).for_each(part)
@@ -112,7 +115,13 @@ impl Translator<'_> {
                         || info.origin.is_library();
                     let path = if clashes { ModulePath::default() } else { info.path.clone() };
                     let kind = ExportKind::Type { id, hidden: id != mortise_core::builtin::UR };
-                    added.push(Export { path, name: info.name, doc: None, kind, components: Vec::new() });
+                    added.push(Export {
+                        path,
+                        name: info.name,
+                        doc: None,
+                        kind,
+                        written: Written::default(),
+                    });
                 }
             });
         }
@@ -151,9 +160,10 @@ impl Translator<'_> {
         let mut declarations = Vec::new();
         for export in group {
             let ExportKind::Type { id, hidden } = export.kind else { continue };
+            let hidden = hidden && !export.written.private;
             let info = &self.tables[id];
             let scope = &mut TypeScope::named();
-            let params: Vec<String> =
+            let mut params: Vec<String> =
                 info.params.iter().map(|&param| self.type_var(param, scope)).collect();
             let manifest = match (&info.def, implemented.get(&id)) {
                 _ if hidden && side == Side::Interface => None,
@@ -169,11 +179,19 @@ impl Translator<'_> {
                 }),
             };
             let shape = if hidden { Shape::Abstract } else { self.type_declaration(id).shape };
+            if hidden && side == Side::Interface {
+                params
+                    .iter_mut()
+                    .zip(&export.written.variances)
+                    .for_each(|(param, mark)| param.insert_str(0, mark));
+            }
+            let private = export.written.private && side == Side::Interface;
             let doc = export.doc.clone().filter(|_| side == Side::Interface);
             declarations.push(TypeDeclaration {
                 name: self.types[&id],
                 params,
                 manifest,
+                private,
                 shape,
                 doc,
             });

@@ -3,11 +3,11 @@
 //! An annotation may say less than Core knows, but never more: a variable that is not locally
 //! abstract is `_`, and a row that is not exact stays free to grow or shrink.
 
-use mortise_core::{Label, Map, Row, Scheme, Symbol, TyVar, Type, TypeId, TypeKind, builtin};
+use mortise_core::{Label, Map, Row, Scheme, Set, Symbol, TyVar, Type, TypeId, TypeKind, builtin};
 
 use super::Translator;
 use super::support::Support;
-use crate::annotate::{is_exact, mentions};
+use crate::annotate::{for_each_part, is_exact, mentions};
 use crate::names::{Kind, NameId, Space};
 use crate::syntax::{Path, Ty};
 use crate::{Dialect, spelling};
@@ -20,6 +20,8 @@ pub struct TypeScope {
     /// The variables in order of appearance, if they are named rather than inferred.
     named: Option<Vec<TyVar>>,
     rows: Map<u32, String>,
+    /// The rows that are mentioned again, and so need a name.
+    repeated: Set<u32>,
     size: usize,
 }
 
@@ -29,7 +31,7 @@ impl TypeScope {
     }
 
     pub fn inferred() -> TypeScope {
-        TypeScope { named: None, rows: Map::default(), size: 0 }
+        TypeScope { named: None, rows: Map::default(), repeated: Set::default(), size: 0 }
     }
 }
 
@@ -109,6 +111,19 @@ impl Translator<'_> {
     }
 
     pub(super) fn ty(&mut self, ty: &Type, scope: &mut TypeScope) -> Ty {
+        for_each_part(ty, &mut |part| {
+            if let TypeKind::VariantAlias(alias) = part.kind() {
+                scope.repeated.insert(*alias);
+            }
+        });
+        self.part(ty, scope)
+    }
+
+    fn parts(&mut self, types: &[Type], scope: &mut TypeScope) -> Vec<Ty> {
+        types.iter().map(|ty| self.part(ty, scope)).collect()
+    }
+
+    fn part(&mut self, ty: &Type, scope: &mut TypeScope) -> Ty {
         let unknown = || Ty::Text("_".to_owned());
         scope.size += 1;
         match ty.kind() {
@@ -120,8 +135,8 @@ impl Translator<'_> {
             TypeKind::Data(..) if self.is_inline_record(ty) && self.dialect != Dialect::Core => {
                 unknown()
             }
-            TypeKind::Data(id, args) => Ty::Named(self.type_path(*id), self.tys(args, scope)),
-            TypeKind::Tuple(parts) => Ty::Tuple(self.tys(parts, scope)),
+            TypeKind::Data(id, args) => Ty::Named(self.type_path(*id), self.parts(args, scope)),
+            TypeKind::Tuple(parts) => Ty::Tuple(self.parts(parts, scope)),
             TypeKind::Arrow(arrow) => {
                 let param = match (arrow.label, arrow.param.as_data()) {
                     (Label::Optional(_), Some((builtin::OPTION, [content]))) => content,
@@ -131,7 +146,7 @@ impl Translator<'_> {
                 Ty::Arrow(
                     arrow.label,
                     sign,
-                    Box::new([self.ty(param, scope), self.ty(&arrow.result, scope)]),
+                    Box::new([self.part(param, scope), self.part(&arrow.result, scope)]),
                 )
             }
             TypeKind::Variant(row) => self.row(ty, row, scope),
@@ -150,8 +165,12 @@ impl Translator<'_> {
             TypeKind::Variant(row) => !is_exact(row),
             kind => matches!(kind, TypeKind::Var(_)),
         };
-        let alias =
-            row.alias.filter(|_| scope.named.is_some() || !mentions(ty, &varies)).map(|alias| {
+        let alias = row
+            .alias
+            .filter(|alias| {
+                scope.repeated.contains(alias) && (scope.named.is_some() || !mentions(ty, &varies))
+            })
+            .map(|alias| {
                 self.named_rows += 1;
                 let name = format!("'row{}", self.named_rows);
                 scope.rows.insert(alias, name.clone());
@@ -159,7 +178,7 @@ impl Translator<'_> {
             });
         let mut tags = Vec::new();
         for tag in &row.tags {
-            tags.push((tag.name, tag.payload.as_ref().map(|payload| self.ty(payload, scope))));
+            tags.push((tag.name, tag.payload.as_ref().map(|payload| self.part(payload, scope))));
         }
         let required = || row.tags.iter().filter(|tag| tag.required).map(|tag| tag.name).collect();
         let variant = match (row.open, is_exact(row)) {

@@ -124,8 +124,17 @@ pub struct Export {
     pub name: Symbol,
     pub doc: Option<Rc<str>>,
     pub kind: ExportKind,
-    /// For a type or an extension, its [`Tables::components`] over the exported aliases.
+    pub written: Written,
+}
+
+/// What the interface says of a type or an extension, beyond its definition.
+#[derive(Clone, Debug, Default)]
+pub struct Written {
+    /// Its [`Tables::components`], over the exported aliases.
     pub components: Vec<Type>,
+    pub private: bool,
+    /// For each parameter of an abstract type, a mark such as `+` or `!`, or nothing.
+    pub variances: Vec<String>,
 }
 
 #[derive(Clone, Debug)]

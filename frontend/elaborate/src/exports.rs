@@ -4,9 +4,9 @@
 //! abstract types, for the host to see; the implementation's gives the types of the definitions.
 
 use mortise_core::check::Equations;
-use mortise_core::{Substitution, 
-    CtorId, Export, ExportKind, ModulePath, Origin, Scheme, Stmt, Symbol, TyVar, Type, TypeDef,
-    TypeId, TypeInfo, TypeKind, substitution,
+use mortise_core::{
+    CtorId, Export, ExportKind, ModulePath, Origin, Scheme, Stmt, Substitution, Symbol, TyVar,
+    Type, TypeDef, TypeId, TypeInfo, TypeKind, Written, substitution,
 };
 use mortise_typing::decl::{
     self, Doc, ExtensionDecl, FunctorType, ModuleType, TypeDecl, ValueDecl,
@@ -15,10 +15,10 @@ use mortise_typing::env::Namespace;
 use mortise_typing::typed_module::Unit;
 
 use crate::context::Place;
-use crate::{Elaborator, Inferred};
 use crate::env::{Binding, Identity, Module, StructureId, TypeRef, Value};
 use crate::modules::Supplier;
 use crate::types::TypeEntry;
+use crate::{Elaborator, Inferred};
 
 struct Exporter {
     root: Module,
@@ -29,7 +29,8 @@ struct Exporter {
 
 impl Elaborator<'_> {
     pub(crate) fn exports(&mut self, unit: &Unit, root: StructureId) -> Vec<Export> {
-        let mut exporter = Exporter { root: Module::Structure(root), exports: Vec::new(), written: Vec::new() };
+        let mut exporter =
+            Exporter { root: Module::Structure(root), exports: Vec::new(), written: Vec::new() };
         self.realise(
             &ModuleType::Signature(unit.signature.clone()),
             self.env[root].identity,
@@ -37,8 +38,9 @@ impl Elaborator<'_> {
         );
         for (index, place, written) in exporter.written {
             let export = &mut exporter.exports[index];
-            self.tables.components(&export.kind, &mut |ty| export.components.push(ty.clone()));
-            for (component, written) in export.components.iter_mut().zip(written) {
+            self.tables
+                .components(&export.kind, &mut |ty| export.written.components.push(ty.clone()));
+            for (component, written) in export.written.components.iter_mut().zip(written) {
                 self.within(place.clone(), |this| this.restore_aliases(component, written));
             }
         }
@@ -73,7 +75,15 @@ impl Elaborator<'_> {
 impl Exporter {
     fn add(&mut self, names: &[Symbol], doc: &Doc, kind: ExportKind) {
         if let [path @ .., name] = names {
-            self.exports.push(Export { path: path.into(), name: *name, doc: doc.clone(), kind, components: Vec::new() }); } }
+            self.exports.push(Export {
+                path: path.into(),
+                name: *name,
+                doc: doc.clone(),
+                kind,
+                written: Written::default(),
+            });
+        }
+    }
 
     /// Notes how the interface writes the components of the last export.
     fn note_written(&mut self, elaborator: &Elaborator, written: Vec<Inferred>) {
@@ -122,11 +132,28 @@ impl Supplier for Exporter {
             });
         let hidden = decl.private || is_abstract && !is_abbreviation;
         self.add(names, &decl.doc, ExportKind::Type { id, hidden });
-self.note_written(elaborator, match &decl.kind {
-decl::TypeKind::Record(fields) => fields.iter().map(|field| field.ty).collect(),
-decl::TypeKind::Variant(ctors) => ctors.iter().flat_map(arguments).collect(),
-decl::TypeKind::Abstract | decl::TypeKind::Open => Vec::new(),
-});
+        if let Some(export) = self.exports.last_mut() {
+            export.written.private = decl.private;
+            export.written.variances = decl.variance.iter().map(variance_mark).collect();
+        }
+        let written = match &decl.kind {
+            decl::TypeKind::Record(fields) => {
+                if let TypeDef::Record(own) = &mut elaborator.tables[id].def {
+                    own.iter_mut()
+                        .zip(fields)
+                        .for_each(|(own, field)| own.doc.clone_from(&field.doc));
+                }
+                fields.iter().map(|field| field.ty).collect()
+            }
+            decl::TypeKind::Variant(ctors) => {
+                for (own, ctor) in elaborator.tables[id].ctors().to_vec().into_iter().zip(ctors) {
+                    elaborator.tables[own].doc.clone_from(&ctor.doc);
+                }
+                ctors.iter().flat_map(arguments).collect()
+            }
+            decl::TypeKind::Abstract | decl::TypeKind::Open => Vec::new(),
+        };
+        self.note_written(elaborator, written);
         Some(elaborator.env.add_type(TypeEntry::Data(id)))
     }
 
@@ -168,7 +195,7 @@ decl::TypeKind::Abstract | decl::TypeKind::Open => Vec::new(),
             return None;
         };
         self.add(names, &decl.constructor.doc, ExportKind::Extension(ctor));
-self.note_written(elaborator, arguments(&decl.constructor));
+        self.note_written(elaborator, arguments(&decl.constructor));
         Some(ctor)
     }
 
@@ -189,11 +216,20 @@ self.note_written(elaborator, arguments(&decl.constructor));
     }
 }
 
-fn arguments(ctor: &decl::ConstructorDecl) -> Vec<Inferred> {
-match &ctor.args {
-decl::ConstructorArgs::Tuple(types) => types.clone(),
-decl::ConstructorArgs::Record(fields) => fields.iter().map(|field| field.ty).collect(),
+fn variance_mark(variance: &decl::Variance) -> String {
+    let sign = match (variance.positive, variance.negative) {
+        (true, false) => "+",
+        (false, true) => "-",
+        _ => "",
+    };
+    format!("{sign}{}", if variance.injective { "!" } else { "" })
 }
+
+fn arguments(ctor: &decl::ConstructorDecl) -> Vec<Inferred> {
+    match &ctor.args {
+        decl::ConstructorArgs::Tuple(types) => types.clone(),
+        decl::ConstructorArgs::Record(fields) => fields.iter().map(|field| field.ty).collect(),
+    }
 }
 
 /// `scheme` over the parameters of the user's variable that `used` names, if the interface makes

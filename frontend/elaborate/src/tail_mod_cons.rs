@@ -6,8 +6,8 @@
 //! arguments hold such a call, the one marked `[@tailcall]` gets the tail call, or else the last.
 
 use mortise_core::{
-    Arrow, Case, Expr, ExprKind, Label, Map, Origin, Pattern, Prim, Program, Refresher, Stmt, Symbol,
-    Tables, Type, TypeKind, VarId,
+    Arrow, Case, Expr, ExprKind, Label, Map, Origin, Pattern, Prim, Program, Refresher, Stmt,
+    Symbol, Tables, Type, TypeKind, VarId,
 };
 
 pub fn lower(program: &mut Program) {
@@ -25,7 +25,10 @@ struct Twin {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Calls { Marked, Any }
+enum Calls {
+    Marked,
+    Any,
+}
 
 struct Lowering<'a> {
     tables: &'a mut Tables,
@@ -54,7 +57,9 @@ impl Lowering<'_> {
         let mut twins: Vec<(VarId, Expr)> =
             bindings.iter().filter_map(|(var, value)| self.copy(*var, value)).collect();
         for (var, value) in bindings.iter_mut() {
-            if let (true, ExprKind::Lambda(_, body)) = (self.twins.contains_key(var), &mut value.kind) {
+            if let (true, ExprKind::Lambda(_, body)) =
+                (self.twins.contains_key(var), &mut value.kind)
+            {
                 self.direct(body);
             }
         }
@@ -108,7 +113,10 @@ impl Lowering<'_> {
     /// Makes `expr` write its value to `dest`, and give `()`.
     fn write_to(&mut self, dest: VarId, expr: &mut Expr) {
         let target = Expr::var(self.tables, dest, expr.span);
-        if is_nest(expr) && let Some(mut call) = self.cut(expr, Calls::Marked).or_else(|| self.cut(expr, Calls::Any)) {
+        if is_nest(expr)
+            && let Some(mut call) =
+                self.cut(expr, Calls::Marked).or_else(|| self.cut(expr, Calls::Any))
+        {
             let hole = Type::dest(call.ty.clone());
             let rest = self.tables.temporary("rest", hole.clone());
             let opened = fill(target, expr.take(), hole);
@@ -151,7 +159,9 @@ impl Lowering<'_> {
     }
 
     fn ends_in_call(&self, expr: &mut Expr, calls: Calls) -> bool {
-        self.twin_called(expr).is_some() && (calls == Calls::Any || self.tables.tail_calls.contains(&expr.span)) || tails_mut(expr).into_iter().any(|tail| self.ends_in_call(tail, calls))
+        self.twin_called(expr).is_some()
+            && (calls == Calls::Any || self.tables.tail_calls.contains(&expr.span))
+            || tails_mut(expr).into_iter().any(|tail| self.ends_in_call(tail, calls))
     }
 
     fn twin_called(&self, expr: &Expr) -> Option<Twin> {
@@ -176,9 +186,12 @@ fn tails_mut(expr: &mut Expr) -> Vec<&mut Expr> {
         ExprKind::Block(_, result) => vec![result],
         ExprKind::If(_, yes, no) => vec![yes, no],
         ExprKind::Match(_, cases) => cases.iter_mut().map(|case| &mut case.body).collect(),
-        ExprKind::Try(guarded) => {
-            guarded.cases.iter_mut().chain(&mut guarded.handlers).map(|case| &mut case.body).collect()
-        }
+        ExprKind::Try(guarded) => guarded
+            .cases
+            .iter_mut()
+            .chain(&mut guarded.handlers)
+            .map(|case| &mut case.body)
+            .collect(),
         ExprKind::Tuple(parts) | ExprKind::Construct(_, parts) | ExprKind::Record(parts) => {
             parts.iter_mut().collect()
         }
@@ -190,8 +203,15 @@ fn tails_mut(expr: &mut Expr) -> Vec<&mut Expr> {
 /// `a -> ... -> r dest -o unit`, from `a -> ... -> r` with `arity` parameters.
 fn with_destination(ty: &Type, arity: usize) -> Type {
     let arrow = match ty.as_arrow() {
-        Some(arrow) if arity > 0 => Arrow { result: with_destination(&arrow.result, arity - 1), ..arrow.clone() },
-        _ => Arrow { label: Label::None, linear: true, param: Type::dest(ty.clone()), result: Type::unit() },
+        Some(arrow) if arity > 0 => {
+            Arrow { result: with_destination(&arrow.result, arity - 1), ..arrow.clone() }
+        }
+        _ => Arrow {
+            label: Label::None,
+            linear: true,
+            param: Type::dest(ty.clone()),
+            result: Type::unit(),
+        },
     };
     Type::new(TypeKind::Arrow(arrow))
 }

@@ -18,7 +18,8 @@ fn file_of<'a>(programs: impl IntoIterator<Item = &'a Program>) -> String {
 /// `DESTINATION_BATCHES` sets how many hundreds of programs are tried.
 #[test]
 fn no_accepted_program_reads_a_hole_or_fills_one_twice() {
-    let count = std::env::var("DESTINATION_BATCHES").map_or(6, |text| text.parse().expect("a number"));
+    let count =
+        std::env::var("DESTINATION_BATCHES").map_or(6, |text| text.parse().expect("a number"));
     check_all(&(0..count).collect::<Vec<u64>>(), |batch| judge(100 * batch..100 * (batch + 1)));
 }
 
@@ -28,13 +29,18 @@ fn judge(seeds: Range<u64>) {
     let errors = project.mortise(&["check", "--message-format", "short", "all.mor"]).errors();
     let mut rejected = BTreeSet::new();
     for error in errors.lines().filter(|line| line.contains(": error")) {
-        let line: usize = error.split(':').nth(1).and_then(|line| line.parse().ok()).expect("a line");
+        let line: usize =
+            error.split(':').nth(1).and_then(|line| line.parse().ok()).expect("a line");
         let Program { text, is_near_miss } = &programs[line - 2];
         assert!(*is_near_miss && error.contains("error[linear]"), "{error}\n{text}");
         rejected.insert(line - 2);
     }
-    let accepted: Vec<&Program> =
-        programs.iter().enumerate().filter(|(index, _)| !rejected.contains(index)).map(|(_, program)| program).collect();
+    let accepted: Vec<&Program> = programs
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| !rejected.contains(index))
+        .map(|(_, program)| program)
+        .collect();
     assert!(rejected.len() > programs.len() / 5, "too few near misses");
     project.write("accepted.mor", file_of(accepted) + "let () = print_string \"sound\"");
     assert_eq!(project.mortise(&["run", "accepted.mor"]).output(), "sound");
@@ -69,19 +75,25 @@ fn the_examples_pass_their_test() {
 fn assert_clean_under_valgrind(case: &str) {
     let project = Project::empty();
     let source = repository(&format!("tests/cases/destinations/{case}.mor"));
-    project.write("main.rs", project.mortise(&["emit", "--to", "rust", &source.to_string_lossy()]).output());
+    project.write(
+        "main.rs",
+        project.mortise(&["emit", "--to", "rust", &source.to_string_lossy()]).output(),
+    );
     let ran = project.shell(
         "rustc --edition 2021 --cfg mortise_system_allocator main.rs && \
          valgrind -q --error-exitcode=9 --leak-check=full ./main",
     );
-    let expected = std::fs::read_to_string(source.with_extension("out")).expect("an expected output");
+    let expected =
+        std::fs::read_to_string(source.with_extension("out")).expect("an expected output");
     assert_eq!(ran.output(), expected);
 }
 
 #[test]
 fn some_cases_are_clean_under_valgrind() {
     if have(&["valgrind"]) {
-        check_all(&["every_fill", "outer_into_inner", "raising_branches"], |case| assert_clean_under_valgrind(case));
+        check_all(&["every_fill", "outer_into_inner", "raising_branches"], |case| {
+            assert_clean_under_valgrind(case)
+        });
     }
 }
 

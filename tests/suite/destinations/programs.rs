@@ -100,14 +100,21 @@ impl Writer {
 
     fn work(&mut self, mut duties: Vec<Duty>, fuel: u32) -> String {
         if duties.is_empty() || fuel == 0 {
-            return format!("({}())", duties.iter().map(|duty| duty.done() + "; ").collect::<String>());
+            return format!(
+                "({}())",
+                duties.iter().map(|duty| duty.done() + "; ").collect::<String>()
+            );
         }
         self.rng.shuffle(&mut duties);
         if self.may_slip && !self.slipped && self.rng.u8(..3) == 0 {
             self.slipped = true;
             return format!("({})", self.wrong_step(duties, fuel - 1));
         }
-        let step = if self.rng.bool() { self.one_duty(duties, fuel - 1) } else { self.control(duties, fuel - 1) };
+        let step = if self.rng.bool() {
+            self.one_duty(duties, fuel - 1)
+        } else {
+            self.control(duties, fuel - 1)
+        };
         format!("({step})")
     }
 
@@ -119,16 +126,23 @@ impl Writer {
             (_, 0) => (format!("let {new} = pass {old} in"), vec![duty.renamed(&new)]),
             (_, 1) => {
                 let body = format!("let a, b = i <| (_, _) in b <| {old}; a <| 2");
-                (format!("let {other}, {new} = alloc i -> {body} in read ({other} + 1);"), vec![duty.renamed(&new)])
+                (
+                    format!("let {other}, {new} = alloc i -> {body} in read ({other} + 1);"),
+                    vec![duty.renamed(&new)],
+                )
             }
             (Duty::Fill(_, data), 2) => (format!("put {old} ({});", value(data)), vec![]),
-            (Duty::Fill(_, Data::Pair(left, right)), _) => {
-                (format!("let {new}, {other} = {old} <| (_, _) in"), vec![fill(&new, left), fill(&other, right)])
+            (Duty::Fill(_, Data::Pair(left, right)), _) => (
+                format!("let {new}, {other} = {old} <| (_, _) in"),
+                vec![fill(&new, left), fill(&other, right)],
+            ),
+            (Duty::Fill(_, list @ Data::List(item)), _) => (
+                format!("let {new}, {other} = {old} <| _ :: _ in"),
+                vec![fill(&new, item), fill(&other, list)],
+            ),
+            (Duty::Fill(_, Data::Ur(inner)), _) => {
+                (format!("let {new} = {old} <| Ur _ in"), vec![fill(&new, inner)])
             }
-            (Duty::Fill(_, list @ Data::List(item)), _) => {
-                (format!("let {new}, {other} = {old} <| _ :: _ in"), vec![fill(&new, item), fill(&other, list)])
-            }
-            (Duty::Fill(_, Data::Ur(inner)), _) => (format!("let {new} = {old} <| Ur _ in"), vec![fill(&new, inner)]),
             (Duty::Call(_), 3..6) => (format!("run {old};"), vec![]),
             _ => (duty.done() + ";", vec![]),
         };
@@ -139,13 +153,21 @@ impl Writer {
     fn control(&mut self, mut duties: Vec<Duty>, fuel: u32) -> String {
         let choice = self.rng.u8(..6);
         if choice < 2 {
-            let other = if choice == 0 { self.work(duties.clone(), fuel / 2) } else { "raise Exit".to_owned() };
+            let other = if choice == 0 {
+                self.work(duties.clone(), fuel / 2)
+            } else {
+                "raise Exit".to_owned()
+            };
             return format!("if flip () then {} else {other}", self.work(duties, fuel));
         }
         let some = duties.split_off(self.rng.usize(..duties.len()));
         let step = match choice {
             2 => self.alloc(some, fuel) + ";",
-            3 => format!("(try {} with Exit -> ()); {};", self.alloc(Vec::new(), fuel / 2), self.work(some, fuel)),
+            3 => format!(
+                "(try {} with Exit -> ()); {};",
+                self.alloc(Vec::new(), fuel / 2),
+                self.work(some, fuel)
+            ),
             _ => {
                 let closure = self.name();
                 duties.push(Duty::Call(closure.clone()));
@@ -180,8 +202,13 @@ impl Writer {
             14 => format!("List.iter (fun c -> {copy}; {copy}) [ {old} ]"),
             15 => escape("o <| i", "c <| 1"),
             16 => escape("o <| (fun () -> i <| 1)", "c ()"),
-            17 => escape("let j = pass i in pass o <| Some j", "match c with Some c -> c <| 1 | None -> ()"),
-            18 => format!("{done}; let c, n = alloc i -> let a, b = i <| (_, _) in a <| b in read n; c <| 1"),
+            17 => escape(
+                "let j = pass i in pass o <| Some j",
+                "match c with Some c -> c <| 1 | None -> ()",
+            ),
+            18 => format!(
+                "{done}; let c, n = alloc i -> let a, b = i <| (_, _) in a <| b in read n; c <| 1"
+            ),
             // These only look wrong.
             19 => format!("if flip () then ({done}; raise Exit); {done}"),
             20 => format!("match ({old}, flip ()) with c, true -> {copy} | _ -> raise Exit"),

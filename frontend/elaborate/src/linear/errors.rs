@@ -9,7 +9,10 @@ pub enum Fault {
     /// With the other use.
     UsedTwice(Span),
     /// One path of `whole` does not make a use that another makes.
-    Forgotten { branch: Span, whole: Span },
+    Forgotten {
+        branch: Span,
+        whole: Span,
+    },
     Barred(Barrier),
     /// The value or pattern here, which the use makes linear, goes where it may not.
     Reaches(Span, Sink),
@@ -91,19 +94,26 @@ impl Checker<'_> {
             Reason::ComputedFrom(cause) if info.origin == Origin::Generated => {
                 return self.explain(cause.variable, diagnostic);
             }
-            Reason::Alloc => format!("{name} is this `alloc`'s destination, to be filled exactly once"),
+            Reason::Alloc => {
+                format!("{name} is this `alloc`'s destination, to be filled exactly once")
+            }
             Reason::Parameter => format!("{name} is linear, since its arrow is `-o`"),
             Reason::ComputedFrom(cause) => {
                 format!("{name} is linear, since it comes from {}", self.name(cause.variable))
             }
         };
-        if info.span == Span::NONE { diagnostic.note(reason) } else { diagnostic.label(info.span, reason) }
+        if info.span == Span::NONE {
+            diagnostic.note(reason)
+        } else {
+            diagnostic.label(info.span, reason)
+        }
     }
 }
 
 fn used_twice(name: &str, is_dest: bool, one: Span, other: Span) -> Diagnostic {
     let (first, second) = (one.min(other), one.max(other));
-    let diagnostic = error(second, format!("{name} is used twice, but a linear value can be used only once"));
+    let diagnostic =
+        error(second, format!("{name} is used twice, but a linear value can be used only once"));
     let diagnostic = match first == second {
         true => diagnostic.label(second, "this code occurs twice once macros are expanded"),
         false => diagnostic.label(first, "used here").label(second, "and again here"),
@@ -128,10 +138,26 @@ fn forgotten(name: &str, used: Span, branch: Span, whole: Span) -> Diagnostic {
 
 fn barred(name: &str, used: Span, barrier: Barrier) -> Diagnostic {
     let (place, why, help) = match barrier.place {
-        Place::Loop => ("a loop", "this may run any number of times", "write a recursive function that takes it by `-o`"),
-        Place::Lazy => ("`lazy`", "this may never be forced", "use a function, which has to be called exactly once"),
-        Place::Recursion => ("a local `let rec`", "this may run any number of times", "make it a parameter, taken by `-o`"),
-        Place::Guard => ("a guard", "this may fail, and another case be tried", "use it in the body of the case"),
+        Place::Loop => (
+            "a loop",
+            "this may run any number of times",
+            "write a recursive function that takes it by `-o`",
+        ),
+        Place::Lazy => (
+            "`lazy`",
+            "this may never be forced",
+            "use a function, which has to be called exactly once",
+        ),
+        Place::Recursion => (
+            "a local `let rec`",
+            "this may run any number of times",
+            "make it a parameter, taken by `-o`",
+        ),
+        Place::Guard => (
+            "a guard",
+            "this may fail, and another case be tried",
+            "use it in the body of the case",
+        ),
         Place::Try => (
             "a `try`, or a `match` with `exception` cases",
             "an exception could cut this short, and the program go on",
@@ -147,23 +173,31 @@ fn barred(name: &str, used: Span, barrier: Barrier) -> Diagnostic {
 fn reaches(subject: &str, span: Span, sink: Sink) -> Diagnostic {
     let fail = |what: &str| error(span, format!("{subject} {what}"));
     match sink {
-        Sink::Function(callee) => fail("is passed to an ordinary function, which might drop or copy it")
-            .label(callee, "this takes its argument by `->`")
-            .help("give the function a type with `-o`, as in `let f : t dest -o unit = fun d -> ...`"),
-        Sink::Holder(holder) => fail(&format!("is put in {holder}, where it could be dropped or copied"))
-            .help("a linear value can go in a tuple, or in an immutable constructor or record"),
+        Sink::Function(callee) => fail(
+            "is passed to an ordinary function, which might drop or copy it",
+        )
+        .label(callee, "this takes its argument by `->`")
+        .help("give the function a type with `-o`, as in `let f : t dest -o unit = fun d -> ...`"),
+        Sink::Holder(holder) => {
+            fail(&format!("is put in {holder}, where it could be dropped or copied"))
+                .help("a linear value can go in a tuple, or in an immutable constructor or record")
+        }
         Sink::Projection => fail("has one field taken from it, which drops the others")
             .help("take the record apart with a pattern that names every field"),
         Sink::Discarded => fail("is discarded").help("bind it with `let`, and use it exactly once"),
         Sink::Wildcard => fail("is dropped by this pattern")
             .help("name every linear part, and use each exactly once"),
         Sink::Alias => fail("is copied by `as`").help("name either the whole or its parts"),
-        Sink::UnknownDestination => fail("is stored in a destination whose `alloc` is not in sight")
-            .note(STORING_RULE)
-            .help("return the linear value instead of storing it"),
-        Sink::OlderDestination(alloc) => fail("is stored in a structure that is not younger than it")
-            .label(alloc, "the destination comes from this `alloc`")
-            .note(STORING_RULE)
-            .help("store destinations of an outer `alloc` in an inner one, never the reverse"),
+        Sink::UnknownDestination => {
+            fail("is stored in a destination whose `alloc` is not in sight")
+                .note(STORING_RULE)
+                .help("return the linear value instead of storing it")
+        }
+        Sink::OlderDestination(alloc) => {
+            fail("is stored in a structure that is not younger than it")
+                .label(alloc, "the destination comes from this `alloc`")
+                .note(STORING_RULE)
+                .help("store destinations of an outer `alloc` in an inner one, never the reverse")
+        }
     }
 }

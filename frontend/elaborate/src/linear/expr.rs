@@ -50,7 +50,10 @@ impl Checker<'_> {
                 args.iter().rev().for_each(|arg| self.unrestricted(arg, Sink::Function(expr.span)));
             }
             ExprKind::Array(items) => {
-                items.iter().rev().for_each(|item| self.unrestricted(item, Sink::Holder("an array")));
+                items
+                    .iter()
+                    .rev()
+                    .for_each(|item| self.unrestricted(item, Sink::Holder("an array")));
             }
             ExprKind::Field(record, _) => self.unrestricted(record, Sink::Projection),
             ExprKind::SetField(record, _, value) => {
@@ -72,7 +75,8 @@ impl Checker<'_> {
             }),
             ExprKind::Literal(_) | ExprKind::Format(..) | ExprKind::Gap | ExprKind::Staged(_) => {}
         }
-        let raises = matches!(expr.kind, ExprKind::Prim(Prim::Raise, _) | ExprKind::Staged(Staged::Hole));
+        let raises =
+            matches!(expr.kind, ExprKind::Prim(Prim::Raise, _) | ExprKind::Staged(Staged::Hole));
         Value { raises, ..Value::default() }
     }
 
@@ -115,7 +119,9 @@ impl Checker<'_> {
 
     fn function(&mut self, lambda: &Expr, params: &[VarId], body: &Expr) -> Value {
         let mark = self.mark();
-        for (&param, _) in params.iter().zip(linear_arrows(&lambda.ty)).filter(|&(_, linear)| linear) {
+        for (&param, _) in
+            params.iter().zip(linear_arrows(&lambda.ty)).filter(|&(_, linear)| linear)
+        {
             self.bind(param, Reason::Parameter, Source::Unknown);
         }
         let result = self.expr(body);
@@ -168,7 +174,9 @@ impl Checker<'_> {
     fn matching(&mut self, span: Span, subject: &Expr, cases: &[Case]) -> Value {
         let start = self.mark();
         let subject = self.expr(subject);
-        let branches = cases.iter().map(|case| self.branch(case.body.span, |this| this.case(case, &subject, start)));
+        let branches = cases
+            .iter()
+            .map(|case| self.branch(case.body.span, |this| this.case(case, &subject, start)));
         let branches = branches.collect();
         self.join(span, branches)
     }

@@ -33,7 +33,10 @@ impl Checker<'_> {
     fn store(&mut self, nest: &Expr, source: &Source, gaps: &mut Vec<Source>) {
         match nest.kind {
             ExprKind::Gap => gaps.push(source.clone()),
-            ExprKind::Tuple(_) | ExprKind::Construct(..) | ExprKind::List(..) | ExprKind::Record(_) => {
+            ExprKind::Tuple(_)
+            | ExprKind::Construct(..)
+            | ExprKind::List(..)
+            | ExprKind::Record(_) => {
                 for (part, holder) in parts(self.tables, nest).into_iter().rev() {
                     self.store(part, holder.map(Source::Barred).as_ref().unwrap_or(source), gaps);
                 }

@@ -134,7 +134,11 @@ impl<'a> Checker<'a> {
     }
 
     fn mark(&self) -> Mark {
-        Mark { variables: self.variables.len(), open: self.open.len(), mentions: self.mentions.len() }
+        Mark {
+            variables: self.variables.len(),
+            open: self.open.len(),
+            mentions: self.mentions.len(),
+        }
     }
 
     /// Makes `id` linear, unless its type is plain data.
@@ -143,7 +147,14 @@ impl<'a> Checker<'a> {
             return None;
         }
         let number = self.variables.len();
-        self.variables.push(Variable { id, reason, source, age: number, used_at: None, reported: false });
+        self.variables.push(Variable {
+            id,
+            reason,
+            source,
+            age: number,
+            used_at: None,
+            reported: false,
+        });
         self.numbers.insert(id, number);
         self.open.push(number);
         Some(number)

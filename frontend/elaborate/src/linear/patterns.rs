@@ -38,7 +38,13 @@ impl Checker<'_> {
         self.close(mark, result);
     }
 
-    fn linear_pattern(&mut self, pattern: &Pattern, cause: Use, source: &Source, dropped: &mut Vec<Dropped>) {
+    fn linear_pattern(
+        &mut self,
+        pattern: &Pattern,
+        cause: Use,
+        source: &Source,
+        dropped: &mut Vec<Dropped>,
+    ) {
         if self.plain.holds_of(&pattern.ty) {
             return;
         }
@@ -47,11 +53,15 @@ impl Checker<'_> {
             (PatternKind::Wild, _) => dropped.push(Dropped { cause, span: pattern.span }),
             // An earlier alternative of an or-pattern may have bound it.
             (PatternKind::Var(var), _) if self.numbers.contains_key(var) => {}
-            (PatternKind::Var(var), _) => _ = self.bind(*var, Reason::ComputedFrom(cause), source.clone()),
+            (PatternKind::Var(var), _) => {
+                _ = self.bind(*var, Reason::ComputedFrom(cause), source.clone())
+            }
             (PatternKind::Alias(inner, var), _) if matches!(inner.kind, PatternKind::Wild) => {
                 self.linear_pattern(&Pattern::var(self.tables, *var), cause, source, dropped);
             }
-            (PatternKind::Alias(..), _) => self.report(cause, Fault::Reaches(pattern.span, Sink::Alias)),
+            (PatternKind::Alias(..), _) => {
+                self.report(cause, Fault::Reaches(pattern.span, Sink::Alias))
+            }
             (PatternKind::Tuple(parts), Source::Tuple(sources)) => {
                 for (part, source) in parts.iter().zip(sources) {
                     if !matches!(source, Source::Unrestricted) {
@@ -59,7 +69,8 @@ impl Checker<'_> {
                     }
                 }
             }
-            _ => pattern.for_each_child(|part| self.linear_pattern(part, cause, &Source::Unknown, dropped)),
+            _ => pattern
+                .for_each_child(|part| self.linear_pattern(part, cause, &Source::Unknown, dropped)),
         }
     }
 }

@@ -15,7 +15,8 @@ impl<'a> PlainData<'a> {
 
     pub fn holds_of(&mut self, ty: &Type) -> bool {
         let mut named = Vec::new();
-        is_plain_outside(ty, &[], &mut named) && named.into_iter().all(|id| self.is_declared_plain(id))
+        is_plain_outside(ty, &[], &mut named)
+            && named.into_iter().all(|id| self.is_declared_plain(id))
     }
 
     /// Searches every definition that `root`'s leads to.
