@@ -105,7 +105,6 @@ pub(crate) fn compare_shapes(
         let ranks = Order::of_ranks(shape_rank(&ours), shape_rank(&theirs));
         let order = match (ours, theirs) {
             (Shape::Code(ours), Shape::Code(theirs)) => how.code(ours == theirs),
-            (Shape::Code(_), _) | (_, Shape::Code(_)) => Order::Functional,
             _ if !matches!(ranks, Order::Equal) => ranks,
             (Shape::Immediate(ours), Shape::Immediate(theirs))
             | (Shape::Identity(ours), Shape::Identity(theirs))
