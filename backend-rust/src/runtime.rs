@@ -195,7 +195,7 @@ fn add_pieces<'a>(text: &'a str, pieces: &mut Vec<Piece<'a>>) {
         ["tuple_value", width, ..] => add(text, Need::Tuple(width.parse().unwrap_or(0))),
         ["curried_arity", ..] => {
             let owner = add("", Need::All(vec!["Func"]));
-            add(text, Need::Member(owner, words[1..5].to_vec()))
+            add(text, Need::Member(owner, words[1..9].to_vec()))
         }
         ["scalar_value", ..] => add(text, Need::All(vec!["Structure", words[1]])),
         ["const", "_"] => add(text, Need::All(vec!["Convert"])),

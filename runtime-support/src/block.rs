@@ -5,8 +5,8 @@ use std::ops::Deref;
 use std::ptr::NonNull;
 
 use super::{
-    allocate_cell, count_of, fatal, free_cell, is_last_reference, placeholder_cell, release_cell,
-    retain,
+    allocate_cell, count_of, fatal, free_dead_cell, is_last_reference, placeholder_cell,
+    release_cell, retain,
 };
 
 pub struct Block<Head: 'static, T: 'static>(NonNull<BlockCell<Head, T>>);
@@ -101,7 +101,7 @@ impl<Head, T> Block<Head, T> {
             let len = (*cell.as_ptr()).len;
             cell.drop_in_place();
             std::ptr::slice_from_raw_parts_mut(Self::items(cell), len).drop_in_place();
-            free_cell(memory, Self::layout(len));
+            free_dead_cell(memory, Self::layout(len));
         }
     }
 

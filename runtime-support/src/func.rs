@@ -1,17 +1,23 @@
 //! Function values. `a -> b -> c` is `Func<A, Func<B, C>>`, and a closure that takes several
 //! arguments at once gets them at once from `call2` and its kin, with no partial application.
+//!
+//! A caller lends its closure, or at its last use gives it away (`call_once`, `tail_once`). A closure
+//! made by `once` then moves what it captured, if it is unique, and leaves nothing to do after its
+//! own tail call. One made by `new` only borrows, which is quicker if it is called many times.
 
 use std::alloc::Layout;
 use std::marker::PhantomData;
+use std::mem::{ManuallyDrop, transmute};
 use std::ptr::NonNull;
 
 use super::{
-    Comparison, Key, Order, Result, Shape, Structure, Value, allocate_cell, free_cell,
-    has_tail_room, is_last_reference, placeholder_cell, postpone, release_cell, retain, settle,
+    Comparison, Key, Order, Result, Shape, Structure, Value, allocate_cell, count_of, free_cell,
+    free_dead_cell, has_tail_room, is_last_reference, placeholder_cell, postpone, release_cell,
+    retain, settle,
 };
 
 #[repr(transparent)]
-pub struct Func<A, R>(NonNull<Closure<()>>, PhantomData<fn(A) -> R>);
+pub struct Func<A, R>(ClosurePointer, PhantomData<fn(A) -> R>);
 
 #[repr(C)]
 struct Closure<F> {
@@ -23,8 +29,9 @@ struct Closure<F> {
 /// The entry points take the closure and then the arguments, at the types of its `Func`.
 struct ClosureCode {
     arity: usize,
-    with_all: *const (),
-    with_one: *const (),
+    lend_all: *const (),
+    give_all: *const (),
+    lend_one: *const (),
     release: unsafe fn(NonNull<u8>),
 }
 
@@ -36,58 +43,28 @@ unsafe fn release_closure<F>(cell: NonNull<u8>) {
         // SAFETY: the count reached zero, so nothing else sees the cell.
         unsafe {
             cell.cast::<Closure<F>>().drop_in_place();
-            free_cell(cell, Layout::new::<Closure<F>>());
+            free_dead_cell(cell, Layout::new::<Closure<F>>());
         }
     }
     // SAFETY: the caller held the last reference.
     unsafe { release_cell(cell, drop_and_free::<F>) }
 }
 
-impl<A: Value, R: Value> Func<A, R> {
-    #[inline(always)]
-    pub fn new<F: Fn(A) -> Result<R> + 'static>(function: F) -> Self {
-        unsafe fn enter<A, R, F: Fn(A) -> Result<R>>(
-            closure: ClosurePointer,
-            argument: A,
-        ) -> Result<R> {
-            // SAFETY: this is the code of a closure that holds an `F`.
-            (unsafe { &closure.cast::<Closure<F>>().as_ref().captured })(argument)
+/// # Safety
+/// The closure holds an `F`, and the caller gives up a reference to it.
+#[inline(always)]
+unsafe fn take_captured<F: Clone>(closure: ClosurePointer) -> F {
+    let cell = closure.cast::<Closure<F>>();
+    // SAFETY: the caller's promise.
+    unsafe {
+        let count = count_of(cell);
+        if count.get() != 1 {
+            count.set(count.get() - 1);
+            return (*cell.as_ptr()).captured.clone();
         }
-        let code = &const {
-            let entry = enter::<A, R, F> as *const ();
-            ClosureCode {
-                arity: 1,
-                with_all: entry,
-                with_one: entry,
-                release: release_closure::<F>,
-            }
-        };
-        Self::allocate(code, function)
-    }
-
-    #[inline(always)]
-    pub fn call(&self, argument: A) -> Result<R> {
-        settle(self.enter(argument))
-    }
-
-    /// A call in tail position, whose outcome someone must [`settle`].
-    #[inline(always)]
-    pub fn tail(&self, argument: A) -> Result<R> {
-        if has_tail_room() {
-            return self.enter(argument);
-        }
-        let this = self.clone();
-        Err(postpone(move || this.enter(argument)))
-    }
-
-    #[inline(always)]
-    fn enter(&self, argument: A) -> Result<R> {
-        // SAFETY: every closure of this type has such an entry point.
-        unsafe {
-            std::mem::transmute::<*const (), unsafe fn(ClosurePointer, A) -> Result<R>>(
-                self.code().with_one,
-            )(self.0, argument)
-        }
+        let captured = cell.read().captured;
+        free_cell(cell.cast(), Layout::new::<Closure<F>>());
+        captured
     }
 }
 
@@ -107,76 +84,141 @@ impl<A, R> Func<A, R> {
     }
 }
 
-/// Adds one arity, in terms of the arity below it.
+/// Adds one arity. `$rest` is the type after the first argument, and `$fewer_*` are its methods.
 macro_rules! curried_arity {
-    ($new:ident $call:ident $tail:ident $enter:ident, $arity:literal, $fewer_new:ident $fewer_enter:ident,
-     $rest:ty, $($name:ident: $param:ident),*) => {
+    ($new:ident $once:ident $call:ident $call_once:ident $tail:ident $tail_once:ident $lend:ident $give:ident,
+     $arity:literal, $rest:ty $(, $fewer_new:ident $fewer_lend:ident, $($name:ident: $param:ident),*)?) => {
+        curried_arity!(@methods $new $once $call $call_once $tail $tail_once $lend $give, $arity, $rest,
+            [$($fewer_new $fewer_lend)?] $($($name: $param),*)?);
+    };
+    (@one $all:expr, [] $($unused:tt)*) => { $all };
+    (@one $all:expr, [$fewer_new:ident $fewer_lend:ident] $lend:ident, $rest:ty, $($name:ident: $param:ident),*) => {{
+        unsafe fn lend_one<A: Value, $($param: Value,)* R: Value>(closure: ClosurePointer, first: A) -> Result<$rest> {
+            // SAFETY: the caller keeps the closure live.
+            unsafe { retain(closure) };
+            let this: Func<A, $rest> = Func(closure, PhantomData);
+            Ok(Func::$fewer_new(move |$($name: $param),*| this.$lend(first.clone(), $($name),*)))
+        }
+        lend_one::<A, $($param,)* R> as *const ()
+    }};
+    (@steps $this:ident $first:ident, []) => {
+        // SAFETY: every closure of this type has such an entry point.
+        unsafe { transmute::<*const (), unsafe fn(ClosurePointer, A) -> Result<R>>($this.code().lend_one)($this.0, $first) }
+    };
+    (@steps $this:ident $first:ident, [$fewer_new:ident $fewer_lend:ident] $($name:ident)*) => {
+        $this.call($first)?.$fewer_lend($($name),*)
+    };
+    (@methods $new:ident $once:ident $call:ident $call_once:ident $tail:ident $tail_once:ident $lend:ident $give:ident,
+     $arity:literal, $rest:ty, $fewer:tt $($name:ident: $param:ident),*) => {
         impl<A: Value, $($param: Value,)* R: Value> Func<A, $rest> {
             #[inline(always)]
             pub fn $new<F: Fn(A, $($param),*) -> Result<R> + 'static>(function: F) -> Self {
-                unsafe fn with_all<A, $($param,)* R, F: Fn(A, $($param),*) -> Result<R>>(
+                unsafe fn lend<A, $($param,)* R, F: Fn(A, $($param),*) -> Result<R>>(
                     closure: ClosurePointer, first: A, $($name: $param),*
                 ) -> Result<R> {
                     // SAFETY: this is the code of a closure that holds an `F`.
                     (unsafe { &closure.cast::<Closure<F>>().as_ref().captured })(first, $($name),*)
                 }
-                unsafe fn with_one<A: Value, $($param: Value,)* R: Value>(closure: ClosurePointer, first: A) -> Result<$rest> {
-                    // SAFETY: the caller keeps the closure live.
-                    unsafe { retain(closure) };
-                    let this: Func<A, $rest> = Func(closure, PhantomData);
-                    Ok(Func::$fewer_new(move |$($name: $param),*| this.$enter(first.clone(), $($name),*)))
+                fn give<A: Value, $($param: Value,)* R: Value>(this: Func<A, $rest>, first: A, $($name: $param),*) -> Result<R> {
+                    this.$lend(first, $($name),*)
                 }
                 let code = &const {
-                    ClosureCode {
-                        arity: $arity,
-                        with_all: with_all::<A, $($param,)* R, F> as *const (),
-                        with_one: with_one::<A, $($param,)* R> as *const (),
-                        release: release_closure::<F>,
-                    }
+                    let (lend_all, give_all) = (lend::<A, $($param,)* R, F> as *const (), give::<A, $($param,)* R> as *const ());
+                    let lend_one = curried_arity!(@one lend_all, $fewer $lend, $rest, $($name: $param),*);
+                    ClosureCode { arity: $arity, lend_all, give_all, lend_one, release: release_closure::<F> }
+                };
+                Self::allocate(code, function)
+            }
+
+            #[inline(always)]
+            pub fn $once<F: FnOnce(A, $($param),*) -> Result<R> + Clone + 'static>(function: F) -> Self {
+                fn lend<A: Value, $($param: Value,)* R: Value>(closure: ClosurePointer, first: A, $($name: $param),*) -> Result<R> {
+                    Func::<A, $rest>::clone(&ManuallyDrop::new(Func(closure, PhantomData))).$give(first, $($name),*)
+                }
+                unsafe fn give<A, $($param,)* R, F: FnOnce(A, $($param),*) -> Result<R> + Clone>(
+                    closure: ClosurePointer, first: A, $($name: $param),*
+                ) -> Result<R> {
+                    // SAFETY: this is the code of a closure that holds an `F`, and it is ours.
+                    (unsafe { take_captured::<F>(closure) })(first, $($name),*)
+                }
+                let code = &const {
+                    let (lend_all, give_all) = (lend::<A, $($param,)* R> as *const (), give::<A, $($param,)* R, F> as *const ());
+                    let lend_one = curried_arity!(@one lend_all, $fewer $lend, $rest, $($name: $param),*);
+                    ClosureCode { arity: $arity, lend_all, give_all, lend_one, release: release_closure::<F> }
                 };
                 Self::allocate(code, function)
             }
 
             #[inline(always)]
             pub fn $call(&self, first: A, $($name: $param),*) -> Result<R> {
-                settle(self.$enter(first, $($name),*))
+                settle(self.$lend(first, $($name),*))
             }
 
+            #[inline(always)]
+            pub fn $call_once(self, first: A, $($name: $param),*) -> Result<R> {
+                settle(self.$give(first, $($name),*))
+            }
+
+            /// A call in tail position, whose outcome someone must [`settle`].
             #[inline(always)]
             pub fn $tail(&self, first: A, $($name: $param),*) -> Result<R> {
                 if has_tail_room() {
-                    return self.$enter(first, $($name),*);
+                    return self.$lend(first, $($name),*);
                 }
                 let this = self.clone();
-                Err(postpone(move || this.$enter(first, $($name),*)))
+                Err(postpone(move || this.$lend(first, $($name),*)))
             }
 
             #[inline(always)]
-            fn $enter(&self, first: A, $($name: $param),*) -> Result<R> {
-                #[inline(never)]
-                fn in_steps<A: Value, $($param: Value,)* R: Value>(
-                    this: &Func<A, $rest>, first: A, $($name: $param),*
-                ) -> Result<R> {
-                    this.call(first)?.$fewer_enter($($name),*)
+            pub fn $tail_once(self, first: A, $($name: $param),*) -> Result<R> {
+                if has_tail_room() {
+                    return self.$give(first, $($name),*);
+                }
+                Err(postpone(move || self.$give(first, $($name),*)))
+            }
+
+            #[inline(always)]
+            fn $lend(&self, first: A, $($name: $param),*) -> Result<R> {
+                #[inline]
+                fn in_steps<A: Value, $($param: Value,)* R: Value>(this: &Func<A, $rest>, first: A, $($name: $param),*) -> Result<R> {
+                    curried_arity!(@steps this first, $fewer $($name)*)
+                }
+                if $arity == 1 {
+                    return in_steps(self, first, $($name),*);
                 }
                 if self.code().arity != $arity {
-                    return in_steps(self, first, $($name),*);
+                    let closure = self.0;
+                    return rarely(move || in_steps::<A, $($param,)* R>(&ManuallyDrop::new(Func(closure, PhantomData)), first, $($name),*));
                 }
                 // SAFETY: a closure of this type and arity has such an entry point.
                 unsafe {
-                    std::mem::transmute::<*const (), unsafe fn(ClosurePointer, A, $($param),*) -> Result<R>>(
-                        self.code().with_all,
-                    )(self.0, first, $($name),*)
+                    transmute::<*const (), unsafe fn(ClosurePointer, A, $($param),*) -> Result<R>>(self.code().lend_all)(self.0, first, $($name),*)
                 }
+            }
+
+            #[inline(always)]
+            fn $give(self, first: A, $($name: $param),*) -> Result<R> {
+                if self.code().arity != $arity {
+                    return rarely(move || self.$lend(first, $($name),*));
+                }
+                // SAFETY: as above; a `Func` is passed as its pointer is.
+                unsafe { transmute::<*const (), unsafe fn(Self, A, $($param),*) -> Result<R>>(self.code().give_all)(self, first, $($name),*) }
             }
         }
     };
 }
 
-curried_arity!(new2 call2 tail2 enter2, 2, new enter, Func<B, R>, b: B);
-curried_arity!(new3 call3 tail3 enter3, 3, new2 enter2, Func<B, Func<C, R>>, b: B, c: C);
-curried_arity!(new4 call4 tail4 enter4, 4, new3 enter3, Func<B, Func<C, Func<D, R>>>, b: B, c: C, d: D);
-curried_arity!(new5 call5 tail5 enter5, 5, new4 enter4, Func<B, Func<C, Func<D, Func<E, R>>>>, b: B, c: C, d: D, e: E);
+/// Keeps a slow path out of its caller.
+#[inline(never)]
+fn rarely<R>(body: impl FnOnce() -> R) -> R {
+    body()
+}
+
+curried_arity!(new once call call_once tail tail_once lend give, 1, R);
+curried_arity!(new2 once2 call2 call2_once tail2 tail2_once lend2 give2, 2, Func<B, R>, new lend, b: B);
+curried_arity!(new3 once3 call3 call3_once tail3 tail3_once lend3 give3, 3, Func<B, Func<C, R>>, new2 lend2, b: B, c: C);
+curried_arity!(new4 once4 call4 call4_once tail4 tail4_once lend4 give4, 4, Func<B, Func<C, Func<D, R>>>, new3 lend3, b: B, c: C, d: D);
+curried_arity!(new5 once5 call5 call5_once tail5 tail5_once lend5 give5, 5, Func<B, Func<C, Func<D, Func<E, R>>>>, new4 lend4, b: B, c: C, d: D, e: E);
 
 impl<A, R> Clone for Func<A, R> {
     #[inline(always)]

@@ -1,8 +1,11 @@
 //! Memory for ML values: per-thread free lists of small cells, and freeing in bounded stack.
 //!
-//! A cell is freed on the thread that allocated it, since no pointer to one is `Send`. Pages are
-//! kept for reuse. Under `--cfg mortise_system_allocator` every cell is the system allocator's,
-//! so that valgrind can see it.
+//! A cell is freed on the thread that allocated it, since no pointer to one is `Send`. A cell that
+//! dies alone goes to the front of its list, and is the next one used. Those of a large structure
+//! are marked in their pages instead, and come back in order of address; otherwise the lists would
+//! become shuffled, and new structures scattered. Pages are never returned to the system.
+//!
+//! Under `--cfg mortise_system_allocator` every cell is the system allocator's, for valgrind.
 
 use std::alloc::Layout;
 use std::cell::Cell;
@@ -14,14 +17,31 @@ use super::fatal;
 const WORD: usize = 8;
 const LARGEST_CELL: usize = 256;
 const PAGE: usize = 32 * 1024;
+const CHUNK: usize = 32 * PAGE;
+/// A cell that is freed this deep in a release is part of a large structure.
+const BULK_DEPTH: usize = 8;
 /// Deeper than this, what is to be freed waits in a list.
 const RELEASE_DEPTH: usize = 40;
 
 /// Drops the contents of a dead cell, and frees it.
 pub(crate) type Release = unsafe fn(NonNull<u8>);
 
+/// The start of a page, whose cells all have one size.
+struct Page {
+    /// The next page of that size with marked cells.
+    next: *mut Page,
+    /// A bit for each element of `marks` that is not zero.
+    marked: u64,
+    /// A bit for each word at which a free cell starts that is in no list.
+    marks: [u64; PAGE / WORD / 64],
+}
+
 struct Heap {
+    /// By size in words, as is `marked_pages`.
     free: [Cell<*mut u8>; LARGEST_CELL / WORD + 1],
+    marked_pages: [Cell<*mut Page>; LARGEST_CELL / WORD + 1],
+    /// The next unused page, and how many there are.
+    spare_pages: Cell<(*mut u8, usize)>,
     release_depth: Cell<usize>,
     has_postponed: Cell<bool>,
     postponed: Cell<ManuallyDrop<Vec<(NonNull<u8>, Release)>>>,
@@ -34,6 +54,8 @@ thread_local! {
     static HEAP: Heap = const {
         Heap {
             free: [const { Cell::new(std::ptr::null_mut()) }; LARGEST_CELL / WORD + 1],
+            marked_pages: [const { Cell::new(std::ptr::null_mut()) }; LARGEST_CELL / WORD + 1],
+            spare_pages: Cell::new((std::ptr::null_mut(), 0)),
             release_depth: Cell::new(0),
             has_postponed: Cell::new(false),
             postponed: Cell::new(ManuallyDrop::new(Vec::new())),
@@ -64,7 +86,7 @@ pub(crate) fn allocate_cell(layout: Layout) -> NonNull<u8> {
     let list = &heap().free[words];
     let cell = match NonNull::new(list.get()) {
         Some(cell) => cell,
-        None => carve_page(words * WORD),
+        None => refill(words),
     };
     // SAFETY: a free cell starts with the address of the next one.
     list.set(unsafe { cell.cast::<*mut u8>().read() });
@@ -87,6 +109,27 @@ pub(crate) unsafe fn free_cell(cell: NonNull<u8>, layout: Layout) {
     }
 }
 
+/// As [`free_cell`], for a cell whose last reference was dropped.
+///
+/// # Safety
+/// As for `free_cell`.
+#[inline(always)]
+pub(crate) unsafe fn free_dead_cell(cell: NonNull<u8>, layout: Layout) {
+    // SAFETY: the caller gives the cell up. A small one lies in a page, which is aligned to its size.
+    unsafe {
+        if !is_small(layout) || heap().release_depth.get() < BULK_DEPTH {
+            return free_cell(cell, layout);
+        }
+        let offset = cell.addr().get() % PAGE;
+        let (page, word) = (cell.as_ptr().sub(offset).cast::<Page>(), offset / WORD);
+        if (*page).marked == 0 {
+            (*page).next = heap().marked_pages[layout.size().div_ceil(WORD)].replace(page);
+        }
+        (*page).marked |= 1 << (word / 64);
+        (*page).marks[word / 64] |= 1 << (word % 64);
+    }
+}
+
 /// What this thread's values hold from the system allocator, free cells included.
 pub fn heap_bytes() -> usize {
     heap().system_bytes.get()
@@ -99,23 +142,63 @@ fn allocate_from_system(layout: Layout) -> NonNull<u8> {
         .unwrap_or_else(|| fatal("exception Out_of_memory"))
 }
 
-/// A new page, as a list of free cells in order of address.
+/// A list of free cells in order of address: a page's marked ones, or all of a new page.
 #[cold]
 #[inline(never)]
-fn carve_page(size: usize) -> NonNull<u8> {
-    let page = allocate_from_system(Layout::new::<[u64; PAGE / WORD]>());
-    let mut offset = PAGE / size * size;
-    let mut next = std::ptr::null_mut();
-    while offset > 0 {
-        offset -= size;
-        // SAFETY: the cell is inside the page, and aligned since its size is in words.
-        unsafe {
-            let cell = page.as_ptr().add(offset);
-            cell.cast::<*mut u8>().write(next);
-            next = cell;
-        }
+fn refill(words: usize) -> NonNull<u8> {
+    let page = heap().marked_pages[words].get();
+    if page.is_null() {
+        return carve_page(words * WORD);
     }
-    page
+    let mut first = std::ptr::null_mut::<u8>();
+    let mut link = &raw mut first;
+    // SAFETY: a page is in this list only while it has a mark, and a mark is on a free cell.
+    unsafe {
+        heap().marked_pages[words].set((*page).next);
+        let mut marked = std::mem::take(&mut (*page).marked);
+        while marked != 0 {
+            let index = marked.trailing_zeros() as usize;
+            let mut marks = std::mem::take(&mut (*page).marks[index]);
+            while marks != 0 {
+                let cell =
+                    page.cast::<u8>().add((index * 64 + marks.trailing_zeros() as usize) * WORD);
+                link.write(cell);
+                link = cell.cast();
+                marks &= marks - 1;
+            }
+            marked &= marked - 1;
+        }
+        link.write(std::ptr::null_mut());
+        NonNull::new_unchecked(first)
+    }
+}
+
+fn carve_page(size: usize) -> NonNull<u8> {
+    let (mut page, mut spare) = heap().spare_pages.get();
+    if spare == 0 {
+        let chunk = allocate_from_system(Layout::new::<[u64; CHUNK / WORD]>()).as_ptr();
+        (page, spare) = (chunk.wrapping_add(chunk.addr().wrapping_neg() % PAGE), CHUNK / PAGE - 1);
+    }
+    heap().spare_pages.set((page.wrapping_add(PAGE), spare - 1));
+    let mut offset = size_of::<Page>() + (PAGE - size_of::<Page>()) / size * size;
+    let mut next = std::ptr::null_mut();
+    // SAFETY: the page is unused and inside its chunk. A cell is aligned, since its size is in words.
+    unsafe {
+        page.cast::<Page>().write_bytes(0, 1);
+        while offset > size_of::<Page>() {
+            offset -= size;
+            page.add(offset).cast::<*mut u8>().write(next);
+            next = page.add(offset);
+        }
+        NonNull::new_unchecked(next)
+    }
+}
+
+/// For the end of a program, when freeing would only take time.
+pub fn stop_freeing() {
+    if !cfg!(mortise_system_allocator) {
+        heap().release_depth.set(RELEASE_DEPTH);
+    }
 }
 
 /// Calls `release(cell)` before the outermost release under way returns.

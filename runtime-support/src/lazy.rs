@@ -16,8 +16,8 @@ enum LazyState<T> {
 
 impl<T: Value> Lazy<T> {
     #[inline]
-    pub fn new(compute: impl Fn() -> Result<T> + 'static) -> Lazy<T> {
-        Lazy(Rc::new(Mut::new(LazyState::Waiting(Func::new(move |()| compute())))))
+    pub fn new(compute: impl FnOnce() -> Result<T> + Clone + 'static) -> Lazy<T> {
+        Lazy(Rc::new(Mut::new(LazyState::Waiting(Func::once(move |()| compute())))))
     }
 
     #[inline]
@@ -49,7 +49,7 @@ impl<T: Value> Lazy<T> {
 
     fn compute(&self) -> Result<T> {
         let outcome = match self.0.replace(LazyState::Failed(LAZY_UNDEFINED.exn())) {
-            LazyState::Waiting(compute) => compute.call(()),
+            LazyState::Waiting(compute) => compute.call_once(()),
             LazyState::Failed(exn) => Err(exn),
             LazyState::Done(value) => Ok(value),
         };

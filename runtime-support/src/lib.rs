@@ -35,6 +35,7 @@ mod process;
 mod rc;
 mod shorthand;
 mod tail;
+mod widened;
 pub mod word;
 
 pub use any::*;
@@ -47,8 +48,8 @@ pub use exception::*;
 pub use fault::*;
 pub use func::*;
 pub use global::*;
-pub use heap::heap_bytes;
 use heap::*;
+pub use heap::{heap_bytes, stop_freeing};
 pub use host::*;
 pub use int::*;
 pub use knot::*;
@@ -62,6 +63,7 @@ pub use shorthand::*;
 pub use string::*;
 pub use tail::*;
 pub use value::*;
+pub use widened::*;
 
 /// The source that emitted Rust is given a part of. A macro comes before its uses.
 #[doc(hidden)]
@@ -82,6 +84,7 @@ pub const SOURCES: &[&str] = &[
     include_str!("global.rs"),
     include_str!("dest.rs"),
     include_str!("knot.rs"),
+    include_str!("widened.rs"),
     include_str!("derive.rs"),
     include_str!("shorthand.rs"),
     include_str!("compare.rs"),

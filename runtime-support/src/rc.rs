@@ -7,7 +7,8 @@ use std::ops::Deref;
 use std::ptr::NonNull;
 
 use super::{
-    allocate_cell, count_of, free_cell, is_last_reference, placeholder_cell, release_cell, retain,
+    allocate_cell, count_of, free_cell, free_dead_cell, is_last_reference, placeholder_cell,
+    release_cell, retain,
 };
 
 /// Like the standard `Rc` without weak references, over the thread's free lists. Dropping a chain
@@ -97,7 +98,7 @@ impl<T> Rc<T> {
             // SAFETY: the count reached zero, so nothing else sees the cell.
             unsafe {
                 cell.cast::<RcCell<T>>().drop_in_place();
-                free_cell(cell, Layout::new::<RcCell<T>>());
+                free_dead_cell(cell, Layout::new::<RcCell<T>>());
             }
         }
         // SAFETY: the caller held the last reference.

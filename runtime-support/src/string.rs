@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::cmp::Ordering;
 use std::ptr::NonNull;
 
-use super::{Fault, Int, allocate_cell, fatal, free_cell, int};
+use super::{Fault, Int, allocate_cell, fatal, free_dead_cell, int};
 
 pub struct Str(NonNull<StrLiteral<0>>);
 
@@ -194,7 +194,7 @@ impl Str {
     #[inline(never)]
     unsafe fn release(cell: NonNull<StrLiteral<0>>) {
         // SAFETY: the caller held the last reference.
-        unsafe { free_cell(cell.cast(), Str::layout((*cell.as_ptr()).len)) }
+        unsafe { free_dead_cell(cell.cast(), Str::layout((*cell.as_ptr()).len)) }
     }
 }
 

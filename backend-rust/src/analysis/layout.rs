@@ -21,6 +21,7 @@ pub struct Layout {
     /// The declared types in use, in order of declaration.
     pub types: Vec<TypeId>,
     boxed_ctors: Set<CtorId>,
+    widened_ctors: Set<CtorId>,
     unboxed_records: Set<TypeId>,
     copied: Set<TypeId>,
 }
@@ -47,10 +48,17 @@ impl Layout {
             unit.exports.iter().filter(|export| !matches!(export.kind, ExportKind::Value { .. }));
         declarations.for_each(|export| search.export(export));
         let types = search.finish();
-        let (boxed_ctors, unboxed_records) = Default::default();
+        let (boxed_ctors, widened_ctors, unboxed_records) = Default::default();
         let copied = Set::from_iter([unit.identity_type]);
         let parameters = Parameters::find(tables);
-        let layout = Layout { parameters, types: Vec::new(), boxed_ctors, unboxed_records, copied };
+        let layout = Layout {
+            parameters,
+            types: Vec::new(),
+            boxed_ctors,
+            widened_ctors,
+            unboxed_records,
+            copied,
+        };
         let mut decider = Decider { tables, in_cells, finished: Map::default(), layout };
         types.iter().for_each(|&id| _ = decider.decide(id));
         Layout { types, ..decider.layout }
@@ -59,6 +67,11 @@ impl Layout {
     /// Whether the constructor's arguments are in a cell of their own.
     pub fn is_boxed(&self, ctor: CtorId) -> bool {
         ctor == builtin::CONS || self.boxed_ctors.contains(&ctor)
+    }
+
+    /// Whether the constructor's argument is behind a `Deref`: boxed, or stretched to a word.
+    pub fn is_wrapped(&self, ctor: CtorId) -> bool {
+        self.is_boxed(ctor) || self.widened_ctors.contains(&ctor)
     }
 
     pub fn is_unboxed_record(&self, id: TypeId) -> bool {
@@ -139,6 +152,18 @@ impl Decider<'_> {
         let boxed = sizes.iter().filter(|(ctor, size)| *size > limit && !has_own_cell(*ctor));
         let boxed: Vec<CtorId> = boxed.map(|(ctor, _)| *ctor).collect();
         self.layout.boxed_ctors.extend(boxed);
+        if sizes.len() > 1 && limit.min(widest) == 1 {
+            let is_narrow = |ty: &Type| {
+                self.layout.is_copy(ty)
+                    && ![builtin::UNIT, builtin::INT, builtin::INT64, builtin::NATIVEINT]
+                        .into_iter()
+                        .any(|id| ty.is(id))
+            };
+            let narrow =
+                sizes.iter().filter(|(ctor, size)| *size == 1 && is_narrow(&tables[*ctor].args[0]));
+            let narrow: Vec<CtorId> = narrow.map(|(ctor, _)| *ctor).collect();
+            self.layout.widened_ctors.extend(narrow);
+        }
     }
 
     fn record(&mut self, id: TypeId, in_cell: bool) {

@@ -22,6 +22,8 @@ pub struct Ownership {
     owned: Vec<bool>,
     /// For each variable, the nodes of the places that it is passed to.
     destinations: Map<VarId, Vec<usize>>,
+    /// By their first parameter: the closures that take what they captured.
+    once: Set<VarId>,
 }
 
 impl Ownership {
@@ -33,7 +35,7 @@ impl Ownership {
             count += function.params.len();
         }
         let mut implications = Graph::with_nodes(count);
-        let mut destinations = Map::default();
+        let (mut destinations, mut once) = Default::default();
         let globals: Set<VarId> = unit.globals.iter().copied().collect();
         for (index, function) in unit.functions.iter().enumerate() {
             let source = |(at, &param)| {
@@ -45,19 +47,32 @@ impl Ownership {
                 first_param: &first_param,
                 implications: &mut implications,
                 destinations: &mut destinations,
+                summaries,
+                once: &mut once,
                 sources: function.params.iter().enumerate().map(source).collect(),
                 repeated: false,
             };
             walker.expr(&function.body, Some(ALWAYS));
+            for_each_tail(&function.body, &mut |tail| {
+                // A closure that we own can be given to its own tail call.
+                if let ExprKind::Apply(callee, _) = &tail.kind {
+                    walker.destinations.extend(callee.as_var().map(|var| (var, vec![ALWAYS])));
+                }
+            });
             if summaries.of_function(index).loops {
                 walker.next_iterations(index, &globals);
             }
         }
-        Ownership { first_param, owned: implications.reachable([ALWAYS]), destinations }
+        Ownership { first_param, owned: implications.reachable([ALWAYS]), destinations, once }
     }
 
     pub fn is_owned(&self, function: usize, param: usize) -> bool {
         self.owned[self.first_param[function] + param]
+    }
+
+    /// Whether this closure is expected to be called once, and so to move what it captured.
+    pub fn runs_once(&self, closure: &Expr) -> bool {
+        matches!(&closure.kind, ExprKind::Lambda(params, _) if self.once.contains(&params[0]))
     }
 
     /// Whether some use of `var` needs a value of its own.
@@ -82,6 +97,8 @@ struct Walker<'a> {
     first_param: &'a [usize],
     implications: &'a mut Graph,
     destinations: &'a mut Map<VarId, Vec<usize>>,
+    summaries: &'a Summaries,
+    once: &'a mut Set<VarId>,
     sources: Map<VarId, Source>,
     /// In a loop or a closure, where no parameter can be given away.
     repeated: bool,
@@ -97,6 +114,7 @@ impl Walker<'_> {
             ExprKind::Apply(callee, args) => {
                 let first = self.unit.callee(callee).map(|callee| self.first_param[callee]);
                 self.expr(callee, None);
+                args.iter().for_each(|arg| self.continuation(arg));
                 (0..).zip(args).for_each(|(at, arg)| {
                     self.expr(arg, Some(first.map_or(ALWAYS, |first| first + at)))
                 });
@@ -138,6 +156,23 @@ impl Walker<'_> {
         }
     }
 
+    /// A closure that is passed on or named, and ends in an unknown call, is taken for a continuation.
+    /// It gives away the arguments of its tail calls, so that none of them has to outlive the call.
+    fn continuation(&mut self, closure: &Expr) {
+        let ExprKind::Lambda(params, body) = &closure.kind else { return };
+        for_each_tail(body, &mut |tail| {
+            let ExprKind::Apply(callee, args) = &tail.kind else { return };
+            match self.unit.callee(callee) {
+                Some(index) if !self.summaries.of_function(index).bounces => return,
+                Some(index) => (0..args.len()).for_each(|at| {
+                    self.implications.add_edge(ALWAYS, self.first_param[index] + at)
+                }),
+                None => {}
+            }
+            self.once.insert(params[0]);
+        });
+    }
+
     fn repeatedly(&mut self, expr: &Expr) {
         let outer = std::mem::replace(&mut self.repeated, true);
         expr.for_each_child(|child| self.expr(child, Some(ALWAYS)));
@@ -151,7 +186,10 @@ impl Walker<'_> {
             {
                 self.inspect(var, pattern, block);
             }
-            _ => stmt.for_each_expr(|value| self.expr(value, Some(ALWAYS))),
+            _ => stmt.for_each_expr(|value| {
+                self.continuation(value);
+                self.expr(value, Some(ALWAYS))
+            }),
         }
     }
 

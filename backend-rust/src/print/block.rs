@@ -58,9 +58,9 @@ impl<'a> Writer<'a> {
     }
 
     /// One of several branches, whose uses have all been taken away.
-    pub fn branch(&mut self, expr: &'a Expr, position: Position) -> Body {
+    fn branch(&mut self, expr: &'a Expr, position: Position, moved: &mut Vec<VarId>) -> Body {
         self.scope.count(expr, 1);
-        self.body(expr, position)
+        self.alternative(moved, |writer| writer.body(expr, position))
     }
 
     fn conditional(
@@ -73,7 +73,10 @@ impl<'a> Writer<'a> {
         let test = self.value(condition);
         self.scope.count(yes, -1);
         self.scope.count(no, -1);
-        let (then, otherwise) = (self.branch(yes, position), self.branch(no, position));
+        let mut moved = Vec::new();
+        let (then, otherwise) =
+            (self.branch(yes, position, &mut moved), self.branch(no, position, &mut moved));
+        self.scope.moved.append(&mut moved);
         let is_literal = |expr: &Expr, value| {
             position == Position::Value
                 && matches!(expr.kind, ExprKind::Literal(Literal::Bool(found)) if found == value)
@@ -114,15 +117,18 @@ impl<'a> Writer<'a> {
         };
         let cases = || guarded.cases.iter().chain(&guarded.handlers);
         cases().for_each(|case| self.scope.count(&case.body, -1));
+        let mut moved = Vec::new();
         let arms = cases().zip([quote!(Ok), quote!(Err)]).map(|(case, ctor)| {
-            self.scoped(|writer| {
+            self.alternative(&mut moved, |writer| {
                 writer.scope.count(&case.body, 1);
                 let name = writer.plain_pattern(&case.pattern);
                 let body = writer.body(&case.body, position).into_code();
                 quote!(#ctor(#name) => #body)
             })
         });
-        code!(@Braced match #outcome { #(#arms),* })
+        let code = code!(@Braced match #outcome { #(#arms),* });
+        self.scope.moved.append(&mut moved);
+        code
     }
 
     fn stmt(&mut self, stmt: &'a Stmt, body: &mut Body) {

@@ -2,30 +2,104 @@
 
 use mortise_core::{Expr, ExprKind, Type, builtin, substitution};
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{format_ident, quote};
 
-use super::code::{Code, code};
+use super::code::{Body, Code, code, tupled};
 use super::function::{Passing, Writer, numbered};
 use super::names::Item;
 use crate::unit::{for_each_tail, walk_immediate};
 
+/// A call, in parts.
+struct Call {
+    callee: TokenStream,
+    args: Vec<Code>,
+}
+
+impl Call {
+    fn code(&self) -> Code {
+        let Call { callee, args } = self;
+        code!(#callee(#(#args),*))
+    }
+}
+
 impl<'a> Writer<'a> {
-    /// The call, and whether it gives a `Result`. If it `may_bounce`, it is left unsettled.
-    pub fn call(&mut self, callee: &'a Expr, args: &'a [Expr], may_bounce: bool) -> (Code, bool) {
+    /// A call with work left after it, and whether it gives a `Result`.
+    pub fn call(&mut self, callee: &'a Expr, args: &'a [Expr]) -> (Code, bool) {
+        let call = self.borrowing(|writer| writer.call_parts(callee, args, "call")).code();
+        let Some(summary) =
+            self.cx.unit.callee(callee).map(|index| self.cx.effects.of_function(index))
+        else {
+            return (call, true);
+        };
+        match (summary.bounces, summary.effects.raises()) {
+            (false, raises) => (call, raises),
+            (true, true) => (code!(settle(#call)), true),
+            (true, false) => (code!(rt::settled(#call)), false),
+        }
+    }
+
+    /// A call in tail position. If it may be one of a long chain, what is dead is dropped first, so
+    /// that the optimiser can make it a jump.
+    pub fn tail_call(
+        &mut self,
+        callee: &'a Expr,
+        args: &'a [Expr],
+        body: &mut Body,
+    ) -> (Code, bool) {
+        let index = self.cx.unit.callee(callee);
+        if index.is_some_and(|index| !self.cx.effects.of_function(index).bounces) {
+            return self.call(callee, args);
+        }
+        let is_simple = |(at, arg): (usize, &Expr)| {
+            index.is_none_or(|index| self.cx.passing(index, at) != Passing::ByReference)
+                || arg.is_atom()
+        };
+        let can_wait = callee.is_atom() && args.iter().enumerate().all(is_simple);
         self.borrowing(|writer| {
-            let Some(index) = writer.cx.unit.callee(callee) else {
-                let (closure, values) = (writer.receiver(callee), writer.values(args));
-                let method = numbered(if may_bounce { "tail" } else { "call" }, args.len());
-                return (code!(#closure.#method(#(#values),*)), true);
-            };
-            let (call, summary) =
-                (writer.direct_call(index, callee, args), writer.cx.effects.of_function(index));
-            match (summary.bounces && !may_bounce, summary.effects.raises()) {
-                (false, _) => (call, summary.returns_result()),
-                (true, true) => (code!(settle(#call)), true),
-                (true, false) => (code!(rt::settled(#call)), false),
+            let mut call = writer.call_parts(callee, args, "tail");
+            let dead = writer.scope.held();
+            if can_wait && !dead.is_empty() && !dead.iter().any(|&var| writer.scope.is_live(var)) {
+                for arg in call
+                    .args
+                    .iter_mut()
+                    .filter(|arg| arg.tokens.clone().into_iter().nth(1).is_some())
+                {
+                    let name = writer.scope.fresh("argument");
+                    body.push(quote!(let #name = #arg;));
+                    *arg = code!(#name);
+                }
+                let names: Vec<_> = dead
+                    .iter()
+                    .filter_map(|&var| writer.scope.get(var))
+                    .map(|local| &local.name)
+                    .collect();
+                let names = tupled(&names);
+                body.push(quote!(drop(#names);));
             }
+            (call.code(), true)
         })
+    }
+
+    fn call_parts(&mut self, callee: &'a Expr, args: &'a [Expr], method: &str) -> Call {
+        if let Some(index) = self.cx.unit.callee(callee) {
+            return self.direct_call(index, callee, args);
+        }
+        let is_last_use = match callee.as_var() {
+            Some(var) => {
+                self.scope.spend(var);
+                let moves = self.scope.give_away(var);
+                self.scope.count(callee, 1);
+                moves
+            }
+            None => matches!(callee.kind, ExprKind::Apply(..)),
+        };
+        let method = format_ident!(
+            "{}{}",
+            numbered(method, args.len()),
+            if is_last_use { "_once" } else { "" }
+        );
+        let closure = self.receiver(callee);
+        Call { callee: quote!(#closure.#method), args: self.values(args) }
     }
 
     /// Whether a settled call of `callee` gives a `Result`.
@@ -36,7 +110,7 @@ impl<'a> Writer<'a> {
             .is_none_or(|index| self.cx.effects.of_function(index).effects.raises())
     }
 
-    fn direct_call(&mut self, index: usize, callee: &Expr, args: &'a [Expr]) -> Code {
+    fn direct_call(&mut self, index: usize, callee: &Expr, args: &'a [Expr]) -> Call {
         let mut values = Vec::new();
         for (at, arg) in args.iter().enumerate() {
             match self.cx.passing(index, at) {
@@ -47,7 +121,7 @@ impl<'a> Writer<'a> {
         }
         let path = self.site.path(Item::Var(self.cx.unit.functions[index].var));
         let types = self.type_arguments(index, callee, args);
-        code!(#path #types(#(#values),*))
+        Call { callee: quote!(#path #types), args: values }
     }
 
     /// Written only if the arguments do not show them.

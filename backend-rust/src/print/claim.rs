@@ -83,7 +83,7 @@ impl<'a> Writer<'a> {
         purpose: Purpose,
         body: &mut Body,
     ) {
-        self.scope.moved.insert(subject);
+        self.scope.moved.push(subject);
         if let Some(name) = self.scope.get(subject).map(|local| local.name.clone()) {
             self.take_apart(name, pattern, purpose, body);
         }
@@ -109,7 +109,7 @@ impl<'a> Writer<'a> {
             }
             PatternKind::Construct { ctor, args, .. } => {
                 let parts = tupled(&args.iter().map(|arg| part(self, arg)).collect::<Vec<_>>());
-                if self.cx.layout.is_boxed(*ctor) {
+                if self.cx.layout.is_wrapped(*ctor) {
                     self.cx.note_taken(*ctor);
                     let method = taker(self.cx, *ctor);
                     (parts, code!(#whole.#method()), false)

@@ -126,7 +126,7 @@ impl<'a> Writer<'a> {
             ExprKind::Lambda(params, body) => self.closure(expr, params, body),
             ExprKind::Lazy(body) => self.closure(expr, &[], body),
             ExprKind::Apply(callee, args) => {
-                let (call, is_result) = self.call(callee, args, false);
+                let (call, is_result) = self.call(callee, args);
                 let call = if is_result { self.unwrapped(call) } else { call };
                 self.keep_frame(expr, callee, call)
             }
@@ -203,12 +203,13 @@ impl<'a> Writer<'a> {
         if let (builtin::CONS, [head, tail]) = (ctor, args) {
             return self.list(std::slice::from_ref(head), Some(tail));
         }
-        let (path, payload) = (self.site.ctor(ctor), self.tuple(args));
-        match args {
-            [] => code!(#path),
-            _ if self.cx.layout.is_boxed(ctor) => code!(#path(Rc::new(#payload))),
-            _ => code!(#path(#payload)),
-        }
+        let payload = self.tuple(args);
+        let built = if args.is_empty() {
+            self.site.ctor(ctor)
+        } else {
+            self.site.applied(ctor, &payload.tokens)
+        };
+        code!(#built)
     }
 
     /// The runtime's `Constructor` for an exception or an extension.

@@ -111,6 +111,9 @@ impl<'a> Writer<'a> {
             body.result = Some(code!(@Braced loop #iteration));
         } else {
             self.block(&function.body, Position::Result, &mut body);
+            if cx.interface.is_none() && cx.unit.top_level.last() == Some(&self.index) {
+                body.push(quote!(rt::stop_freeing();));
+            }
         }
         let borrowed = params.iter().filter(|(_, _, passing)| *passing == Passing::ByReference);
         // A loop may pass one borrowed parameter in the place of another.
@@ -239,33 +242,52 @@ impl<'a> Writer<'a> {
         result
     }
 
-    /// `Func::new(move |params| body)`, or `Lazy::new(move || body)`.
+    /// For one of several branches. What it moves is added to `moved`, and hidden from the others.
+    pub fn alternative<T>(
+        &mut self,
+        moved: &mut Vec<VarId>,
+        print: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let before = self.scope.moved.len();
+        let result = self.scoped(print);
+        moved.extend(self.scope.moved.drain(before..));
+        result
+    }
+
+    /// `Func::new(move |params| body)`, `Func::once(...)` or `Lazy::new(move || body)`.
     pub fn closure(&mut self, whole: &'a Expr, params: &[VarId], body: &'a Expr) -> Code {
-        self.scoped(|writer| {
-            let mut outer = Body::default();
-            writer.scope.count(body, -1);
-            let mut captured = scope::free_vars(writer.cx.tables, whole);
-            captured.retain(|&var| writer.scope.mode(var).is_some_and(|mode| mode != Mode::Copied));
-            let moves: Vec<bool> =
-                captured.iter().map(|&var| writer.scope.give_away(var)).collect();
-            for (var, moves) in captured.into_iter().zip(moves) {
-                let name = writer.bind(var, Mode::Owned);
-                outer.stmts.extend((!moves).then(|| quote!(let #name = #name.clone();)));
+        self.scope.count(body, -1);
+        let mut captured = scope::free_vars(self.cx.tables, whole);
+        captured.retain(|&var| self.scope.mode(var).is_some_and(|mode| mode != Mode::Copied));
+        let mut outer = Body::default();
+        for &var in &captured {
+            if !self.scope.give_away(var) {
+                let name = self.scope.get(var).map(|local| &local.name);
+                outer.push(quote!(let #name = #name.clone();));
             }
-            writer.scope.count(body, 1);
-            let exit = Exit { is_result: true, may_bounce: true, loops: false };
-            let (closure, _) = writer
-                .with_exit(exit, |writer| writer.repeated(|writer| writer.lambda(params, body)));
-            let maker = match params.len() {
-                0 => quote!(Lazy::new),
-                arity => {
-                    let new = numbered("new", arity);
-                    quote!(Func::#new)
+        }
+        let is_once = params.is_empty() || self.cx.ownership.runs_once(whole);
+        let outside = self.scope.enter_closure(&captured);
+        self.scope.count(body, 1);
+        let exit = Exit { is_result: true, may_bounce: true, loops: false };
+        let (closure, _) = self.with_exit(exit, |writer| {
+            writer.repeated(|writer| {
+                captured.iter().for_each(|&var| _ = writer.bind(var, Mode::Owned));
+                if is_once {
+                    writer.lambda(params, body)
+                } else {
+                    writer.repeated(|writer| writer.lambda(params, body))
                 }
-            };
-            outer.result = Some(code!(#maker(#closure)));
-            outer.into_code()
-        })
+            })
+        });
+        self.scope.leave_closure(outside);
+        let maker = numbered(if is_once { "once" } else { "new" }, params.len().max(1));
+        outer.result = Some(if params.is_empty() {
+            code!(Lazy::new(#closure))
+        } else {
+            code!(Func::#maker(#closure))
+        });
+        outer.into_code()
     }
 
     fn lambda(&mut self, params: &[VarId], expr: &'a Expr) -> TokenStream {
@@ -293,9 +315,10 @@ impl<'a> Writer<'a> {
             {
                 return self.next_iteration(args, body);
             }
-            ExprKind::Apply(callee, args) => {
-                self.nested(|writer| writer.call(callee, args, writer.exit.may_bounce))
+            ExprKind::Apply(callee, args) if self.exit.may_bounce => {
+                self.nested(|writer| writer.tail_call(callee, args, body))
             }
+            ExprKind::Apply(callee, args) => self.nested(|writer| writer.call(callee, args)),
             ExprKind::Prim(Prim::Raise, args) => {
                 let exn = self.value(&args[0]);
                 (code!(Err(#exn)), true)

@@ -100,7 +100,7 @@ impl<'a> Writer<'a> {
             return code!(#constructor.open(#dest));
         }
         let (path, boxed) =
-            (self.site.ctor(ctor), self.cx.layout.is_boxed(ctor).then(|| quote!(.boxed())));
+            (self.site.ctor(ctor), self.cx.layout.is_wrapped(ctor).then(|| quote!(.boxed())));
         code!(rt::open_variant!(#dest, #path) #boxed)
     }
 

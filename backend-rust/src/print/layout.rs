@@ -3,7 +3,23 @@
 use proc_macro2::TokenStream;
 
 pub fn items(tokens: TokenStream) -> syn::Result<String> {
-    Ok(prettyplease::unparse(&syn::parse2(tokens)?))
+    let text = prettyplease::unparse(&syn::parse2(tokens)?);
+    Ok(if text.contains("_value!(") || text.starts_with("rt::global!") {
+        tidy_macros(&text)
+    } else {
+        text
+    })
+}
+
+/// `prettyplease` spaces out the tokens of a macro that it does not know.
+fn tidy_macros(text: &str) -> String {
+    let tidy = |line: &str| match line.starts_with("rt::")
+        || line.starts_with("    ") && text.starts_with("rt::")
+    {
+        true => line.replace(" : ", ": ").replace(" < ", "<").replace(" >", ">").replace("- ", "-"),
+        false => line.to_owned(),
+    };
+    text.split_inclusive('\n').map(tidy).collect()
 }
 
 /// No string literal spans lines, so every line can be indented.

@@ -54,16 +54,17 @@ impl<'a> Writer<'a> {
         for case in cases {
             case.guard.iter().chain([&case.body]).for_each(|expr| self.scope.count(expr, -1));
         }
-        let mut arms = Vec::new();
+        let (mut arms, mut moved) = (Vec::new(), Vec::new());
         let mut coverage = Coverage::default();
         for case in cases {
-            let (arm, is_guarded) =
-                self.scoped(|writer| writer.arm(subject, &inspected, case, position));
+            let (arm, is_guarded) = self
+                .alternative(&mut moved, |writer| writer.arm(subject, &inspected, case, position));
             arms.push(arm);
             if !is_guarded {
                 coverage.add(self, &case.pattern);
             }
         }
+        self.scope.moved.append(&mut moved);
         let fallback = (!coverage.is_complete).then(|| quote!(_ => rt::impossible()));
         let subject = |column: &Column| match self.variable(column.var) {
             place if column.is_number => {

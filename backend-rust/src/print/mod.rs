@@ -129,8 +129,11 @@ fn executable(cx: &Context, options: &Options) -> syn::Result<String> {
 fn with_runtime(cx: &Context, code: &str, outside: &str, options: &Options) -> String {
     let mut mentions = runtime::Mentions::default();
     mentions.scan(code, spelling::IMPORTED);
-    let imported: Vec<&str> =
-        spelling::IMPORTED.iter().copied().filter(|name| mentions.has_item(name)).collect();
+    let imported: Vec<&str> = spelling::IMPORTED
+        .iter()
+        .copied()
+        .filter(|name| mentions.has_item(name) && !cx.names.is_type_name(name))
+        .collect();
     mentions.scan(outside, &[]);
     let imports = if imported.is_empty() {
         String::new()

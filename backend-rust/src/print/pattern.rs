@@ -193,7 +193,7 @@ impl<'a> Writer<'a> {
             _ if pattern.binders().is_empty() && self.is_idle(pattern, Purpose::Test) => {
                 return true;
             }
-            PatternKind::Construct { ctor, args, .. } if self.cx.layout.is_boxed(*ctor) => {
+            PatternKind::Construct { ctor, args, .. } if self.cx.layout.is_wrapped(*ctor) => {
                 args.iter().all(|arg| self.is_idle(arg, Purpose::Test))
             }
             _ => self.is_native(pattern),
@@ -212,7 +212,7 @@ impl<'a> Writer<'a> {
             {
                 true
             }
-            PatternKind::Construct { ctor, .. } if self.cx.layout.is_boxed(*ctor) => false,
+            PatternKind::Construct { ctor, .. } if self.cx.layout.is_wrapped(*ctor) => false,
             _ => {
                 let mut found = false;
                 pattern.for_each_child(|child| found = found || self.binds_copy(child, purpose));
@@ -297,7 +297,7 @@ impl<'a> Writer<'a> {
             return path;
         } else if args.iter().all(|arg| self.is_idle(arg, shallow.reading.purpose)) {
             quote!(_)
-        } else if self.cx.layout.is_boxed(ctor) {
+        } else if self.cx.layout.is_wrapped(ctor) {
             let (cell, by_ref) =
                 (self.scope.fresh("cell"), shallow.is_explicit.then(|| quote!(ref)));
             shallow.rest.push((args, Place::Value(code!(@Prefix **#cell))));

@@ -4,6 +4,8 @@
 //! still to come on the current path. A `match` binds references into its subject: a [`View`].
 //! A value moves at its last use, unless a view or an unfinished call still points into it.
 
+use std::mem::take;
+
 use mortise_core::{Expr, Map, Pattern, Set, VarId};
 use proc_macro2::Ident;
 
@@ -50,8 +52,8 @@ pub struct Scope<'a> {
     uses: Map<VarId, i32>,
     /// Borrowed by an operand of a call that is still being printed.
     pub pinned: Vec<VarId>,
-    /// Moved on some path.
-    pub moved: Set<VarId>,
+    /// Moved on some path that leads here.
+    pub moved: Vec<VarId>,
     /// The number of enclosing loops, closures and guards, out of which nothing can move.
     pub repeats: u32,
     /// The number of enclosing expressions that have work left after the current one.
@@ -60,7 +62,39 @@ pub struct Scope<'a> {
 
 pub struct Mark(usize, usize, usize);
 
-impl Scope<'_> {
+/// What the code around a closure knows, which does not hold inside it.
+pub struct Outside<'a> {
+    views: Vec<View<'a>>,
+    pinned: Vec<VarId>,
+    moved: Vec<VarId>,
+    uses: Vec<(VarId, i32)>,
+}
+
+impl<'a> Scope<'a> {
+    /// Starts on a closure that has its own copy of each of `captured`.
+    pub fn enter_closure(&mut self, captured: &[VarId]) -> Outside<'a> {
+        let uses = captured.iter().map(|&var| (var, self.uses.remove(&var).unwrap_or(0))).collect();
+        let (views, pinned, moved) =
+            (take(&mut self.views), take(&mut self.pinned), take(&mut self.moved));
+        Outside { views, pinned, moved, uses }
+    }
+
+    pub fn leave_closure(&mut self, Outside { views, pinned, moved, uses }: Outside<'a>) {
+        (self.views, self.pinned, self.moved) = (views, pinned, moved);
+        self.uses.extend(uses);
+    }
+
+    /// The variables that Rust would drop on leaving the function.
+    pub fn held(&self) -> Vec<VarId> {
+        let mut held: Vec<VarId> = Vec::new();
+        for &(var, _) in &self.trail {
+            if self.owns(var) && !self.moved.contains(&var) && !held.contains(&var) {
+                held.push(var);
+            }
+        }
+        held
+    }
+
     pub fn mark(&self) -> Mark {
         Mark(self.trail.len(), self.name_trail.len(), self.views.len())
     }

@@ -27,6 +27,7 @@ pub const IMPORTED: &[&str] = &[
     "Result",
     "Str",
     "Value",
+    "Wide",
     "attempt",
     "int",
     "settle",
@@ -49,9 +50,10 @@ const RELIED_ON: &[&str] = &[
     "std",
 ];
 
-/// Whether an item or a variable may not have this name. A macro's name is no obstacle.
+/// Whether an item or a variable may not have this name. A macro's name is no obstacle, and the
+/// trait `Value` gives way to a type of that name.
 pub fn is_reserved(name: &str) -> bool {
-    name != "text" && IMPORTED.contains(&name) || RELIED_ON.contains(&name)
+    !matches!(name, "text" | "Value") && IMPORTED.contains(&name) || RELIED_ON.contains(&name)
 }
 
 /// Letters, digits and underscores, starting with a letter or an underscore.

@@ -26,13 +26,16 @@ impl<'a> Site<'a> {
         module: usize,
         vars: impl IntoIterator<Item = TyVar>,
     ) -> Site<'a> {
-        let is_barred = |name: &str| is_reserved(name) || cx.names.is_type_name(name);
+        let is_barred =
+            |name: &str| is_reserved(name) || name == "Value" || cx.names.is_type_name(name);
         Site { cx, module, generics: name_generics(cx.tables, vars, is_barred) }
     }
 
     /// Each type parameter with its bound.
     pub fn bounds(&self) -> Vec<TokenStream> {
-        self.generics.iter().map(|(_, name)| quote!(#name: Value)).collect()
+        let bound =
+            if self.cx.names.is_type_name("Value") { quote!(rt::Value) } else { quote!(Value) };
+        self.generics.iter().map(|(_, name)| quote!(#name: #bound)).collect()
     }
 
     pub fn path(&self, item: Item) -> TokenStream {
@@ -109,6 +112,15 @@ impl<'a> Site<'a> {
         }
     }
 
+    /// A constructor of a variant, around its arguments as one value.
+    pub fn applied(&self, ctor: CtorId, payload: &TokenStream) -> TokenStream {
+        let path = self.ctor(ctor);
+        match wrapper(self.cx, ctor) {
+            Some(wrapper) => quote!(#path(#wrapper::new(#payload))),
+            None => quote!(#path(#payload)),
+        }
+    }
+
     /// The path of a constructor of a variant.
     pub fn ctor(&self, ctor: CtorId) -> TokenStream {
         match ctor {
@@ -145,17 +157,23 @@ pub fn name_generics(
     (0..26).cycle().zip(vars).map(name).collect()
 }
 
+fn wrapper(cx: &Context, ctor: CtorId) -> Option<TokenStream> {
+    cx.layout
+        .is_wrapped(ctor)
+        .then(|| if cx.layout.is_boxed(ctor) { quote!(Rc) } else { quote!(Wide) })
+}
+
 /// The method that takes the arguments out of a boxed constructor.
 pub fn taker(cx: &Context, ctor: CtorId) -> Ident {
     if ctor == builtin::CONS {
         return ident("uncons");
     }
-    let name = snake_case(&cx.names.ctor(ctor).to_string());
+    let spell = |ctor| snake_case(&format!("into_{}", cx.names.ctor(ctor)));
+    let name = spell(ctor);
     let earlier =
         cx.tables[cx.tables[ctor].owner].ctors().iter().take_while(|&&other| other != ctor);
-    let clashes =
-        earlier.filter(|&&other| snake_case(&cx.names.ctor(other).to_string()) == name).count();
-    ident(&format!("into_{name}{}", "_".repeat(clashes)))
+    let clashes = earlier.filter(|&&other| spell(other) == name).count();
+    ident(&format!("{name}{}", "_".repeat(clashes)))
 }
 
 /// The items that declare `id`. Call it after every function is printed.
@@ -246,10 +264,9 @@ impl Declared<'_> {
                 continue;
             }
             let payload = site.tuple(args);
-            variants.push(if cx.layout.is_boxed(ctor) {
-                quote!(#name(Rc<#payload>))
-            } else {
-                quote!(#name(#payload))
+            variants.push(match wrapper(cx, ctor) {
+                Some(wrapper) => quote!(#name(#wrapper<#payload>)),
+                None => quote!(#name(#payload)),
             });
             let is_record = args[0]
                 .as_data()

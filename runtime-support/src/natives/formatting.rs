@@ -79,7 +79,10 @@ fn format_integer(spec: &Str, value: i64, unsigned: u64) -> Str {
     // `Int32.format` and its kin allow text before the conversion.
     if let Some(start @ 1..) = spec.as_bytes().iter().rposition(|&byte| byte == b'%') {
         let (text, conversion) = spec.as_bytes().split_at(start);
-        return Str::joined(&[text, format_integer(&Str::new(conversion), value, unsigned).as_bytes()]);
+        return Str::joined(&[
+            text,
+            format_integer(&Str::new(conversion), value, unsigned).as_bytes(),
+        ]);
     }
     let mut conversion = Conversion::parse(spec);
     let room = &mut [0; 24];

@@ -7,7 +7,11 @@ const MD5_ROTATIONS: [[u32; 4]; 4] =
 
 /// Sixteen steps. The round is a constant so that they unroll.
 #[inline(always)]
-fn md5_round<const ROUND: usize>(state: [u32; 4], words: &[u32; 16], sines: &[u32; 64]) -> [u32; 4] {
+fn md5_round<const ROUND: usize>(
+    state: [u32; 4],
+    words: &[u32; 16],
+    sines: &[u32; 64],
+) -> [u32; 4] {
     let [mut a, mut b, mut c, mut d] = state;
     for step in 0..16 {
         let (mixed, index) = match ROUND {
@@ -16,7 +20,10 @@ fn md5_round<const ROUND: usize>(state: [u32; 4], words: &[u32; 16], sines: &[u3
             2 => (b ^ c ^ d, 3 * step + 5),
             _ => (c ^ (b | !d), 7 * step),
         };
-        let sum = a.wrapping_add(sines[16 * ROUND + step]).wrapping_add(words[index % 16]).wrapping_add(mixed);
+        let sum = a
+            .wrapping_add(sines[16 * ROUND + step])
+            .wrapping_add(words[index % 16])
+            .wrapping_add(mixed);
         (a, b, c, d) = (d, b.wrapping_add(sum.rotate_left(MD5_ROTATIONS[ROUND][step % 4])), b, c);
     }
     [a, b, c, d]
@@ -24,7 +31,9 @@ fn md5_round<const ROUND: usize>(state: [u32; 4], words: &[u32; 16], sines: &[u3
 
 fn md5_block(state: &mut [u32; 4], block: &[u8], sines: &[u32; 64]) {
     let block = &block[..64];
-    let words = std::array::from_fn(|word| u32::from_le_bytes(std::array::from_fn(|byte| block[4 * word + byte])));
+    let words = std::array::from_fn(|word| {
+        u32::from_le_bytes(std::array::from_fn(|byte| block[4 * word + byte]))
+    });
     let half = md5_round::<1>(md5_round::<0>(*state, &words, sines), &words, sines);
     let changes = md5_round::<3>(md5_round::<2>(half, &words, sines), &words, sines);
     for (word, change) in state.iter_mut().zip(changes) {

@@ -57,7 +57,9 @@ pub fn int64_of_string(text: &Str) -> std::result::Result<i64, Fault> {
 /// Saturates far beyond the range of floats.
 fn parse_exponent(text: &[u8]) -> Option<i64> {
     let (negative, digits) = split_sign(text);
-    let append = |total: i64, &byte: &u8| Some((10 * total + i64::from(char::from(byte).to_digit(10)?)).min(1 << 40));
+    let append = |total: i64, &byte: &u8| {
+        Some((10 * total + i64::from(char::from(byte).to_digit(10)?)).min(1 << 40))
+    };
     let magnitude = digits.iter().try_fold(0, append).filter(|_| !digits.is_empty())?;
     Some(if negative { -magnitude } else { magnitude })
 }
@@ -70,7 +72,8 @@ fn parse_hexadecimal_float(text: &[u8]) -> Option<f64> {
         None => 0,
     };
     // OCaml asks for no digit before an exponent that overflows.
-    let is_complete = exponent.abs() >= i32::MAX.into() || text[..mark].iter().any(u8::is_ascii_hexdigit);
+    let is_complete =
+        exponent.abs() >= i32::MAX.into() || text[..mark].iter().any(u8::is_ascii_hexdigit);
     let (mut significand, mut after_point) = (0i64, false);
     for &byte in &text[..mark] {
         if byte == b'.' && !after_point {

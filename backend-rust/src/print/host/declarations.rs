@@ -97,7 +97,7 @@ pub fn declare<'a>(
     let bounds = host_params
         .iter()
         .zip(&ml_params)
-        .map(|(host, ml)| quote!(#host: rt::Element<Ml = #ml>, #ml: Value));
+        .map(|(host, ml)| quote!(#host: rt::Element<Ml = #ml>, #ml: rt::Value));
     let (bounds, path, host_args) = (
         angled(&bounds.collect::<Vec<_>>()),
         interface.names.path(Item::Type(id), ROOT),
@@ -129,7 +129,7 @@ fn result_conversion(
         outward: quote!(match value { #(#outward),* }),
     };
     conversion.implementation(
-        &quote!(<#(#hosts: rt::Convert<#mls>, #mls: Value),*>),
+        &quote!(<#(#hosts: rt::Convert<#mls>, #mls: rt::Value),*>),
         &quote!(std::result::Result<#(#hosts),*>),
         ml_type,
     )
@@ -186,7 +186,7 @@ fn ctor_forms(
     ctor: CtorId,
     values: &[TokenStream],
 ) -> (TokenStream, TokenStream, Vec<TokenStream>) {
-    let (path, is_boxed) = (site.ctor(ctor), site.cx.layout.is_boxed(ctor));
+    let (path, is_boxed) = (site.ctor(ctor), site.cx.layout.is_wrapped(ctor));
     let (payload, parts) = payload_forms(
         site,
         ctor,
@@ -195,8 +195,7 @@ fn ctor_forms(
     );
     match values {
         [] => (path.clone(), path, parts),
-        _ if is_boxed => (quote!(#path(Rc::new(#payload))), quote!(#path(payload)), parts),
-        _ => (quote!(#path(#payload)), quote!(#path(payload)), parts),
+        _ => (site.applied(ctor, &payload), quote!(#path(payload)), parts),
     }
 }
 
