@@ -105,6 +105,8 @@ impl Session {
             |pass: &Pass| !self.options.skipped_passes.iter().any(|name| name == pass.name());
         let passes = &PASSES[..last.map_or(PASSES.len(), |last| last + 1)];
         optimise(program, target, &passes.iter().copied().filter(is_kept).collect::<Vec<_>>());
+        // For the functions that the optimiser has marked.
+        tail_mod_cons::lower(program);
         self.watch.after(last.map_or(OPTIMISED, |last| PASSES[last].name()), program);
     }
 }

@@ -10,6 +10,7 @@
 //! - `Stmt::Define` sets a global. A `Tag` pattern opens an `Any`. No other `Tag` is left.
 //! - A local exception's identity is a variable of type [`Unit::identity_type`].
 
+pub use mortise_core::for_each_tail;
 use mortise_core::{
     CtorId, Export, Expr, ExprKind, Literal, Map, Pattern, PatternKind, Set, Tables, TyVar, TypeId,
     VarId,
@@ -53,23 +54,6 @@ impl Unit {
     /// The index of the function that `callee` names, if it names one.
     pub fn callee(&self, callee: &Expr) -> Option<usize> {
         self.function_index.get(&callee.as_var()?).copied()
-    }
-}
-
-/// Visits the expressions whose value is that of `expr`, with nothing left to do after them.
-pub fn for_each_tail<'a>(expr: &'a Expr, visit: &mut dyn FnMut(&'a Expr)) {
-    match &expr.kind {
-        ExprKind::Block(_, result) => for_each_tail(result, visit),
-        ExprKind::If(_, yes, no) => {
-            for_each_tail(yes, visit);
-            for_each_tail(no, visit);
-        }
-        ExprKind::Match(_, cases) => cases.iter().for_each(|case| for_each_tail(&case.body, visit)),
-        ExprKind::Try(guarded) => {
-            let cases = guarded.cases.iter().chain(&guarded.handlers);
-            cases.for_each(|case| for_each_tail(&case.body, visit));
-        }
-        _ => visit(expr),
     }
 }
 

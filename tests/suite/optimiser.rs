@@ -85,6 +85,24 @@ fn constants_leave_their_functions() {
 }
 
 #[test]
+fn a_record_that_is_only_read_is_not_built() {
+    let program = "type pair = { left : int; right : int }
+        let () = let p = { left = start + 1; right = start * 2 } in print_int (p.left * p.right)";
+    assert_removes("fold", "right =", program);
+}
+
+#[test]
+fn a_list_is_built_in_a_loop_only_if_nothing_can_tell() {
+    let is_loop = |case: &str| {
+        let program = format!("let rec f = function [] -> [] | {case} let _ = f [ start ]");
+        optimised(&[], &program).contains("f_into")
+    };
+    assert!(is_loop("x :: rest -> x + 1 :: f rest"));
+    assert!(!is_loop("x :: rest -> 1 / x :: f rest"));
+    assert!(!is_loop("x :: rest -> x :: f (x :: rest)"));
+}
+
+#[test]
 fn copying_is_bounded() {
     let twice = |level: usize| {
         format!("let f{level} g x = f{0} (fun y -> f{0} g y) (f{0} g x)\n", level - 1)

@@ -27,3 +27,4 @@ pub use primitive::{Effect, Prim, PrimInfo};
 pub use program::*;
 pub use refresh::Refresher;
 pub use types::*;
+pub use visit::for_each_tail;

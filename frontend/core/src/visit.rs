@@ -204,3 +204,20 @@ impl Pattern {
         found
     }
 }
+
+/// Visits the expressions whose value is that of `expr`, with nothing left to do after them.
+pub fn for_each_tail<'a>(expr: &'a Expr, visit: &mut dyn FnMut(&'a Expr)) {
+    match &expr.kind {
+        ExprKind::Block(_, result) => for_each_tail(result, visit),
+        ExprKind::If(_, yes, no) => {
+            for_each_tail(yes, visit);
+            for_each_tail(no, visit);
+        }
+        ExprKind::Match(_, cases) => cases.iter().for_each(|case| for_each_tail(&case.body, visit)),
+        ExprKind::Try(guarded) => {
+            let cases = guarded.cases.iter().chain(&guarded.handlers);
+            cases.for_each(|case| for_each_tail(&case.body, visit));
+        }
+        _ => visit(expr),
+    }
+}

@@ -5,6 +5,8 @@ use mortise_core::{ExprKind, Program, VarId};
 #[derive(Clone, Copy, Default)]
 struct Usage {
     mentions: u32,
+    /// How many of the mentions only read a field.
+    projections: u32,
     /// The number of arguments in some call of it.
     arguments: u32,
 }
@@ -23,6 +25,11 @@ impl Census {
                             usages[var.0 as usize].arguments = args.len() as u32;
                         }
                     }
+                    ExprKind::Field(record, _) => {
+                        if let Some(var) = record.as_var() {
+                            usages[var.0 as usize].projections += 1;
+                        }
+                    }
                     _ => {}
                 });
             });
@@ -32,6 +39,10 @@ impl Census {
 
     pub fn is_used_once(&self, var: VarId) -> bool {
         self.0.get(var.0 as usize).is_some_and(|usage| usage.mentions == 1)
+    }
+
+    pub fn is_only_projected(&self, var: VarId) -> bool {
+        self.0.get(var.0 as usize).is_some_and(|usage| usage.mentions > 0 && usage.mentions == usage.projections)
     }
 
     /// Whether the only use of `var` is a call with at least `arity` arguments.

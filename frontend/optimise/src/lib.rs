@@ -7,6 +7,7 @@ mod census;
 mod constants;
 mod dead_code;
 mod forward;
+mod list_loops;
 mod shape;
 mod simplify;
 
@@ -31,6 +32,8 @@ pub enum Pass {
     Forward,
     /// Builds constant data once.
     Constants,
+    /// Marks more functions `tail_mod_cons`, for the caller to lower.
+    ListLoops,
 }
 
 /// Every pass. The passes help each other, so a prefix of this list shows what its last one adds.
@@ -43,6 +46,7 @@ pub const PASSES: &[Pass] = &[
     Pass::Specialise,
     Pass::Forward,
     Pass::Constants,
+    Pass::ListLoops,
 ];
 
 impl Pass {
@@ -57,6 +61,7 @@ impl Pass {
             Pass::Specialise => "specialise",
             Pass::Forward => "forward",
             Pass::Constants => "constants",
+            Pass::ListLoops => "list-loops",
         }
     }
 
@@ -103,5 +108,8 @@ pub fn optimise(program: &mut Program, target: Target, passes: &[Pass]) {
     // The evaluator shares constants by itself.
     if target == Target::Rust && passes.contains(&Pass::Constants) {
         constants::hoist(program);
+    }
+    if target == Target::Rust && passes.contains(&Pass::ListLoops) {
+        list_loops::mark(program);
     }
 }

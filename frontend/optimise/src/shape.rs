@@ -21,7 +21,7 @@ pub fn size_within(expr: &Expr, limit: usize) -> Option<usize> {
 /// The expression that gives a block its value; any other expression itself.
 pub fn result_of(expr: &Expr) -> &Expr {
     match &expr.kind {
-        ExprKind::Block(_, result) => result_of(result),
+        ExprKind::Block(_, result) => result,
         _ => expr,
     }
 }

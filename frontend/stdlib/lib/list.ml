@@ -24,16 +24,17 @@ let singleton x = [ x ]
 let hd = function [] -> failwith "hd" | x :: _ -> x
 let tl = function [] -> failwith "tl" | _ :: rest -> rest
 
-let rec skip count list =
-  match list with _ :: rest when count > 0 -> skip (count - 1) rest | _ -> list
+let rec item index = function
+  | [] -> None
+  | x :: rest -> if index = 0 then Some x else item (index - 1) rest
 
-let nth list index =
-  if index < 0 then invalid_arg "List.nth"
-  else match skip index list with [] -> failwith "nth" | x :: _ -> x
+let nth_opt list index = if index < 0 then invalid_arg "List.nth" else item index list
 
-let nth_opt list index =
-  if index < 0 then invalid_arg "List.nth"
-  else match skip index list with [] -> None | x :: _ -> Some x
+let rec existing_item index = function
+  | [] -> failwith "nth"
+  | x :: rest -> if index = 0 then x else existing_item (index - 1) rest
+
+let nth list index = if index < 0 then invalid_arg "List.nth" else existing_item index list
 
 let rec rev_append xs ys = match xs with [] -> ys | x :: rest -> rev_append rest (x :: ys)
 let rev list = rev_append list []
@@ -245,6 +246,9 @@ let take count list =
 let take_while test list =
   let rec loop taken = function x :: rest when test x -> loop (x :: taken) rest | _ -> rev taken in
   loop [] list
+
+let rec skip count list =
+  match list with _ :: rest when count > 0 -> skip (count - 1) rest | _ -> list
 
 let drop count list = if count < 0 then invalid_arg "List.drop" else skip count list
 let rec drop_while test = function x :: rest when test x -> drop_while test rest | list -> list

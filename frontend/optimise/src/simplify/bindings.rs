@@ -72,6 +72,7 @@ impl Simplifier<'_> {
     pub(super) fn bind(&mut self, pattern: Pattern, mut value: Expr, out: &mut Vec<Stmt>) {
         match pattern.kind {
             PatternKind::Wild | PatternKind::Literal(Literal::Unit) => push_effect(value, out),
+            PatternKind::Var(var) if self.can_scatter(var, &value) => self.scatter(var, value, out),
             PatternKind::Var(var) => {
                 self.uncover_function(var, &mut value, out);
                 self.learn(var, &value);
@@ -79,7 +80,10 @@ impl Simplifier<'_> {
                     out.push(Stmt::Let(pattern, value));
                 }
             }
-            _ if self.surely_matches(&pattern, &value) => self.take_apart(pattern, value, out),
+            _ if self.can_open(&value) && self.surely_matches(&pattern, result_of(&value)) => {
+                open_block(&mut value, out);
+                self.take_apart(pattern, value, out);
+            }
             _ => out.push(Stmt::Let(pattern, value)),
         }
     }
@@ -121,16 +125,18 @@ impl Simplifier<'_> {
         if !self.tables[var].scheme.params.is_empty() {
             return self.sink_into_lambda(value);
         }
-        let can_move = |stmt: &Stmt| match stmt {
+        if self.can_open(value) {
+            open_block(value, out);
+        }
+    }
+
+    /// Whether the statements that `value` starts with can join those around it.
+    pub(super) fn can_open(&self, value: &Expr) -> bool {
+        let ExprKind::Block(stmts, _) = &value.kind else { return true };
+        stmts.iter().all(|stmt| match stmt {
             Stmt::Let(pattern, _) => !refines_types(self.tables, pattern),
             _ => !matches!(stmt, Stmt::Extension(_)),
-        };
-        if let ExprKind::Block(stmts, result) = &mut value.kind
-            && stmts.iter().all(can_move)
-        {
-            out.append(stmts);
-            *value = result.take();
-        }
+        })
     }
 
     fn learn(&mut self, var: VarId, value: &Expr) {
@@ -161,6 +167,14 @@ impl Simplifier<'_> {
                 &bindings.iter().map(|(var, value)| (*var, value)).collect::<Vec<_>>(),
             );
         }
+    }
+}
+
+/// Moves the statements of `value`, if it is a block, to the end of `out`.
+pub(super) fn open_block(value: &mut Expr, out: &mut Vec<Stmt>) {
+    if let ExprKind::Block(stmts, result) = &mut value.kind {
+        out.append(stmts);
+        *value = result.take();
     }
 }
 

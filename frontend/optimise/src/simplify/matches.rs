@@ -1,10 +1,11 @@
-//! Chooses the branch of an `if` or a `match` whose subject is built on the spot.
+//! Data that is taken apart where it is built: the branch is chosen now, and nothing is allocated.
 
-use mortise_core::{Case, Expr, ExprKind, Literal, Pattern, PatternKind, Stmt};
+use mortise_core::{Case, Expr, ExprKind, Literal, Pattern, PatternKind, Stmt, VarId};
 
-use super::Simplifier;
+use super::bindings::open_block;
+use super::{Fact, Simplifier};
 use crate::Pass;
-use crate::shape::{is_immediate, is_polymorphic, only_names_parts, plainly_equal};
+use crate::shape::{is_immediate, is_polymorphic, only_names_parts, plainly_equal, result_of};
 
 /// Ordered so that the verdict on several parts is the least of theirs.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -87,6 +88,28 @@ impl Simplifier<'_> {
             }
             _ => Verdict::Unknown,
         }
+    }
+
+    /// Whether `var` is an immutable record that is built here, and of which only fields are read.
+    pub(super) fn can_scatter(&self, var: VarId, value: &Expr) -> bool {
+        let scheme = &self.tables[var].scheme;
+        matches!(result_of(value).kind, ExprKind::Record(_))
+            && self.runs(Pass::Fold)
+            && self.census.is_only_projected(var)
+            && scheme.params.is_empty()
+            && self.tables.fields(&value.ty).iter().all(|field| !field.mutable && field.scheme.params.is_empty())
+            && plainly_equal(&scheme.ty, &result_of(value).ty)
+            && self.can_open(value)
+    }
+
+    /// Gives each field of the record a variable of its own.
+    pub(super) fn scatter(&mut self, var: VarId, mut value: Expr, out: &mut Vec<Stmt>) {
+        open_block(&mut value, out);
+        let ExprKind::Record(mut fields) = value.kind else { return };
+        for (index, field) in fields.iter_mut().enumerate().rev() {
+            self.name(field, self.tables.fields(&value.ty)[index].name.as_str(), out);
+        }
+        self.facts.insert(var, Fact::Fields(fields));
     }
 
     /// Binds the parts of `pattern` to the parts of `value`, which is then never built.

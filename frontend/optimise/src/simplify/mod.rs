@@ -49,6 +49,8 @@ enum Fact {
     /// A constant that keeps its name, except where its value helps.
     Constant(Literal),
     Format(Rc<[u8]>),
+    /// A record that is never built: the variable or constant in each field.
+    Fields(Vec<Expr>),
     Function(Rc<Function>),
     /// A function, not yet simplified, that waits for its only call.
     Postponed(Expr),
@@ -117,6 +119,9 @@ impl Simplifier<'_> {
                 self.merge_lambdas(expr);
             }
             ExprKind::Apply(..) => self.application(expr),
+            ExprKind::Field(record, index) if let Some(Fact::Fields(fields)) = self.fact(record) => {
+                expr.kind = fields[*index].kind.clone();
+            }
             ExprKind::If(..) => self.conditional(expr),
             ExprKind::Match(..) => self.selection(expr),
             _ => {
