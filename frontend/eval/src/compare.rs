@@ -25,7 +25,13 @@ pub fn compare(
     if left.is_int() && right.is_int() {
         return Ok(Some(left.to_int().cmp(&right.to_int())));
     }
-    Comparison { total, context }.values(left.clone(), right.clone(), 0)
+    let comparison = Comparison { total, context };
+    match (left.as_boxed(), right.as_boxed()) {
+        (ours @ Some(_), theirs @ Some(_)) if !(total && left.is(right)) => {
+            comparison.boxed(ours, theirs)
+        }
+        _ => comparison.values(left.clone(), right.clone(), 0),
+    }
 }
 
 /// `==`.
@@ -98,7 +104,9 @@ impl Comparison<'_, '_> {
                 let fault = Fault::InvalidArgument("compare: functional value");
                 return Err(self.context.fault(fault));
             }
-            (Some(tag::IDENTITY), Some(tag::IDENTITY)) => left.int_field(1).cmp(&right.int_field(1)),
+            (Some(tag::IDENTITY), Some(tag::IDENTITY)) => {
+                left.int_field(1).cmp(&right.int_field(1))
+            }
             (Some(ours), Some(theirs)) => {
                 let order = (ours, left.size()).cmp(&(theirs, right.size()));
                 if order.is_eq() && left.size() > 0 {

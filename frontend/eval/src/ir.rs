@@ -122,7 +122,11 @@ pub struct Loop {
 pub enum LoopKind {
     While(Ir),
     /// The index is in the first inner slot.
-    For { first: Ir, last: Ir, downward: bool },
+    For {
+        first: Ir,
+        last: Ir,
+        downward: bool,
+    },
 }
 
 pub struct Application {

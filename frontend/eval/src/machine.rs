@@ -45,11 +45,7 @@ pub struct Limits {
 }
 
 impl Limits {
-    pub const RUN_TIME: Limits = Limits {
-        fuel: u64::MAX,
-        depth: usize::MAX,
-        memory: usize::MAX,
-    };
+    pub const RUN_TIME: Limits = Limits { fuel: u64::MAX, depth: usize::MAX, memory: usize::MAX };
 
     pub const COMPILE_TIME: Limits =
         Limits { fuel: 100_000_000, depth: 250_000, memory: 512 << 20 };
@@ -103,7 +99,8 @@ impl Machine {
     }
 
     pub fn is_defined(&self, var: VarId) -> bool {
-        self.definitions.globals.contains_key(&var) || self.definitions.incomplete.contains_key(&var)
+        self.definitions.globals.contains_key(&var)
+            || self.definitions.incomplete.contains_key(&var)
     }
 
     /// Defines a global for the code that is given from now on.

@@ -75,7 +75,9 @@ impl Marker {
                 let body = self.pinning(outer, |marker| marker.before(&mut repeated.body, after));
                 let live = after | body & outer;
                 match &mut repeated.kind {
-                    LoopKind::While(test) => self.pinning(outer, |marker| marker.before(test, live)),
+                    LoopKind::While(test) => {
+                        self.pinning(outer, |marker| marker.before(test, live))
+                    }
                     LoopKind::For { first, last, .. } => {
                         let live = self.before(last, live);
                         self.before(first, live)
@@ -83,9 +85,11 @@ impl Marker {
                 }
             }
             Ir::Call(call) => {
-                let in_place = call.args.iter().fold(below(call.count), |set, (slot, _)| set & !only(*slot));
+                let in_place =
+                    call.args.iter().fold(below(call.count), |set, (slot, _)| set & !only(*slot));
                 let after = if call.tail { in_place } else { after };
-                let live = call.args.iter_mut().fold(after, |live, (_, arg)| self.before(arg, live));
+                let live =
+                    call.args.iter_mut().fold(after, |live, (_, arg)| self.before(arg, live));
                 match &mut call.callee {
                     Callee::Known(_) => live,
                     Callee::Unknown(callee) => self.before(callee, live),

@@ -1,6 +1,8 @@
 //! What no source program can show: code that the front end would reject, and exact bounds.
 
-use mortise_core::{Expr, ExprKind, Literal, Native, Prim, Span, Stmt, Tables, Type, VarId, builtin};
+use mortise_core::{
+    Expr, ExprKind, Literal, Native, Prim, Span, Stmt, Tables, Type, VarId, builtin,
+};
 use mortise_eval::{Limit, Limits, Machine, PlainHost, Stop, Value, int};
 
 fn node(kind: ExprKind) -> Expr {
@@ -47,7 +49,8 @@ fn countdown(tables: &mut Tables, depth: i64, step: fn(Expr) -> Expr) -> Expr {
     let again = step(call(prim(Prim::IntSub, vec![var(count), number(1)])));
     let done = prim(Prim::Equal, vec![var(count), number(0)]);
     let body = node(ExprKind::If(Box::new(done), Box::new(number(0)), Box::new(again)));
-    let definition = Stmt::LetRec(vec![(function, node(ExprKind::Lambda(vec![count], Box::new(body))))]);
+    let definition =
+        Stmt::LetRec(vec![(function, node(ExprKind::Lambda(vec![count], Box::new(body))))]);
     Expr::block(vec![definition], call(number(depth)))
 }
 
@@ -57,7 +60,10 @@ fn one_more(rest: Expr) -> Expr {
 
 #[test]
 fn a_structure_whose_holes_are_filled_is_released() {
-    let list = alloc(|dest| fill(fill(var(dest), cons_with_gap(7)), node(ExprKind::List(Vec::new(), None)))).unwrap();
+    let list = alloc(|dest| {
+        fill(fill(var(dest), cons_with_gap(7)), node(ExprKind::List(Vec::new(), None)))
+    })
+    .unwrap();
     assert_eq!((list.int_field(0), list.field(1).is_int()), (int(7), true));
 }
 
@@ -70,7 +76,9 @@ fn an_open_hole_is_detected() {
 
 #[test]
 fn a_second_fill_is_detected() {
-    let outcome = alloc(|dest| Expr::block(vec![Stmt::Do(fill(var(dest), number(1)))], fill(var(dest), number(2))));
+    let outcome = alloc(|dest| {
+        Expr::block(vec![Stmt::Do(fill(var(dest), number(1)))], fill(var(dest), number(2)))
+    });
     assert!(matches!(outcome, Err(Stop::Broken(what)) if what.contains("twice")));
 }
 
@@ -85,8 +93,14 @@ fn tail_calls_take_fuel_but_no_depth() {
 #[test]
 fn depth_is_bounded_exactly() {
     let limits = Limits { depth: 100, ..Limits::COMPILE_TIME };
-    assert_eq!(evaluate(limits, |tables| countdown(tables, 100, one_more)).unwrap().to_int(), int(100));
-    assert!(matches!(evaluate(limits, |tables| countdown(tables, 101, one_more)), Err(Stop::Limit(Limit::Depth))));
+    assert_eq!(
+        evaluate(limits, |tables| countdown(tables, 100, one_more)).unwrap().to_int(),
+        int(100)
+    );
+    assert!(matches!(
+        evaluate(limits, |tables| countdown(tables, 101, one_more)),
+        Err(Stop::Limit(Limit::Depth))
+    ));
 }
 
 #[test]
@@ -98,8 +112,14 @@ fn an_undeclared_native_stack_is_not_overrun() {
 #[test]
 fn one_huge_allocation_is_refused_before_it_is_made() {
     let huge = || number(1 << 40);
-    for request in [prim(Prim::ArrayMake, vec![huge(), number(0)]), prim(Prim::Native(Native::BytesCreate), vec![huge()])] {
-        assert!(matches!(evaluate(Limits::COMPILE_TIME, |_| request), Err(Stop::Limit(Limit::Memory))));
+    for request in [
+        prim(Prim::ArrayMake, vec![huge(), number(0)]),
+        prim(Prim::Native(Native::BytesCreate), vec![huge()]),
+    ] {
+        assert!(matches!(
+            evaluate(Limits::COMPILE_TIME, |_| request),
+            Err(Stop::Limit(Limit::Memory))
+        ));
     }
 }
 
@@ -111,17 +131,23 @@ fn a_sandbox_keeps_the_world_out() {
 
 #[test]
 fn a_free_variable_is_reported() {
-    let outcome = evaluate(Limits::COMPILE_TIME, |tables| var(tables.temporary("free", Type::any())));
+    let outcome =
+        evaluate(Limits::COMPILE_TIME, |tables| var(tables.temporary("free", Type::any())));
     assert!(matches!(outcome, Err(Stop::Unbound(_))));
 }
 
 #[test]
 fn values_of_any_depth_are_freed_in_constant_stack() {
     let before = mortise_runtime::heap_bytes();
-    let chain = || (0..500_000).fold(Value::ZERO, |rest, _| Value::block(0, [rest, Value::from(1.5)]));
+    let chain =
+        || (0..500_000).fold(Value::ZERO, |rest, _| Value::block(0, [rest, Value::from(1.5)]));
     drop(chain());
     let after_one = mortise_runtime::heap_bytes();
     drop(chain());
     assert!(after_one > before);
-    assert_eq!(mortise_runtime::heap_bytes(), after_one, "the second chain reuses the first one's cells");
+    assert_eq!(
+        mortise_runtime::heap_bytes(),
+        after_one,
+        "the second chain reuses the first one's cells"
+    );
 }

@@ -5,7 +5,9 @@ use std::cmp::Ordering;
 use mortise_core::{Native, Prim};
 use mortise_runtime::{Fault, Int, int};
 
-use super::operand::{IntSource, Operand, exactly, float_node, node, values, with_int_sources};
+use super::operand::{
+    IntSource, Operand, exactly, float_node, inputs, node, values, with_int_sources,
+};
 use crate::Value;
 use crate::compare::compare;
 
@@ -34,18 +36,19 @@ pub fn arithmetic(prim: Prim, operands: Vec<Operand>) -> Result<Operand, Vec<Ope
         Prim::FloatMul => float_binary(operands, |left, right| left * right),
         Prim::FloatDiv => float_binary(operands, |left, right| left / right),
         Prim::FloatOfInt => {
-            let [number] = exactly(operands);
+            let [number] = inputs(operands);
             float_node(move |frame, context| number.int(frame, context).map(Int::to_float))
         }
         Prim::IntOfFloat => {
-            let [number] = exactly(operands);
+            let [number] = inputs(operands);
             node(move |frame, context| Ok(Int::of_float(number.float(frame, context)?).into()))
         }
         _ if prim.is_comparison() => {
-            let (operands, verdict) = (exactly(operands), Verdict::of(prim));
+            let (operands, verdict) = (inputs(operands), Verdict::of(prim));
             node(move |frame, context| {
                 let [left, right] = values(&operands, frame, context)?;
-                compare(&left, &right, prim == Prim::Compare, context).map(|order| verdict.on(order))
+                compare(&left, &right, prim == Prim::Compare, context)
+                    .map(|order| verdict.on(order))
             })
         }
         _ => return Err(operands),
@@ -81,7 +84,7 @@ pub fn int_order(prim: Prim, operands: Vec<Operand>) -> Operand {
 }
 
 pub fn float_order(prim: Prim, operands: Vec<Operand>) -> Operand {
-    let ([left, right], verdict) = (exactly(operands), Verdict::of(prim));
+    let ([left, right], verdict) = (inputs(operands), Verdict::of(prim));
     node(move |frame, context| {
         let right = right.float(frame, context)?;
         Ok(verdict.on(left.float(frame, context)?.partial_cmp(&right)))
@@ -89,12 +92,12 @@ pub fn float_order(prim: Prim, operands: Vec<Operand>) -> Operand {
 }
 
 fn int_unary(operands: Vec<Operand>, op: impl Fn(Int) -> Value + 'static) -> Operand {
-    let [operand] = exactly(operands);
+    let [operand] = inputs(operands);
     node(move |frame, context| operand.int(frame, context).map(&op))
 }
 
 fn int_binary(operands: Vec<Operand>, op: impl Fn(Int, Int) -> Value + 'static) -> Operand {
-    let [left, right] = exactly(operands);
+    let [left, right] = inputs(operands);
     node(move |frame, context| {
         let right = right.int(frame, context)?;
         Ok(op(left.int(frame, context)?, right))
@@ -113,8 +116,11 @@ fn specialised(operands: Vec<Operand>, op: impl Fn(Int, Int) -> Int + 'static) -
     )
 }
 
-fn division(operands: Vec<Operand>, op: impl Fn(Int, Int) -> Result<Int, Fault> + 'static) -> Operand {
-    let [left, right] = exactly(operands);
+fn division(
+    operands: Vec<Operand>,
+    op: impl Fn(Int, Int) -> Result<Int, Fault> + 'static,
+) -> Operand {
+    let [left, right] = inputs(operands);
     node(move |frame, context| {
         let right = right.int(frame, context)?;
         op(left.int(frame, context)?, right).map(Value::from).map_err(|fault| context.fault(fault))
@@ -122,12 +128,12 @@ fn division(operands: Vec<Operand>, op: impl Fn(Int, Int) -> Result<Int, Fault> 
 }
 
 fn float_unary(operands: Vec<Operand>, op: impl Fn(f64) -> f64 + 'static) -> Operand {
-    let [operand] = exactly(operands);
+    let [operand] = inputs(operands);
     float_node(move |frame, context| operand.float(frame, context).map(&op))
 }
 
 fn float_binary(operands: Vec<Operand>, op: impl Fn(f64, f64) -> f64 + 'static) -> Operand {
-    let [left, right] = exactly(operands);
+    let [left, right] = inputs(operands);
     float_node(move |frame, context| {
         let right = right.float(frame, context)?;
         Ok(op(left.float(frame, context)?, right))

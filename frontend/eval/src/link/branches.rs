@@ -5,10 +5,10 @@ use std::rc::Rc;
 use mortise_core::Prim;
 use mortise_runtime::{Int, int};
 
-use super::operand::{IntSource, Operand, node, with_int_sources};
+use super::operand::{Input, IntSource, Operand, node, with_int_sources};
 use super::{Linker, run_shared};
 use crate::Value;
-use crate::context::Node;
+use crate::context::{Context, Frame, Node, Outcome};
 use crate::ir::{Ir, Key, Op, Switch};
 
 /// A table of integers may have this many entries for each arm.
@@ -29,7 +29,8 @@ impl Table {
     /// `keys` are sorted, and the last arm is for every other key.
     fn new(keys: &[Key], arms: Vec<Node>) -> Table {
         let default = arms.len() - 1;
-        let mut table = Table { arms, by_tag: Vec::new(), by_int: Vec::new(), lowest: 0, sparse: Vec::new() };
+        let mut table =
+            Table { arms, by_tag: Vec::new(), by_int: Vec::new(), lowest: 0, sparse: Vec::new() };
         for (arm, &key) in keys.iter().enumerate() {
             match key {
                 Key::Int(number) => table.sparse.push((number, arm)),
@@ -39,7 +40,8 @@ impl Table {
                 }
             }
         }
-        if let (Some(&(lowest, _)), Some(&(highest, _))) = (table.sparse.first(), table.sparse.last())
+        if let (Some(&(lowest, _)), Some(&(highest, _))) =
+            (table.sparse.first(), table.sparse.last())
             && highest - lowest < SPARSEST_TABLE * table.sparse.len() as i64
         {
             table.lowest = lowest;
@@ -56,7 +58,9 @@ impl Table {
         let number = value.to_int().get();
         let arm = match value.tag() {
             Some(tag) => self.by_tag.get(tag as usize).copied(),
-            None if self.sparse.is_empty() => self.by_int.get((number - self.lowest) as usize).copied(),
+            None if self.sparse.is_empty() => {
+                self.by_int.get((number - self.lowest) as usize).copied()
+            }
             None => self.search(number),
         };
         &self.arms[arm.unwrap_or(self.arms.len() - 1)]
@@ -75,7 +79,8 @@ impl Linker<'_> {
             Ir::Const(truth) => Operand::Node(if truth.is(&Value::ZERO) { no } else { yes }),
             Ir::Op(Op::Prim(Prim::Not), mut inner) => self.branch(inner.remove(0), no, yes),
             Ir::Op(Op::IntOrder(prim), mut operands) => {
-                let (right, left) = (self.operand(operands.remove(1)), self.operand(operands.remove(0)));
+                let (right, left) =
+                    (self.operand(operands.remove(1)), self.operand(operands.remove(0)));
                 branch_on_order(prim, left, right, yes, no)
             }
             // `a && b` and `a || b`.
@@ -107,7 +112,9 @@ impl Linker<'_> {
                         let wanted = Value::from(int(number));
                         branch_on_value(subject, move |value| value.is(&wanted), yes, no)
                     }
-                    Key::Tag(tag) => branch_on_value(subject, move |value| value.tag() == Some(tag), yes, no),
+                    Key::Tag(tag) => {
+                        branch_on_value(subject, move |value| value.tag() == Some(tag), yes, no)
+                    }
                 };
             }
             Err(arms) => arms,
@@ -117,25 +124,48 @@ impl Linker<'_> {
             Operand::Local(slot) | Operand::Move(slot) => {
                 node(move |frame, context| table.arm(&frame[slot])(frame, context))
             }
-            subject => node(move |frame, context| {
-                subject.inspect(frame, context, |value| table.arm(value))?(frame, context)
-            }),
+            subject => {
+                let subject = Input::from(subject);
+                node(move |frame, context| {
+                    subject.inspect(frame, context, |value| table.arm(value))?(frame, context)
+                })
+            }
         }
     }
 }
 
-fn branch_on_value(subject: Operand, test: impl Fn(&Value) -> bool + 'static, yes: Node, no: Node) -> Operand {
+fn branch_on_value(
+    subject: Operand,
+    test: impl Fn(&Value) -> bool + 'static,
+    yes: Node,
+    no: Node,
+) -> Operand {
     match subject {
-        Operand::Local(slot) | Operand::Move(slot) => node(move |frame, context| {
-            if test(&frame[slot]) { yes(frame, context) } else { no(frame, context) }
-        }),
+        Operand::Local(slot) | Operand::Move(slot) => {
+            node(move |frame, context| choose(test(&frame[slot]), &yes, &no, frame, context))
+        }
         Operand::Field(slot, index) => node(move |frame, context| {
-            if test(&frame[slot].field(index)) { yes(frame, context) } else { no(frame, context) }
+            let passed = test(&frame[slot].field(index));
+            choose(passed, &yes, &no, frame, context)
         }),
-        subject => node(move |frame, context| {
-            if subject.inspect(frame, context, &test)? { yes(frame, context) } else { no(frame, context) }
-        }),
+        subject => {
+            let subject = Input::from(subject);
+            node(move |frame, context| {
+                choose(subject.inspect(frame, context, &test)?, &yes, &no, frame, context)
+            })
+        }
     }
+}
+
+#[inline(always)]
+fn choose(condition: bool, yes: &Node, no: &Node, frame: &mut Frame, context: &Context) -> Outcome {
+    if condition {
+        return yes(frame, context);
+    }
+    // Neither arm is rare. This keeps the test a branch, which predicts better than the one
+    // indirect jump that it would be merged into.
+    std::hint::cold_path();
+    no(frame, context)
 }
 
 fn branch_on_order(prim: Prim, left: Operand, right: Operand, yes: Node, no: Node) -> Operand {
@@ -161,7 +191,7 @@ fn branch_on_ints(
         right,
         node(move |frame, context| {
             let right = right.read(frame, context)?;
-            if holds(left.read(frame, context)?, right) { yes(frame, context) } else { no(frame, context) }
+            choose(holds(left.read(frame, context)?, right), &yes, &no, frame, context)
         })
     )
 }

@@ -3,7 +3,7 @@
 use std::mem::take;
 
 use super::Linker;
-use super::operand::{Operand, exactly, node, values};
+use super::operand::{Input, Operand, all_inputs, inputs, node, values};
 use crate::Value;
 use crate::call::{apply, function_number, invoke, tail_apply};
 use crate::context::{Context, Frame, Outcome, Unwind};
@@ -16,13 +16,13 @@ trait Arguments: 'static {
 
 /// Few enough to be held in registers until all have been evaluated.
 struct Few<const N: usize> {
-    operands: [Operand; N],
+    operands: [Input; N],
     targets: [Slot; N],
 }
 
 impl<const N: usize> Few<N> {
     fn new(targets: &[Slot], operands: Vec<Operand>) -> Few<N> {
-        Few { operands: exactly(operands), targets: std::array::from_fn(|index| targets[index]) }
+        Few { operands: inputs(operands), targets: std::array::from_fn(|index| targets[index]) }
     }
 }
 
@@ -39,7 +39,7 @@ impl<const N: usize> Arguments for Few<N> {
 
 /// These wait in the slots from `base` on.
 struct Many {
-    operands: Vec<Operand>,
+    operands: Box<[Input]>,
     targets: Vec<Slot>,
     base: Slot,
 }
@@ -62,14 +62,17 @@ impl Arguments for Many {
 
 enum Target {
     Known(usize),
-    Unknown(Operand),
+    Unknown(Input),
 }
 
 impl Linker<'_> {
-    pub(super) fn call(&mut self, Application { callee, args, count, base, tail }: Application) -> Operand {
+    pub(super) fn call(
+        &mut self,
+        Application { callee, args, count, base, tail }: Application,
+    ) -> Operand {
         let callee = match callee {
             Callee::Known(function) => Target::Known(function),
-            Callee::Unknown(callee) => Target::Unknown(self.operand(callee)),
+            Callee::Unknown(callee) => Target::Unknown(self.operand(callee).into()),
         };
         let start = if tail { 0 } else { base };
         let (targets, operands): (Vec<Slot>, Vec<Operand>) =
@@ -80,7 +83,7 @@ impl Linker<'_> {
             2 => site.link(Few::<2>::new(&targets, operands)),
             3 => site.link(Few::<3>::new(&targets, operands)),
             4 => site.link(Few::<4>::new(&targets, operands)),
-            _ => site.link(Many { operands, targets, base }),
+            _ => site.link(Many { operands: all_inputs(operands), targets, base }),
         }
     }
 }
@@ -127,7 +130,7 @@ impl Site {
     }
 }
 
-/// The function of `callee`, if it is a closure that takes exactly `count` arguments.
+/// The function of `callee`, if it is a closure that takes inputs `count` arguments.
 #[inline(always)]
 fn saturated(callee: &Value, count: usize, context: &Context) -> Option<usize> {
     let function = function_number(callee);

@@ -1,7 +1,7 @@
 //! The operations that are not primitives: blocks, cells, destinations and calls of the host.
 
 use super::arithmetic::{float_order, int_order};
-use super::operand::{Operand, all_values, exactly, node, values};
+use super::operand::{Input, Operand, all_inputs, all_values, exactly, inputs, node, values};
 use super::primitives::primitive;
 use crate::call::{apply_to, force, function_number};
 use crate::context::{Access, Context, Frame, Outcome};
@@ -15,22 +15,15 @@ pub fn operation(op: Op, operands: Vec<Operand>, access: Access) -> Operand {
         Op::IntOrder(prim) => int_order(prim, operands),
         Op::FloatOrder(prim) => float_order(prim, operands),
         Op::Build(tag) => build(tag, operands),
-        Op::List => node(move |frame, context| {
-            let mut list = None;
-            for operand in operands.iter().rev() {
-                let value = operand.value(frame, context)?;
-                list = Some(match list {
-                    Some(rest) => Value::block(0, [value, rest]),
-                    None => value,
-                });
-            }
-            Ok(list.unwrap_or_default())
-        }),
+        Op::List => list(all_inputs(operands)),
         Op::Get(index) => match exactly(operands) {
             [Operand::Const(block)] => node(move |_, _| Ok(block.field(index))),
-            [block] => node(move |frame, context| {
-                block.inspect(frame, context, |block| block.field(index))
-            }),
+            [block] => {
+                let block = Input::from(block);
+                node(move |frame, context| {
+                    block.inspect(frame, context, |block| block.field(index))
+                })
+            }
         },
         Op::Set(index) => set_field(index, exactly(operands)),
         Op::Assign(slot) => assign(slot, exactly(operands)),
@@ -59,22 +52,25 @@ pub fn operation(op: Op, operands: Vec<Operand>, access: Access) -> Operand {
             strict(operands, |[value, identity], _| Ok(identity_of(&value).is(&identity).into()))
         }
         Op::Force(free) => {
-            let [lazy] = exactly(operands);
+            let [lazy] = inputs(operands);
             node(move |frame, context| {
                 force(&lazy.value(frame, context)?, &mut frame[free..], context)
             })
         }
         Op::ReadCell(free) => {
-            let [cell] = exactly(operands);
+            let [cell] = inputs(operands);
             node(move |frame, context| match cell.value(frame, context)? {
                 cell if cell.tag() == Some(tag::FORCED) => Ok(cell.field(0)),
                 cell => apply_to(cell.field(0), [Value::ZERO], &mut frame[free..], context),
             })
         }
-        Op::Host(free, call) => node(move |frame, context| {
-            let args = all_values(&operands, frame, context)?;
-            ask_host(&call, &args, &mut frame[free..], context)
-        }),
+        Op::Host(free, call) => {
+            let operands = all_inputs(operands);
+            node(move |frame, context| {
+                let args = all_values(&operands, frame, context)?;
+                ask_host(&call, &args, &mut frame[free..], context)
+            })
+        }
         Op::Fill(gaps) => {
             strict(operands, move |[value, dest], context| fill(&dest, value, &gaps, context))
         }
@@ -96,7 +92,7 @@ pub fn strict<const N: usize>(
     operands: Vec<Operand>,
     op: impl Fn([Value; N], &Context) -> Outcome + 'static,
 ) -> Operand {
-    let operands = exactly(operands);
+    let operands = inputs(operands);
     node(move |frame, context| op(values(&operands, frame, context)?, context))
 }
 
@@ -110,43 +106,60 @@ fn build(tag: u32, operands: Vec<Operand>) -> Operand {
         3 => of_size::<3>(tag, operands),
         4 => of_size::<4>(tag, operands),
         5 => of_size::<5>(tag, operands),
-        size => node(move |frame, context| {
-            let block = Value::block_from(tag, size, |_| Value::ZERO);
-            for (index, operand) in operands.iter().enumerate().rev() {
-                block.set_field(index, operand.value(frame, context)?);
-            }
-            Ok(block)
-        }),
+        size => {
+            let operands = all_inputs(operands);
+            node(move |frame, context| {
+                let block = Value::block_from(tag, size, |_| Value::ZERO);
+                for (index, operand) in operands.iter().enumerate().rev() {
+                    block.set_field(index, operand.value(frame, context)?);
+                }
+                Ok(block)
+            })
+        }
     }
+}
+
+/// The last operand is the tail.
+fn list(operands: Box<[Input]>) -> Operand {
+    node(move |frame, context| {
+        let Some((tail, items)) = operands.split_last() else { return Ok(Value::ZERO) };
+        let tail = tail.value(frame, context)?;
+        items
+            .iter()
+            .try_rfold(tail, |rest, item| Ok(Value::block(0, [item.value(frame, context)?, rest])))
+    })
 }
 
 fn set_field(index: usize, [block, value]: [Operand; 2]) -> Operand {
-    match value {
-        Operand::Float(value) => node(move |frame, context| {
+    let block = Input::from(block);
+    if let Operand::Float(value) = value {
+        return node(move |frame, context| {
             let value = f64::from_bits(value(frame, context)?);
             block.inspect(frame, context, |block| block.set_float_field(index, value))?;
             Ok(Value::ZERO)
-        }),
-        value => node(move |frame, context| {
-            let value = value.value(frame, context)?;
-            block.inspect(frame, context, |block| block.set_field(index, value))?;
-            Ok(Value::ZERO)
-        }),
+        });
     }
+    let value = Input::from(value);
+    node(move |frame, context| {
+        let value = value.value(frame, context)?;
+        block.inspect(frame, context, |block| block.set_field(index, value))?;
+        Ok(Value::ZERO)
+    })
 }
 
 fn assign(slot: Slot, [value]: [Operand; 1]) -> Operand {
-    match value {
-        Operand::Float(value) => node(move |frame, context| {
+    if let Operand::Float(value) = value {
+        return node(move |frame, context| {
             let value = f64::from_bits(value(frame, context)?);
             frame[slot].set_float(value);
             Ok(Value::ZERO)
-        }),
-        value => node(move |frame, context| {
-            frame[slot] = value.value(frame, context)?;
-            Ok(Value::ZERO)
-        }),
+        });
     }
+    let value = Input::from(value);
+    node(move |frame, context| {
+        frame[slot] = value.value(frame, context)?;
+        Ok(Value::ZERO)
+    })
 }
 
 fn ask_host(call: &HostCall, args: &[Value], free: &mut Frame, context: &Context) -> Outcome {

@@ -14,7 +14,7 @@ use std::rc::Rc;
 
 use mortise_runtime::int;
 
-use self::operand::{Operand, node};
+use self::operand::{Input, Operand, node};
 use crate::Value;
 use crate::context::{Access, Node};
 use crate::ir::{Ir, Label, Loop, LoopKind, Op, Place, Slot, Step, Try};
@@ -142,7 +142,8 @@ impl Linker<'_> {
                 })
             }
             LoopKind::For { first, last, downward } => {
-                let (first, last) = (self.operand(first), self.operand(last));
+                let (first, last) =
+                    (Input::from(self.operand(first)), Input::from(self.operand(last)));
                 let stride = int(if downward { -1 } else { 1 });
                 node(move |frame, context| {
                     let (mut index, last) = (first.int(frame, context)?, last.int(frame, context)?);
@@ -181,9 +182,12 @@ fn bind(slot: Slot, value: Operand, next: Node) -> Operand {
             frame[slot] = frame[block].field(index);
             next(frame, context)
         }),
-        value => node(move |frame, context| {
-            frame[slot] = value.value(frame, context)?;
-            next(frame, context)
-        }),
+        value => {
+            let value = Input::from(value);
+            node(move |frame, context| {
+                frame[slot] = value.value(frame, context)?;
+                next(frame, context)
+            })
+        }
     }
 }

@@ -29,51 +29,105 @@ fn boxed_float(node: &Node<u64>, frame: &mut Frame, context: &Context) -> Outcom
     node(frame, context).map(|bits| Value::from(f64::from_bits(bits)))
 }
 
-impl Operand {
+/// An operand in the form that a node holds. An enum would be read through a jump table, which
+/// costs more than these few tests; and the check of the slot's bounds is one of them.
+pub struct Input {
+    /// Beyond every frame, unless the value or its block is in a slot.
+    slot: u32,
+    field: Option<u32>,
+    moves: bool,
+    node: Option<Node>,
+    float: Option<Node<u64>>,
+    constant: Value,
+}
+
+impl From<Operand> for Input {
+    fn from(operand: Operand) -> Input {
+        let unit = Input {
+            slot: u32::MAX,
+            field: None,
+            moves: false,
+            node: None,
+            float: None,
+            constant: Value::ZERO,
+        };
+        match operand {
+            Operand::Local(slot) => Input { slot: slot as u32, ..unit },
+            Operand::Move(slot) => Input { slot: slot as u32, moves: true, ..unit },
+            Operand::Field(slot, index) => {
+                Input { slot: slot as u32, field: Some(index as u32), ..unit }
+            }
+            Operand::Const(constant) => Input { constant, ..unit },
+            Operand::Node(node) => Input { node: Some(node), ..unit },
+            Operand::Float(node) => Input { float: Some(node), ..unit },
+        }
+    }
+}
+
+impl Input {
     #[inline(always)]
     pub fn value(&self, frame: &mut Frame, context: &Context) -> Outcome {
-        match self {
-            Operand::Local(slot) => Ok(frame[*slot].clone()),
-            Operand::Move(slot) => Ok(std::mem::take(&mut frame[*slot])),
-            Operand::Field(slot, index) => Ok(frame[*slot].field(*index)),
-            Operand::Const(value) => Ok(value.clone()),
-            Operand::Node(node) => node(frame, context),
-            Operand::Float(node) => boxed_float(node, frame, context),
+        if let Some(held) = frame.get_mut(self.slot as usize) {
+            Ok(match self.field {
+                Some(index) => held.field(index as usize),
+                None if self.moves => std::mem::take(held),
+                None => held.clone(),
+            })
+        } else if let Some(node) = &self.node {
+            node(frame, context)
+        } else if let Some(node) = &self.float {
+            boxed_float(node, frame, context)
+        } else {
+            Ok(self.constant.clone())
         }
     }
 
     #[inline(always)]
     pub fn int(&self, frame: &mut Frame, context: &Context) -> Outcome<Int> {
-        match self {
-            Operand::Local(slot) | Operand::Move(slot) => Ok(frame[*slot].to_int()),
-            Operand::Field(slot, index) => Ok(frame[*slot].int_field(*index)),
-            Operand::Const(value) => Ok(value.to_int()),
-            Operand::Node(node) => node(frame, context).map(Value::into_int),
-            Operand::Float(_) => Ok(Int::default()),
+        if let Some(held) = frame.get(self.slot as usize) {
+            Ok(self.field.map_or(held.to_int(), |index| held.int_field(index as usize)))
+        } else if let Some(node) = &self.node {
+            node(frame, context).map(Value::into_int)
+        } else {
+            Ok(self.constant.to_int())
         }
     }
 
     #[inline(always)]
     pub fn float(&self, frame: &mut Frame, context: &Context) -> Outcome<f64> {
-        match self {
-            Operand::Local(slot) | Operand::Move(slot) => Ok(frame[*slot].to_float()),
-            Operand::Field(slot, index) => Ok(frame[*slot].float_field(*index)),
-            Operand::Const(value) => Ok(value.to_float()),
-            Operand::Node(node) => Ok(node(frame, context)?.to_float()),
-            Operand::Float(node) => node(frame, context).map(f64::from_bits),
+        if let Some(held) = frame.get(self.slot as usize) {
+            Ok(self.field.map_or_else(|| held.to_float(), |index| held.float_field(index as usize)))
+        } else if let Some(node) = &self.float {
+            node(frame, context).map(f64::from_bits)
+        } else if let Some(node) = &self.node {
+            Ok(node(frame, context)?.to_float())
+        } else {
+            Ok(self.constant.to_float())
         }
     }
 
-    /// Looks at the value without counting a reference, where that can be saved.
+    /// Looks at a value that is no float, without counting a reference where that can be saved.
     #[inline(always)]
-    pub fn inspect<T>(&self, frame: &mut Frame, context: &Context, look: impl FnOnce(&Value) -> T) -> Outcome<T> {
-        Ok(match self {
-            Operand::Local(slot) | Operand::Move(slot) => look(&frame[*slot]),
-            Operand::Const(value) => look(value),
-            _ => look(&self.value(frame, context)?),
+    pub fn inspect<T>(
+        &self,
+        frame: &mut Frame,
+        context: &Context,
+        look: impl FnOnce(&Value) -> T,
+    ) -> Outcome<T> {
+        Ok(if let Some(held) = frame.get(self.slot as usize) {
+            match self.field {
+                Some(index) => look(&held.field(index as usize)),
+                None => look(held),
+            }
+        } else if let Some(node) = &self.node {
+            look(&node(frame, context)?)
+        } else {
+            look(&self.constant)
         })
     }
+}
 
+impl Operand {
     /// For where the value is needed by a call anyway.
     pub fn into_node(self) -> Node {
         match self {
@@ -82,20 +136,34 @@ impl Operand {
             Operand::Move(slot) => Box::new(move |frame, _| Ok(std::mem::take(&mut frame[slot]))),
             Operand::Field(slot, index) => Box::new(move |frame, _| Ok(frame[slot].field(index))),
             Operand::Const(value) => Box::new(move |_, _| Ok(value.clone())),
-            Operand::Float(node) => Box::new(move |frame, context| boxed_float(&node, frame, context)),
+            Operand::Float(node) => {
+                Box::new(move |frame, context| boxed_float(&node, frame, context))
+            }
         }
     }
 }
 
 /// Exactly `N` operands.
-pub fn exactly<const N: usize>(operands: Vec<Operand>) -> [Operand; N] {
+pub fn exactly<T: From<Operand>, const N: usize>(operands: Vec<Operand>) -> [T; N] {
     let mut operands = operands.into_iter();
-    std::array::from_fn(|_| operands.next().unwrap_or(Operand::Const(Value::ZERO)))
+    std::array::from_fn(|_| operands.next().unwrap_or(Operand::Const(Value::ZERO)).into())
+}
+
+pub fn inputs<const N: usize>(operands: Vec<Operand>) -> [Input; N] {
+    exactly(operands)
+}
+
+pub fn all_inputs(operands: Vec<Operand>) -> Box<[Input]> {
+    operands.into_iter().map(Input::from).collect()
 }
 
 /// The values of `operands`, which are evaluated from the last to the first.
 #[inline(always)]
-pub fn values<const N: usize>(operands: &[Operand; N], frame: &mut Frame, context: &Context) -> Outcome<[Value; N]> {
+pub fn values<const N: usize>(
+    operands: &[Input; N],
+    frame: &mut Frame,
+    context: &Context,
+) -> Outcome<[Value; N]> {
     let mut values = [const { Value::ZERO }; N];
     // Written out, since a loop would keep the values in memory.
     macro_rules! evaluate {
@@ -111,7 +179,7 @@ pub fn values<const N: usize>(operands: &[Operand; N], frame: &mut Frame, contex
 }
 
 /// As [`values`], for any number.
-pub fn all_values(operands: &[Operand], frame: &mut Frame, context: &Context) -> Outcome<Vec<Value>> {
+pub fn all_values(operands: &[Input], frame: &mut Frame, context: &Context) -> Outcome<Vec<Value>> {
     let mut values = vec![Value::ZERO; operands.len()];
     for (value, operand) in values.iter_mut().zip(operands).rev() {
         *value = operand.value(frame, context)?;
@@ -147,7 +215,7 @@ impl IntSource for Node {
     }
 }
 
-impl IntSource for Operand {
+impl IntSource for Input {
     #[inline(always)]
     fn read(&self, frame: &mut Frame, context: &Context) -> Outcome<Int> {
         self.int(frame, context)
@@ -158,8 +226,8 @@ impl IntSource for Operand {
 /// commonest cases.
 macro_rules! with_int_sources {
     ($left:ident, $right:ident, $body:expr) => {{
-        use $crate::link::operand::InSlot;
         use $crate::link::operand::Operand::{Const, Local, Move, Node};
+        use $crate::link::operand::{InSlot, Input};
         match ($left, $right) {
             (Local(left) | Move(left), Const(right)) => {
                 let ($left, $right) = (InSlot(left), right.to_int());
@@ -173,7 +241,10 @@ macro_rules! with_int_sources {
                 let $right = right.to_int();
                 $body
             }
-            ($left, $right) => $body,
+            (left, right) => {
+                let ($left, $right) = (Input::from(left), Input::from(right));
+                $body
+            }
         }
     }};
 }

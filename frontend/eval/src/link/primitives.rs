@@ -7,7 +7,7 @@ use mortise_runtime::{Fault, Int, bytes_unsafe_set, string_unsafe_get};
 
 use super::arithmetic::arithmetic;
 use super::data::strict;
-use super::operand::{Operand, all_values, exactly, node};
+use super::operand::{Operand, all_inputs, all_values, inputs, node};
 use crate::compare::same;
 use crate::context::{Access, Context, Outcome, Unwind};
 use crate::value::{identity_of, integer, string, tag};
@@ -88,15 +88,13 @@ pub fn primitive(prim: Prim, operands: Vec<Operand>, access: Access) -> Operand 
                 Stop::Exit(status)
             }))
         }),
-        Prim::Native(native) if access == Access::Sandboxed => node(move |frame, context| {
-            natives::call_sandboxed(native, &all_values(&operands, frame, context)?, context)
-        }),
+        Prim::Native(native) if access == Access::Sandboxed => {
+            through(natives::call_sandboxed, native, operands)
+        }
         Prim::Native(native)
             if access == Access::Captured && native.info().effect == Effect::World =>
         {
-            node(move |frame, context| {
-                natives::call_captured(native, &all_values(&operands, frame, context)?, context)
-            })
+            through(natives::call_captured, native, operands)
         }
         Prim::Native(native) => match operands.len() {
             1 => call_native::<1>(native, operands),
@@ -108,6 +106,15 @@ pub fn primitive(prim: Prim, operands: Vec<Operand>, access: Access) -> Operand 
     }
 }
 
+fn through(
+    call: fn(Native, &[Value], &Context) -> Outcome,
+    native: Native,
+    operands: Vec<Operand>,
+) -> Operand {
+    let operands = all_inputs(operands);
+    node(move |frame, context| call(native, &all_values(&operands, frame, context)?, context))
+}
+
 fn call_native<const N: usize>(native: Native, operands: Vec<Operand>) -> Operand {
     let function = natives::function(native);
     strict(operands, move |args: [Value; N], context| {
@@ -116,7 +123,7 @@ fn call_native<const N: usize>(native: Native, operands: Vec<Operand>) -> Operan
 }
 
 fn measure(operands: Vec<Operand>, size: impl Fn(&Value) -> usize + 'static) -> Operand {
-    let [container] = exactly(operands);
+    let [container] = inputs(operands);
     node(move |frame, context| {
         container.inspect(frame, context, |value| integer(size(value) as i64))
     })
@@ -124,7 +131,7 @@ fn measure(operands: Vec<Operand>, size: impl Fn(&Value) -> usize + 'static) -> 
 
 /// Here and in `set`, `None` means that the index is out of bounds.
 fn get(operands: Vec<Operand>, read: impl Fn(&Value, Int) -> Option<Value> + 'static) -> Operand {
-    let [container, index] = exactly(operands);
+    let [container, index] = inputs(operands);
     node(move |frame, context| {
         let index = index.int(frame, context)?;
         let element = container.inspect(frame, context, |container| read(container, index))?;
@@ -136,7 +143,7 @@ fn set(
     operands: Vec<Operand>,
     write: impl Fn(&Value, Int, Value) -> Option<()> + 'static,
 ) -> Operand {
-    let [container, index, value] = exactly(operands);
+    let [container, index, value] = inputs(operands);
     node(move |frame, context| {
         let (value, index) = (value.value(frame, context)?, index.int(frame, context)?);
         let written =

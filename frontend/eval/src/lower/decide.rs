@@ -19,7 +19,11 @@ pub struct Test {
 
 pub enum Check {
     /// If the value has this head, it is put in `load`, and `inner` follows.
-    Head { head: Head, load: Option<Slot>, inner: Vec<Test> },
+    Head {
+        head: Head,
+        load: Option<Slot>,
+        inner: Vec<Test>,
+    },
     Or(Vec<Vec<Test>>),
     /// Always passes, and copies the value once the case has matched.
     Copy(Slot),
@@ -52,7 +56,9 @@ impl Test {
 
     /// Adds the loads and copies of `tests` to `steps`, if that is all they do.
     pub fn into_steps(tests: Vec<Test>, steps: &mut Vec<Step>) -> Result<(), Vec<Test>> {
-        let decides = |check: &Check| !matches!(check, Check::Copy(_) | Check::Head { head: Head::Always, .. });
+        let decides = |check: &Check| {
+            !matches!(check, Check::Copy(_) | Check::Head { head: Head::Always, .. })
+        };
         if tests.iter().any(|test| test.any(&decides)) {
             return Err(tests);
         }
@@ -208,7 +214,8 @@ impl Lowerer<'_> {
             Check::Or(alternatives) => {
                 let passed = self.new_label();
                 let rest = rows.drain(..1).map(|row| row.replace(0, &[])).collect();
-                let choices = alternatives.iter().map(|tests| Row::new(tests, None, passed)).collect();
+                let choices =
+                    alternatives.iter().map(|tests| Row::new(tests, None, passed)).collect();
                 return Ir::join(passed, self.decide(rest, failed), self.decide(choices, failed));
             }
             _ => return self.switch(place, rows, failed),
@@ -236,7 +243,9 @@ impl Lowerer<'_> {
         let mut arm = Arm::default();
         for row in rows {
             match row.find(place) {
-                Some((index, Check::Head { head: Head::Always | Head::Lazy, .. })) => arm.pass(row, index),
+                Some((index, Check::Head { head: Head::Always | Head::Lazy, .. })) => {
+                    arm.pass(row, index)
+                }
                 _ => arm.rows.push_back(row),
             }
         }
@@ -253,7 +262,9 @@ impl Lowerer<'_> {
         let (mut keys, mut by_length) = (usize::MAX, false);
         loop {
             split_first(rows, place);
-            let Some((index, Check::Head { head, .. })) = rows.front().and_then(|row| row.find(place)) else {
+            let Some((index, Check::Head { head, .. })) =
+                rows.front().and_then(|row| row.find(place))
+            else {
                 break;
             };
             let key = match *head {
@@ -277,7 +288,10 @@ impl Lowerer<'_> {
         }
         if !inner.is_empty() {
             let (subject, default) = (Ir::Read(place).field(0), Some(self.jump(failed)));
-            outer.push((Key::Tag(0), Ir::Switch(Box::new(Switch { subject, arms: inner, default }))));
+            outer.push((
+                Key::Tag(0),
+                Ir::Switch(Box::new(Switch { subject, arms: inner, default })),
+            ));
         }
         let subject = match Ir::Read(place) {
             array if by_length => Ir::Op(Op::Prim(Prim::ArrayLength), vec![array]),

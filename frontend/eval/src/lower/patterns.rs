@@ -4,7 +4,8 @@
 //! slot only if that field is mutable, or if it is under an or-pattern.
 
 use mortise_core::{
-    Case, CtorId, CtorKind, Expr, ExprKind, Literal, Map, Pattern, PatternKind, Prim, Try, VarId, tag_hash,
+    Case, CtorId, CtorKind, Expr, ExprKind, Literal, Map, Pattern, PatternKind, Prim, Try, VarId,
+    tag_hash,
 };
 
 use super::decide::{Check, Head, Row, Test};
@@ -80,7 +81,8 @@ impl Lowerer<'_> {
     fn subject(&mut self, expr: &Expr, splits: bool, steps: &mut Vec<Step>) -> Subject {
         match &bare(expr).kind {
             ExprKind::Tuple(parts) if splits => {
-                let mut places: Vec<Place> = parts.iter().rev().map(|part| self.place_of(part, steps)).collect();
+                let mut places: Vec<Place> =
+                    parts.iter().rev().map(|part| self.place_of(part, steps)).collect();
                 places.reverse();
                 Subject::Components(places)
             }
@@ -88,10 +90,18 @@ impl Lowerer<'_> {
         }
     }
 
-    fn cases(&mut self, subject: &Subject, cases: &[Case], otherwise: Ir, position: Position) -> Ir {
+    fn cases(
+        &mut self,
+        subject: &Subject,
+        cases: &[Case],
+        otherwise: Ir,
+        position: Position,
+    ) -> Ir {
         let mut slots = Slots::default();
-        let tests: Vec<Vec<Test>> =
-            cases.iter().map(|case| self.subject_tests(&case.pattern, subject, &mut slots)).collect();
+        let tests: Vec<Vec<Test>> = cases
+            .iter()
+            .map(|case| self.subject_tests(&case.pattern, subject, &mut slots))
+            .collect();
         let failed = self.new_label();
         let mut targets = vec![(failed, otherwise)];
         let mut rows = Vec::new();
@@ -103,7 +113,12 @@ impl Lowerer<'_> {
         Ir::Join(targets, Box::new(self.decide(rows.into(), failed)))
     }
 
-    fn subject_tests(&mut self, pattern: &Pattern, subject: &Subject, slots: &mut Slots) -> Vec<Test> {
+    fn subject_tests(
+        &mut self,
+        pattern: &Pattern,
+        subject: &Subject,
+        slots: &mut Slots,
+    ) -> Vec<Test> {
         let mut tests = Vec::new();
         match (subject, &pattern.kind) {
             (Subject::Whole(place), _) => self.tests(pattern, *place, false, slots, &mut tests),
@@ -136,7 +151,14 @@ impl Lowerer<'_> {
     }
 
     /// Adds what it takes to match `pattern` at `place`, which may be `mutable`.
-    fn tests(&mut self, pattern: &Pattern, place: Place, mutable: bool, slots: &mut Slots, tests: &mut Vec<Test>) {
+    fn tests(
+        &mut self,
+        pattern: &Pattern,
+        place: Place,
+        mutable: bool,
+        slots: &mut Slots,
+        tests: &mut Vec<Test>,
+    ) {
         let constant = |number: i64, of: usize| Check::bare(Head::Key(Key::Int(number), of));
         let check = match &pattern.kind {
             PatternKind::Wild | PatternKind::Literal(Literal::Unit) => return,
@@ -175,12 +197,16 @@ impl Lowerer<'_> {
                 let fields = fields.map(|((index, part, _), field)| (index, part, field.mutable));
                 self.fields(Head::Always, place, fields, slots)
             }
-            PatternKind::Construct { ctor, args, .. } => self.constructor(*ctor, args, place, mutable, slots),
-            PatternKind::Or(alternatives) => self.alternatives(alternatives, slots, |this, one, slots| {
-                let mut tests = Vec::new();
-                this.tests(one, place, mutable, slots, &mut tests);
-                tests
-            }),
+            PatternKind::Construct { ctor, args, .. } => {
+                self.constructor(*ctor, args, place, mutable, slots)
+            }
+            PatternKind::Or(alternatives) => {
+                self.alternatives(alternatives, slots, |this, one, slots| {
+                    let mut tests = Vec::new();
+                    this.tests(one, place, mutable, slots, &mut tests);
+                    tests
+                })
+            }
             PatternKind::Lazy(result) => {
                 let slot = *slots.forced.entry(place).or_insert_with(|| self.reserve(1));
                 let mut inner = Vec::new();
@@ -191,7 +217,14 @@ impl Lowerer<'_> {
         tests.push(Test { place, check });
     }
 
-    fn constructor(&mut self, ctor: CtorId, args: &[Pattern], place: Place, mutable: bool, slots: &mut Slots) -> Check {
+    fn constructor(
+        &mut self,
+        ctor: CtorId,
+        args: &[Pattern],
+        place: Place,
+        mutable: bool,
+        slots: &mut Slots,
+    ) -> Check {
         let info = &self.tables[ctor];
         let count = self.tables[info.owner].ctors().len();
         let (head, offset) = match info.kind {
@@ -223,7 +256,9 @@ impl Lowerer<'_> {
             }
             let block = match place {
                 Place::Local(slot) => slot,
-                Place::Field(..) => *load.insert(*slots.loaded.entry(place).or_insert_with(|| self.reserve(1))),
+                Place::Field(..) => {
+                    *load.insert(*slots.loaded.entry(place).or_insert_with(|| self.reserve(1)))
+                }
             };
             self.tests(part, Place::Field(block, index), mutable, slots, &mut inner);
         }
@@ -231,6 +266,10 @@ impl Lowerer<'_> {
     }
 }
 
-fn numbered(offset: usize, parts: &[Pattern], mutable: bool) -> impl Iterator<Item = (usize, &Pattern, bool)> {
+fn numbered(
+    offset: usize,
+    parts: &[Pattern],
+    mutable: bool,
+) -> impl Iterator<Item = (usize, &Pattern, bool)> {
     (offset..).zip(parts).map(move |(index, part)| (index, part, mutable))
 }

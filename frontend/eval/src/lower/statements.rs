@@ -50,7 +50,8 @@ impl Lowerer<'_> {
     }
 
     fn let_variable(&mut self, var: VarId, value: &Expr, steps: &mut Vec<Step>) {
-        if let Some(contents) = locals::new_ref(value).filter(|_| self.unboxed_refs.contains(&var)) {
+        if let Some(contents) = locals::new_ref(value).filter(|_| self.unboxed_refs.contains(&var))
+        {
             let contents = self.value(contents);
             steps.push(Step::Bind(self.bind_slot(var), contents));
         } else if let ExprKind::Lambda(params, body) = &bare(value).kind {
@@ -59,7 +60,9 @@ impl Lowerer<'_> {
             self.bind(var, closure, steps);
         } else {
             match self.value(value) {
-                Ir::Read(place) if self.is_stable(value) => drop(self.scope.places.insert(var, place)),
+                Ir::Read(place) if self.is_stable(value) => {
+                    self.scope.places.insert(var, place);
+                }
                 value => self.bind(var, value, steps),
             }
         }
@@ -132,8 +135,12 @@ impl Lowerer<'_> {
             ExprKind::Block(stmts, result) => {
                 for stmt in stmts {
                     let bindings: Vec<(VarId, &Expr)> = match stmt {
-                        Stmt::Let(pattern, value) => pattern.as_var().map(|var| (var, value)).into_iter().collect(),
-                        Stmt::LetRec(group) => group.iter().map(|(var, value)| (*var, value)).collect(),
+                        Stmt::Let(pattern, value) => {
+                            pattern.as_var().map(|var| (var, value)).into_iter().collect()
+                        }
+                        Stmt::LetRec(group) => {
+                            group.iter().map(|(var, value)| (*var, value)).collect()
+                        }
                         _ => continue,
                     };
                     for (var, value) in bindings {
@@ -150,7 +157,9 @@ impl Lowerer<'_> {
             ExprKind::Construct(ctor, args) if !args.is_empty() => {
                 args.len() + usize::from(self.tables[*ctor].identity().is_some())
             }
-            ExprKind::Tuple(parts) | ExprKind::Record(parts) | ExprKind::Array(parts) => parts.len(),
+            ExprKind::Tuple(parts) | ExprKind::Record(parts) | ExprKind::Array(parts) => {
+                parts.len()
+            }
             ExprKind::List(items, _) if !items.is_empty() => 2,
             ExprKind::Tag(_, Some(_)) => 2,
             ExprKind::Lazy(_) => 1,
