@@ -20,9 +20,12 @@ use crate::{Rejected, Session};
 pub(crate) struct Goal {
     pub library: bool,
     pub expansions: bool,
+    /// The program itself is not wanted.
+    pub faults_only: bool,
     pub axioms: bool,
 }
 
+#[derive(Default)]
 pub(crate) struct Residual {
     pub program: Program,
     /// Each top-level splice, and the source of what it became.
@@ -44,7 +47,7 @@ struct Typed {
 
 impl Session {
     pub(crate) fn check_program(&mut self, root: &Path) -> Result<(), Rejected> {
-        self.read_and_expand(root, Goal::default()).map(drop)
+        self.read_and_expand(root, Goal { faults_only: true, ..Goal::default() }).map(drop)
     }
 
     pub(crate) fn residual(&mut self, root: &Path, goal: Goal) -> Result<Residual, Rejected> {
@@ -69,6 +72,9 @@ impl Session {
             Syntax::MixMl => self.link_mixml(root, goal)?,
             Syntax::Ml => {
                 let typed = self.load_and_type(root)?;
+                if goal.faults_only && !typed.checker.needs_expansion() {
+                    return Ok(Residual::default());
+                }
                 self.elaborate(root, typed, goal)?
             }
         };

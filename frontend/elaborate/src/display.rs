@@ -116,7 +116,8 @@ impl Elaborator<'_> {
     }
 
     fn forget_printers(&mut self) {
-        self.printers = Printers { opened: std::mem::take(&mut self.printers.opened), ..Printers::default() };
+        self.printers =
+            Printers { opened: std::mem::take(&mut self.printers.opened), ..Printers::default() };
     }
 
     fn note_opened(&mut self, module: &Path) {
@@ -379,7 +380,11 @@ impl Elaborator<'_> {
             declaration.qualifier =
                 self.tables[id].path.iter().map(|name| format!("{name}.")).collect();
         }
-        let opened = self.printers.opened.iter().filter_map(|module| declaration.qualifier.strip_prefix(module));
+        let opened = self
+            .printers
+            .opened
+            .iter()
+            .filter_map(|module| declaration.qualifier.strip_prefix(module));
         if let Some(shortest) = opened.min_by_key(|rest| rest.len()) {
             declaration.qualifier = shortest.to_owned();
         }

@@ -80,8 +80,8 @@ pub(crate) struct Frame {
     pub instance: Identity,
     names: Map<Ident, Binding>,
     pub type_vars: Map<Inferred, Type>,
-    /// The types translated so far in this frame.
-    pub translated: Map<Inferred, Type>,
+    /// The types translated so far in this frame, each with its number of parts.
+    pub translated: Map<Inferred, (Type, usize)>,
 }
 
 pub(crate) struct Structure {

@@ -6,13 +6,13 @@ use mortise_source::{Diagnostic, Label, Span, Symbol};
 
 use crate::builtin::{Builtin, Builtins};
 use crate::constructors::Constructors;
-use crate::infer::Inference;
-use crate::modules::Modules;
-use crate::warnings::Warnings;
 use crate::decl::{ExtensionDecl, Stage, TypeDecl, TypeKind, ValueDecl};
 use crate::env::{Declarations, Entry, Namespace, Scope};
+use crate::infer::Inference;
+use crate::modules::Modules;
 use crate::path::{Ident, Path};
 use crate::types::{Arrow, Desc, GENERIC, Level, Type, Types};
+use crate::warnings::Warnings;
 
 /// Checks the units of one program. Their typed trees refer to its [`Types`].
 pub struct Checker {

@@ -8,7 +8,8 @@ use mortise_syntax::ast;
 use crate::Result;
 use crate::checker::Checker;
 use crate::decl::{
-    Constructor, ConstructorArgs, ConstructorDecl, ConstructorKind, Field, TypeDecl, TypeKind, Variance,
+    Constructor, ConstructorArgs, ConstructorDecl, ConstructorKind, Field, TypeDecl, TypeKind,
+    Variance,
 };
 use crate::env::{Entry, Namespace};
 use crate::path::Path;
@@ -36,7 +37,12 @@ impl Checker {
     }
 
     pub fn lookup_constructor(&mut self, name: &ast::Path) -> Result<Rc<Constructor>> {
-        let found = self.find_path(Namespace::Constructor, &name.ident, name.span, Checker::constructor_of)?;
+        let found = self.find_path(
+            Namespace::Constructor,
+            &name.ident,
+            name.span,
+            Checker::constructor_of,
+        )?;
         found.ok_or_else(|| self.unbound_path(Namespace::Constructor, name))
     }
 
@@ -48,7 +54,11 @@ impl Checker {
     }
 
     pub(crate) fn field_of(&mut self, entry: Entry) -> Option<Field> {
-        Some(Field { decl: self.type_decl(&entry.path)?, type_path: entry.path, index: entry.index? })
+        Some(Field {
+            decl: self.type_decl(&entry.path)?,
+            type_path: entry.path,
+            index: entry.index?,
+        })
     }
 
     /// All the constructors of a variant type, in order.
@@ -76,19 +86,27 @@ impl Checker {
         }
         let decl = self.extension_decl(&path)?;
         let owner = Owner { path: &decl.type_path, params: &decl.params, private: decl.private };
-        let constructor = self.describe(&decl.constructor, &owner, ConstructorKind::Extension(path.clone()));
+        let constructor =
+            self.describe(&decl.constructor, &owner, ConstructorKind::Extension(path.clone()));
         self.constructors.extensions.insert(path, constructor.clone());
         Some(constructor)
     }
 
-    fn describe(&mut self, decl: &ConstructorDecl, owner: &Owner, kind: ConstructorKind) -> Rc<Constructor> {
+    fn describe(
+        &mut self,
+        decl: &ConstructorDecl,
+        owner: &Owner,
+        kind: ConstructorKind,
+    ) -> Rc<Constructor> {
         let plain = Desc::Constr(owner.path.clone(), owner.params.into());
         let result = decl.result.unwrap_or_else(|| self.generic_type(plain));
         let mut args = decl.args.types();
         let has_inline_record = matches!(decl.args, ConstructorArgs::Record(_));
         if has_inline_record {
             let path = match &kind {
-                ConstructorKind::Ordinary { index, .. } => Path::InlineRecord(owner.path.clone().into(), *index),
+                ConstructorKind::Ordinary { index, .. } => {
+                    Path::InlineRecord(owner.path.clone().into(), *index)
+                }
                 ConstructorKind::Extension(path) => Path::ExtensionRecord(path.clone().into()),
             };
             let variables = self.types.variables(&args);
@@ -98,7 +116,11 @@ impl Checker {
             None => Vec::new(),
             Some(_) => {
                 let universal = self.types.variables(&[result]);
-                self.types.variables(&args).into_iter().filter(|it| !universal.contains(it)).collect()
+                self.types
+                    .variables(&args)
+                    .into_iter()
+                    .filter(|it| !universal.contains(it))
+                    .collect()
             }
         };
         Rc::new(Constructor {
@@ -125,24 +147,34 @@ impl Checker {
                 let TypeKind::Variant(all) = &decl.kind else { return None };
                 (all.get(*index as usize)?.args.clone(), decl.private)
             }
-            Path::ExtensionRecord(owner) => {
-                self.extension_decl(owner).map(|decl| (decl.constructor.args.clone(), decl.private))?
-            }
+            Path::ExtensionRecord(owner) => self
+                .extension_decl(owner)
+                .map(|decl| (decl.constructor.args.clone(), decl.private))?,
             _ => return None,
         };
         let params = self.types.variables(&args.types());
         let ConstructorArgs::Record(fields) = args else { return None };
         let (kind, variance) = (TypeKind::Record(fields), vec![Variance::INVARIANT; params.len()]);
-        let decl = Rc::new(TypeDecl { kind, variance, private, ..TypeDecl::abstract_type(params, Span::NONE) });
+        let decl = Rc::new(TypeDecl {
+            kind,
+            variance,
+            private,
+            ..TypeDecl::abstract_type(params, Span::NONE)
+        });
         self.constructors.inline_records.insert(path.clone(), decl.clone());
         Some(decl)
     }
 
     /// The types of the arguments of `constructor` at the type `expected`, unless its index rules
     /// that out. For use in [`Checker::tentatively`].
-    pub fn assume_constructor(&mut self, constructor: &Constructor, expected: Type) -> Option<Vec<Type>> {
+    pub fn assume_constructor(
+        &mut self,
+        constructor: &Constructor,
+        expected: Type,
+    ) -> Option<Vec<Type>> {
         let mut instantiation = self.instantiation();
-        let (result, args) = (instantiation.copy(constructor.result), instantiation.copy_all(&constructor.args));
+        let (result, args) =
+            (instantiation.copy(constructor.result), instantiation.copy_all(&constructor.args));
         self.assume_equal(result, expected).then_some(args)
     }
 

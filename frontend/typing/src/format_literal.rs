@@ -6,7 +6,9 @@
 
 use mortise_source::format::{self, Conversion, Piece, ValueKind};
 use mortise_source::{Diagnostic, ErrorKind, Label, Span, Symbol};
-use mortise_syntax::ast::{Constant, Expr, ExprKind, LongIdent, Parameter, Path, Pattern, PatternKind};
+use mortise_syntax::ast::{
+    Constant, Expr, ExprKind, LongIdent, Parameter, Path, Pattern, PatternKind,
+};
 
 /// The expression that the literal `text` stands for. All its nodes have the literal's span.
 pub fn format_literal(text: &[u8], span: Span) -> Result<Expr, Diagnostic> {
@@ -99,7 +101,9 @@ fn names(kind: ValueKind) -> (&'static str, &'static str) {
 /// What `%{ ... %}` prints: the shortest format of the same type.
 fn type_digest(pieces: &[Piece]) -> String {
     let digest = |piece: &Piece| match piece {
-        Piece::Value(Conversion { kind, stars, skipped: false, .. }) => "%i".repeat(*stars) + names(*kind).1,
+        Piece::Value(Conversion { kind, stars, skipped: false, .. }) => {
+            "%i".repeat(*stars) + names(*kind).1
+        }
         Piece::Text(_) | Piece::Layout(_) | Piece::Flush | Piece::Value(_) => String::new(),
         Piece::Custom => "%a".into(),
         Piece::Thunk => "%t".into(),

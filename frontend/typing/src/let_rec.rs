@@ -12,7 +12,9 @@ use crate::checker::Checker;
 use crate::decl::ConstructorKind;
 use crate::modules::type_error;
 use crate::path::{Ident, Path};
-use crate::typed::{Binding, Case, Expr, ExprKind, FieldValue, Let, Pattern, PatternKind, Statement};
+use crate::typed::{
+    Binding, Case, Expr, ExprKind, FieldValue, Let, Pattern, PatternKind, Statement,
+};
 use crate::typed_module::{Item, ItemKind, ModuleExpr, ModuleExprKind};
 use crate::types::Desc;
 
@@ -168,9 +170,13 @@ impl Uses<'_> {
                 self.expr(&it.body, guard);
             }
             // OCaml does not suspend a variable.
-            ExprKind::Lazy(body) if matches!(body.kind, ExprKind::Var { .. }) => self.expr(body, mode),
+            ExprKind::Lazy(body) if matches!(body.kind, ExprKind::Var { .. }) => {
+                self.expr(body, mode)
+            }
             ExprKind::Lazy(body) | ExprKind::Quote(body) => self.expr(body, mode.then(Mode::Delay)),
-            ExprKind::Coerce(body) | ExprKind::Constraint(body) | ExprKind::NewType { body, .. } => {
+            ExprKind::Coerce(body)
+            | ExprKind::Constraint(body)
+            | ExprKind::NewType { body, .. } => {
                 self.expr(body, mode);
             }
             ExprKind::Pack(module) => self.module(module, mode),
@@ -247,7 +253,9 @@ impl Uses<'_> {
             ItemKind::Expr(expr) => self.expr(expr, guard),
             ItemKind::Let(group) | ItemKind::Macro(group) => self.group(group, mode),
             ItemKind::Extension(_, _, Some(path)) => self.path(path, mode),
-            ItemKind::Module(ident, _, module) => self.module(module, guard.max(self.mode_of(*ident))),
+            ItemKind::Module(ident, _, module) => {
+                self.module(module, guard.max(self.mode_of(*ident)))
+            }
             ItemKind::RecursiveModules(all) => {
                 all.iter().for_each(|(_, _, module)| self.module(module, mode.then(Mode::Inspect)));
             }
@@ -260,20 +268,26 @@ impl Uses<'_> {
         let inspect = mode.then(Mode::Inspect);
         match &module.kind {
             ModuleExprKind::Path(path) => self.path(path, mode),
-            ModuleExprKind::Structure(body) => body.items.iter().rev().for_each(|it| self.item(it, mode)),
+            ModuleExprKind::Structure(body) => {
+                body.items.iter().rev().for_each(|it| self.item(it, mode))
+            }
             ModuleExprKind::Functor(_, body) => self.module(body, mode.then(Mode::Delay)),
             ModuleExprKind::Apply(functor, argument) => {
                 self.module(functor, inspect);
                 argument.iter().for_each(|argument| self.module(argument, inspect));
             }
             // A signature copies the members that it keeps.
-            ModuleExprKind::Constraint(inner) if matches!(inner.kind, ModuleExprKind::Path(_)) => self.module(inner, inspect),
+            ModuleExprKind::Constraint(inner) if matches!(inner.kind, ModuleExprKind::Path(_)) => {
+                self.module(inner, inspect)
+            }
             ModuleExprKind::Constraint(inner) => self.module(inner, mode),
             ModuleExprKind::Unpack(expr) => self.expr(expr, mode),
             ModuleExprKind::Mixin(body) => self.module(&body.module, mode.then(Mode::Delay)),
             ModuleExprKind::New(mixin) => self.module(mixin, inspect),
             ModuleExprKind::Link(link) => {
-                [&link.left, &link.right].into_iter().for_each(|it| self.module(&it.module, inspect));
+                [&link.left, &link.right]
+                    .into_iter()
+                    .for_each(|it| self.module(&it.module, inspect));
             }
             ModuleExprKind::Placeholder | ModuleExprKind::Imports => {}
         }
@@ -295,9 +309,9 @@ impl Uses<'_> {
                 self.is_sized(result, locals)
             }
             ExprKind::Var { path: Path::Ident(ident), .. } => locals.get(ident) == Some(&true),
-            ExprKind::Coerce(body) | ExprKind::Constraint(body) | ExprKind::NewType { body, .. } => {
-                self.is_sized(body, locals)
-            }
+            ExprKind::Coerce(body)
+            | ExprKind::Constraint(body)
+            | ExprKind::NewType { body, .. } => self.is_sized(body, locals),
             ExprKind::Construct(constructor, args) => match &constructor.kind {
                 ConstructorKind::Ordinary { decl, .. } if decl.unboxed => {
                     args.iter().all(|arg| self.is_sized(arg, locals))
@@ -305,7 +319,9 @@ impl Uses<'_> {
                 _ => true,
             },
             ExprKind::Record { fields, .. } => match fields.as_slice() {
-                [(field, FieldValue::Given(only))] if field.decl.unboxed => self.is_sized(&only.expr, locals),
+                [(field, FieldValue::Given(only))] if field.decl.unboxed => {
+                    self.is_sized(&only.expr, locals)
+                }
                 _ => true,
             },
             ExprKind::Apply { callee, args, .. } => {

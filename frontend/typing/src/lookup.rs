@@ -35,7 +35,8 @@ const UNSUPPORTED_MODULES: [(&str, &str); 19] = [
 ];
 
 /// The words that only `.mor` files reserve.
-const MORTISE_WORDS: [&str; 9] = ["macro", "axiom", "eqtype", "mixin", "alloc", "expr", "dest", "Expr", "Ur"];
+const MORTISE_WORDS: [&str; 9] =
+    ["macro", "axiom", "eqtype", "mixin", "alloc", "expr", "dest", "Expr", "Ur"];
 
 impl Namespace {
     fn noun(self) -> &'static str {
@@ -63,11 +64,14 @@ impl Checker {
         name: Symbol,
         mut choose: impl FnMut(&mut Checker, Entry) -> Option<T>,
     ) -> Option<T> {
-        let (mut direct, mut opened) = (self.scope.bindings(namespace, name).len(), self.scope.opened().len());
+        let (mut direct, mut opened) =
+            (self.scope.bindings(namespace, name).len(), self.scope.opened().len());
         loop {
             let binding = self.scope.bindings(namespace, name)[..direct].last();
             let module = self.scope.opened()[..opened].last();
-            let found = match module.filter(|it| binding.is_none_or(|(position, _)| it.position > *position)) {
+            let found = match module
+                .filter(|it| binding.is_none_or(|(position, _)| it.position > *position))
+            {
                 Some(module) => {
                     opened -= 1;
                     let (path, shift) = (module.path.clone(), module.shift);
@@ -115,24 +119,43 @@ impl Checker {
 
     pub(crate) fn unbound_path(&mut self, namespace: Namespace, name: &ast::Path) -> Diagnostic {
         let module = match &name.ident {
-            LongIdent::Dot(module, _) => self.lookup_module_path(module, name.span).ok().map(|it| it.0),
+            LongIdent::Dot(module, _) => {
+                self.lookup_module_path(module, name.span).ok().map(|it| it.0)
+            }
             _ => None,
         };
         self.unbound(namespace, module.as_ref(), name.ident.last(), name.span)
     }
 
     /// The error for a name that is not in scope, or not in `module`.
-    pub fn unbound(&mut self, namespace: Namespace, module: Option<&Path>, name: Symbol, span: Span) -> Diagnostic {
+    pub fn unbound(
+        &mut self,
+        namespace: Namespace,
+        module: Option<&Path>,
+        name: Symbol,
+        span: Span,
+    ) -> Diagnostic {
         let written = module.map_or_else(|| name.to_string(), |module| format!("{module}.{name}"));
         if let Some(feature) = self.missing_feature(namespace, module, name) {
             let message = format!("`{written}` is not supported: Mortise does without {feature}");
             return Diagnostic::error(ErrorKind::Unsupported, span, message);
         }
-        let error = Diagnostic::error(ErrorKind::Name, span, format!("unbound {} `{written}`", namespace.noun()));
-        if module.is_none() && !self.modules.file.is_mortise && MORTISE_WORDS.contains(&name.as_str()) {
-            return error.help(format!("`{name}` is Mortise's, not OCaml's: rename the file to `.mor`"));
+        let error = Diagnostic::error(
+            ErrorKind::Name,
+            span,
+            format!("unbound {} `{written}`", namespace.noun()),
+        );
+        if module.is_none()
+            && !self.modules.file.is_mortise
+            && MORTISE_WORDS.contains(&name.as_str())
+        {
+            return error
+                .help(format!("`{name}` is Mortise's, not OCaml's: rename the file to `.mor`"));
         }
-        if module.is_none() && namespace == Namespace::Value && self.inference.defining.contains(&name) {
+        if module.is_none()
+            && namespace == Namespace::Value
+            && self.inference.defining.contains(&name)
+        {
             return error.help(format!("to use `{name}` in its own definition, add `rec`"));
         }
         let names = match module {
@@ -142,13 +165,21 @@ impl Checker {
         error.suggest(&name, names.into_iter().map(Symbol::as_str))
     }
 
-    fn missing_feature(&self, namespace: Namespace, module: Option<&Path>, name: Symbol) -> Option<&'static str> {
+    fn missing_feature(
+        &self,
+        namespace: Namespace,
+        module: Option<&Path>,
+        name: Symbol,
+    ) -> Option<&'static str> {
         match (namespace, module) {
-            (Namespace::Module, _) if module.is_none_or(Path::is_in_library) => {
-                UNSUPPORTED_MODULES.iter().find(|(module, _)| name == *module).map(|(_, feature)| *feature)
-            }
+            (Namespace::Module, _) if module.is_none_or(Path::is_in_library) => UNSUPPORTED_MODULES
+                .iter()
+                .find(|(module, _)| name == *module)
+                .map(|(_, feature)| *feature),
             (_, Some(module)) => self.unsupported_member(module, name),
-            (_, None) => self.scope.opened().iter().find_map(|it| self.unsupported_member(&it.path, name)),
+            (_, None) => {
+                self.scope.opened().iter().find_map(|it| self.unsupported_member(&it.path, name))
+            }
         }
     }
 

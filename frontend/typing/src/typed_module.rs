@@ -5,7 +5,8 @@ use std::rc::Rc;
 use mortise_source::{Map, Span, Symbol};
 
 use crate::decl::{
-    ExtensionDecl, Import, SignatureItem, ModuleType, ModuleTypeDecl, Signature, Stage, TypeDecl, ValueDecl,
+    ExtensionDecl, Import, ModuleType, ModuleTypeDecl, Signature, SignatureItem, Stage, TypeDecl,
+    ValueDecl,
 };
 use crate::env::Namespace;
 use crate::path::{Ident, Path, UnitName};
@@ -123,7 +124,9 @@ impl Outline {
         match names {
             [] => false,
             [name] => self.members.contains_key(&(namespace, *name)),
-            [outer, inner @ ..] => self.submodule(*outer).is_some_and(|it| it.has(namespace, inner)),
+            [outer, inner @ ..] => {
+                self.submodule(*outer).is_some_and(|it| it.has(namespace, inner))
+            }
         }
     }
 }

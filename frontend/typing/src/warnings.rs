@@ -37,7 +37,8 @@ impl Warnings {
             let (first, last) = item.split_once("..").unwrap_or((item, item));
             let range = first.parse::<u32>().ok().zip(last.parse::<u32>().ok());
             for (off, &(_, number, letter, _)) in self.off.iter_mut().zip(&WARNINGS) {
-                let is_named = item.eq_ignore_ascii_case("a") || item.to_lowercase() == letter.to_string();
+                let is_named =
+                    item.eq_ignore_ascii_case("a") || item.to_lowercase() == letter.to_string();
                 if is_named || range.is_some_and(|(first, last)| (first..=last).contains(&number)) {
                     *off = sign == "-";
                 }
@@ -63,7 +64,11 @@ impl Checker {
         }
     }
 
-    pub fn with_warnings<T>(&mut self, attributes: &[Attribute], check: impl FnOnce(&mut Checker) -> T) -> T {
+    pub fn with_warnings<T>(
+        &mut self,
+        attributes: &[Attribute],
+        check: impl FnOnce(&mut Checker) -> T,
+    ) -> T {
         let outer = self.warnings;
         attributes.iter().for_each(|attribute| self.set_warnings(attribute));
         let result = check(self);

@@ -131,7 +131,9 @@ impl Walk<'_> {
                 return args.iter().fold(raises, |raises, arg| self.expr(arg) || raises);
             }
             ExprKind::Block(stmts, result) => {
-                raises = stmts.iter().fold(false, |raises, stmt| self.statement(stmt) || raises);
+                for stmt in stmts {
+                    raises |= self.statement(stmt);
+                }
                 return self.expr(result) || raises;
             }
             ExprKind::Apply(..) | ExprKind::External(..) | ExprKind::Prim(Prim::LazyForce, _) => {

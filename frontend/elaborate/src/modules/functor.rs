@@ -120,11 +120,19 @@ impl Elaborator<'_> {
         }
         let (printed_path, in_quote) = (functor.printed_path.clone(), functor.in_quote);
         let inside = Place { frame, printed_path, in_quote, ..self.at.clone() };
-        self.expanding(inside, span, |this| { functor.param.inspect(|&param| this.parameter_axioms(param)); this.module(&functor.body) })
+        self.expanding(inside, span, |this| {
+            functor.param.inspect(|&param| this.parameter_axioms(param));
+            this.module(&functor.body)
+        })
     }
 
     /// Reads a copy of a functor's or a mixin's body, and counts it towards the limits.
-    pub(super) fn expanding(&mut self, inside: Place, span: Span, body: impl FnOnce(&mut Self) -> Module) -> Module {
+    pub(super) fn expanding(
+        &mut self,
+        inside: Place,
+        span: Span,
+        body: impl FnOnce(&mut Self) -> Module,
+    ) -> Module {
         let applications = &mut self.applications;
         applications.outermost.get_or_insert((span, applications.work));
         applications.work += APPLICATION_COST;

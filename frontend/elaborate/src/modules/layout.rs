@@ -76,11 +76,13 @@ struct Shape {
     fields: Vec<(Names, Type)>,
 }
 
+type LayoutKey = (usize, FrameId, Vec<Names>);
+
 #[derive(Default)]
 pub(crate) struct Layouts {
     /// By the address of the module type, which is kept alive here, its frame, and the names that
     /// are constrained. `None` while it is being made.
-    known: Map<(usize, FrameId, Vec<Names>), (ModuleType, Option<Rc<Layout>>)>,
+    known: Map<LayoutKey, (ModuleType, Option<Rc<Layout>>)>,
     shapes: Map<Shape, (TypeId, Option<CtorId>)>,
 }
 

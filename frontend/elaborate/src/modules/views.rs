@@ -37,7 +37,11 @@ pub(crate) struct Views {
 
 impl Elaborator<'_> {
     /// A stand-in for `decl` whose functions are the fields from `first`, and their types.
-    pub(super) fn stand_in(&mut self, decl: &ExtensionDecl, first: usize) -> Option<(CtorId, [Scheme; 2])> {
+    pub(super) fn stand_in(
+        &mut self,
+        decl: &ExtensionDecl,
+        first: usize,
+    ) -> Option<(CtorId, [Scheme; 2])> {
         let owner = self.extended_type(&decl.type_path, &decl.params)?;
         let identity = self.tables.temporary(&decl.constructor.name, Type::unit());
         let kind = CtorKind::Extension { identity, printed_name: decl.constructor.name };
@@ -50,12 +54,15 @@ impl Elaborator<'_> {
         }
         let params = self.tables[owner].params.clone();
         let any = Type::data(owner, params.iter().copied().map(Type::var).collect());
-        let payload = Type::tuple(self.proof_type(ctor, &any).into_iter().chain(args.clone()).collect());
-        let types = [Type::arrow(Type::tuple(args), result), Type::arrow(any, Type::option(payload))];
+        let payload =
+            Type::tuple(self.proof_type(ctor, &any).into_iter().chain(args.clone()).collect());
+        let types =
+            [Type::arrow(Type::tuple(args), result), Type::arrow(any, Type::option(payload))];
         let schemes = types.map(|ty| {
             let used = crate::types::occurring(params.clone(), &ty);
             let fresh: Vec<_> = used.iter().map(|_| self.tables.add_type_var(None)).collect();
-            let renaming = substitution(&used, &fresh.iter().copied().map(Type::var).collect::<Vec<_>>());
+            let renaming =
+                substitution(&used, &fresh.iter().copied().map(Type::var).collect::<Vec<_>>());
             Scheme { params: fresh, ty: ty.substitute(&renaming) }
         });
         self.views.functions.insert(ctor, [Value::Field(first), Value::Field(first + 1)]);
@@ -63,7 +70,12 @@ impl Elaborator<'_> {
     }
 
     /// The stand-in of a prototype, as one unpacking sees it.
-    pub(super) fn unpacked_stand_in(&mut self, ctor: CtorId, types: &Substitution, field: impl Fn(&Value) -> Value) -> CtorId {
+    pub(super) fn unpacked_stand_in(
+        &mut self,
+        ctor: CtorId,
+        types: &Substitution,
+        field: impl Fn(&Value) -> Value,
+    ) -> CtorId {
         let Some(functions) = self.views.functions.get(&ctor) else { return ctor };
         let functions = functions.each_ref().map(field);
         let mut info = self.tables[ctor].clone();
@@ -101,7 +113,10 @@ impl Elaborator<'_> {
     /// What matching a value of type `matched` against a GADT constructor proves.
     fn proof_type(&mut self, ctor: CtorId, matched: &Type) -> Option<Type> {
         let same = self.tables[ctor].is_generalised(&self.tables).then(|| self.same_ctor())?;
-        Some(Type::data(self.tables[same].owner, vec![matched.clone(), self.tables[ctor].result.clone()]))
+        Some(Type::data(
+            self.tables[same].owner,
+            vec![matched.clone(), self.tables[ctor].result.clone()],
+        ))
     }
 
     /// One of the functions for `ctor`, at the type `ty` of its field.
@@ -114,7 +129,8 @@ impl Elaborator<'_> {
         let value = Expr::var(&self.tables, param, span);
         let body = match half {
             Half::Build => {
-                let (parts, args) = self.components(&arrow.param, self.tables[ctor].args.len(), span);
+                let (parts, args) =
+                    self.components(&arrow.param, self.tables[ctor].args.len(), span);
                 let built = Expr::new(ExprKind::Construct(ctor, args), arrow.result, span);
                 Expr::block(vec![Stmt::Let(Pattern::tuple(parts, span), value)], built)
             }
@@ -127,11 +143,17 @@ impl Elaborator<'_> {
         let (span, matched) = (value.span, value.ty.clone());
         let payload = option.as_data().map_or_else(Type::unit, |(_, args)| args[0].clone());
         let proofs = usize::from(self.tables[ctor].is_generalised(&self.tables));
-        let (mut args, mut found) = self.components(&payload, proofs + self.tables[ctor].args.len(), span);
+        let (mut args, mut found) =
+            self.components(&payload, proofs + self.tables[ctor].args.len(), span);
         if proofs == 1 {
-            found[0] = Expr::new(ExprKind::Construct(self.same_ctor(), Vec::new()), args.remove(0).ty, span);
+            found[0] = Expr::new(
+                ExprKind::Construct(self.same_ctor(), Vec::new()),
+                args.remove(0).ty,
+                span,
+            );
         }
-        let types = (0..self.tables[ctor].own_vars.len()).map(|_| self.tables.add_type_var(None)).collect();
+        let types =
+            (0..self.tables[ctor].own_vars.len()).map(|_| self.tables.add_type_var(None)).collect();
         let pattern = Pattern::new(PatternKind::Construct { ctor, types, args }, matched, span);
         let answer = |ctor, args| Expr::new(ExprKind::Construct(ctor, args), option.clone(), span);
         let case = Case::new(pattern, answer(builtin::SOME, vec![Expr::tuple(found, span)]));
@@ -152,7 +174,13 @@ impl Elaborator<'_> {
     }
 
     /// The constructor applied to `args`, which is a call if it is a stand-in.
-    pub(crate) fn construction(&mut self, ctor: CtorId, args: Vec<Expr>, ty: Type, span: Span) -> Expr {
+    pub(crate) fn construction(
+        &mut self,
+        ctor: CtorId,
+        args: Vec<Expr>,
+        ty: Type,
+        span: Span,
+    ) -> Expr {
         let Some([build, _]) = self.views.functions.get(&ctor).cloned() else {
             return Expr::new(ExprKind::Construct(ctor, args), ty, span);
         };
@@ -173,13 +201,21 @@ impl Elaborator<'_> {
         let Some(node) = self.views.last_stand_in(&case.pattern) else { return vec![case] };
         let (place, Pattern { kind, ty, span }) = (std::ptr::from_ref(node), node.clone());
         let matched = self.tables.temporary("value", ty.clone());
-        replace(&mut case.pattern, &|part| std::ptr::eq(part, place), &Pattern::var(&self.tables, matched));
+        replace(
+            &mut case.pattern,
+            &|part| std::ptr::eq(part, place),
+            &Pattern::var(&self.tables, matched),
+        );
         let (ctor, mut args) = match kind {
             PatternKind::Construct { ctor, args, .. } => (ctor, args),
             PatternKind::Or(alternatives) => {
                 let with = |alternative: Pattern| {
                     let mut copy = case.clone();
-                    replace(&mut copy.pattern, &|part| part.as_var() == Some(matched), &alternative);
+                    replace(
+                        &mut copy.pattern,
+                        &|part| part.as_var() == Some(matched),
+                        &alternative,
+                    );
                     self.refreshed(copy)
                 };
                 let cases = alternatives.into_iter().map(with).collect();
@@ -189,7 +225,10 @@ impl Elaborator<'_> {
         };
         if let Some(proof) = self.proof_type(ctor, &ty) {
             let (ctor, types) = (self.same_ctor(), vec![self.tables.add_type_var(None)]);
-            args.insert(0, Pattern::new(PatternKind::Construct { ctor, types, args: Vec::new() }, proof, span));
+            args.insert(
+                0,
+                Pattern::new(PatternKind::Construct { ctor, types, args: Vec::new() }, proof, span),
+            );
         }
         let payload = Pattern::tuple(args, span);
         let option = Type::option(payload.ty.clone());
@@ -198,7 +237,8 @@ impl Elaborator<'_> {
         let inspected = Expr::apply(inspect, vec![Expr::var(&self.tables, matched, span)]);
         let found = Pattern::construct(builtin::SOME, vec![payload], option);
         let truth = |value| Expr::literal(Literal::Bool(value), span);
-        let test = self.refreshed(Case::new(found.clone(), case.guard.unwrap_or_else(|| truth(true))));
+        let test =
+            self.refreshed(Case::new(found.clone(), case.guard.unwrap_or_else(|| truth(true))));
         let guard = Some(matching(inspected.clone(), self.lowered_case(test), truth(false)));
         let impossible = self.located_failure(builtin::ASSERT_FAILURE, case.body.ty.clone(), span);
         let body = matching(inspected, self.lowered_case(Case::new(found, case.body)), impossible);
@@ -216,9 +256,7 @@ impl Elaborator<'_> {
 impl Views {
     /// The last outermost part of `pattern` that is a stand-in, or an or-pattern with one inside.
     fn last_stand_in<'p>(&self, pattern: &'p Pattern) -> Option<&'p Pattern> {
-        let is_stand_in = |it: &Pattern| {
-            matches!(it.kind, PatternKind::Construct { ctor, .. } if self.functions.contains_key(&ctor))
-        };
+        let is_stand_in = |it: &Pattern| matches!(it.kind, PatternKind::Construct { ctor, .. } if self.functions.contains_key(&ctor));
         let mut is_wanted = is_stand_in(pattern);
         if let PatternKind::Or(_) = pattern.kind {
             pattern.walk(&mut |part| is_wanted |= is_stand_in(part));

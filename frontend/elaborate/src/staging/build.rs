@@ -24,13 +24,13 @@ pub(super) enum Fault {
 }
 
 /// `target` is the top-level splice that the code replaces, with its type. Without one the code is
-/// only to be shown, and may have free variables.
+/// only to be shown, and may have free variables. Also gives the size of all expansions so far.
 pub(super) fn build(
     tables: &mut Tables,
     staging: &Staging,
     code: &Code,
     target: Option<(usize, &Type)>,
-) -> Result<Expr, Fault> {
+) -> Result<(Expr, usize), Fault> {
     let splice = target.map(|(at, _)| &staging.splices[at]);
     let mut builder = Builder {
         solver: Solver::new(splice.map_or(&[], |splice| &splice.type_vars)),
@@ -41,18 +41,18 @@ pub(super) fn build(
         places: Places::default(),
         copies: Map::default(),
 
-        size: 0,
+        size: staging.produced,
         fault: None,
     };
     builder.charge(code);
     builder.places.open(Vec::new(), Brings::Nothing);
     let mut expr = builder.code(code, target.map_or(&Type::any(), |target| target.1));
     builder.close_around(&mut expr);
-    let Builder { solver, tables, fault, .. } = builder;
+    let Builder { solver, tables, fault, size, .. } = builder;
 
     fault.map_or(Ok(()), Err)?;
     solver.finish(tables, &mut expr);
-    Ok(expr)
+    Ok((expr, size))
 }
 
 /// The variables and exceptions of one copy of a template, by those of the template.
@@ -77,7 +77,7 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn charge(&mut self, code: &Code) {
-        self.size = self.size.saturating_add(code.size());
+        self.size = self.size.saturating_add(code.size);
         if self.size > MAX_SIZE {
             self.fault.get_or_insert(Fault::TooLarge);
         }

@@ -1,16 +1,17 @@
 //! Code as a compile-time value, and the evaluator's host, which makes it.
 
 use std::any::Any;
+use std::cell::Cell;
 use std::rc::Rc;
 
 use mortise_core::{Diagnostic, ErrorKind, External, FileId, Literal, Prim, Tables};
-use mortise_eval::{Caller, Host, Stop, Value, to_literal, value};
+use mortise_eval::{Caller, Host, Limit, Stop, Value, to_literal, value};
 
 use super::template::{ENTER, QUOTE, Template};
 use super::{Staging, build, report, tidy};
 use crate::World;
 
-/// How many expressions one splice may produce.
+/// How many expressions the splices of a program may produce.
 pub(super) const MAX_SIZE: usize = 2_000_000;
 
 /// How deeply they may nest, once sequences and lists are flat.
@@ -19,14 +20,31 @@ pub(super) const MAX_DEPTH: usize = 10_000;
 /// How many quotes may lie one inside another.
 const MAX_NESTING: usize = 250_000;
 
-/// The steps that one run of a quote counts for, which bounds the memory that quotes can hold.
+/// How many bytes the code values of one unit may hold, and what one is taken to need.
+const MAX_BYTES: usize = 256 << 20;
+const BYTES_PER_CODE: usize = 192;
+
+/// The steps that one run of a quote counts for.
 const QUOTE_COST: u64 = 20;
 
 pub(super) struct Code {
     pub kind: CodeKind,
     /// The expressions that it will come to, counting a `genlet` as its variable.
-    size: usize,
+    pub size: usize,
     nesting: usize,
+    _held: Held,
+}
+
+/// Bytes outside the evaluator's heap, which are counted in `total` for as long as this lives.
+struct Held {
+    bytes: usize,
+    total: Rc<Cell<usize>>,
+}
+
+impl Drop for Held {
+    fn drop(&mut self) {
+        self.total.set(self.total.get() - self.bytes);
+    }
 }
 
 pub(super) enum CodeKind {
@@ -77,7 +95,7 @@ impl Stagehand<'_> {
         })
     }
 
-    fn quote(&mut self, args: &[Value]) -> Result<Code, Stop> {
+    fn quote(&mut self, args: &[Value], caller: &Caller) -> Result<Value, Stop> {
         let [number, scope, is_entered, holes @ ..] = args else {
             return Err(Stop::Broken("a quote has no template"));
         };
@@ -86,16 +104,38 @@ impl Stagehand<'_> {
             scope.as_opaque::<Rc<Scope>>().filter(|_| is_entered.to_int().get() != 0).cloned();
         let scope = entered.unwrap_or_else(|| self.enter(scope));
         let holes: Vec<Rc<Code>> = holes.iter().map(code_of).collect::<Result<_, _>>()?;
-        let size = holes.iter().fold(template.size, |size, hole| size.saturating_add(hole.size));
-        let nesting = 1 + holes.iter().map(|hole| hole.nesting).max().unwrap_or(0);
-        Ok(Code { kind: CodeKind::Quote { template, scope, holes }, size, nesting })
+        self.code_value(CodeKind::Quote { template, scope, holes }, caller)
+    }
+
+    fn code_value(&self, kind: CodeKind, caller: &Caller) -> Result<Value, Stop> {
+        let (size, inner_nesting, more_bytes) = match &kind {
+            CodeKind::Literal(Literal::String(text)) => (1 + text.len() / 64, 0, text.len()),
+            CodeKind::Literal(_) => (1, 0, 0),
+            CodeKind::Genlet(_, bound) => (1, bound.nesting, 0),
+            CodeKind::Quote { template, holes, .. } => (
+                holes.iter().fold(template.size, |size, hole| size.saturating_add(hole.size)),
+                holes.iter().map(|hole| hole.nesting).max().unwrap_or(0),
+                size_of_val(&holes[..]),
+            ),
+        };
+        let held =
+            Held { bytes: BYTES_PER_CODE + more_bytes, total: self.staging.code_bytes.clone() };
+        held.total.set(held.total.get() + held.bytes);
+        caller.spend(QUOTE_COST + more_bytes as u64 / 64)?;
+        if held.total.get() > MAX_BYTES {
+            return Err(Stop::Limit(Limit::Memory));
+        }
+        if inner_nesting >= MAX_NESTING {
+            return Err(Stop::Host(Box::new(report::too_deep(caller.span()))));
+        }
+        Ok(opaque(Rc::new(Code { kind, size, nesting: inner_nesting + 1, _held: held })))
     }
 
     fn show(&mut self, code: &Rc<Code>, caller: &Caller) -> Result<Value, Stop> {
         let mut tables = self.tables.clone();
         caller.spend((tables.vars.len() + code.size.min(MAX_SIZE)) as u64)?;
         let built = build::build(&mut tables, self.staging, code, None);
-        let mut expr = built.map_err(|fault| {
+        let (mut expr, _) = built.map_err(|fault| {
             Stop::Host(Box::new(report::unbuildable(&tables, &fault, caller.span())))
         })?;
         tidy::tidy(&tables, &mut expr);
@@ -112,20 +152,6 @@ impl Stagehand<'_> {
     }
 }
 
-impl Code {
-    pub fn size(&self) -> usize {
-        self.size
-    }
-
-    fn into_value(self, caller: &Caller) -> Result<Value, Stop> {
-        caller.spend(QUOTE_COST)?;
-        if self.nesting > MAX_NESTING {
-            return Err(Stop::Host(Box::new(report::too_deep(caller.span()))));
-        }
-        Ok(opaque(Rc::new(self)))
-    }
-}
-
 impl Host for Stagehand<'_> {
     fn tables(&self) -> &Tables {
         self.tables
@@ -139,7 +165,7 @@ impl Host for Stagehand<'_> {
     ) -> Result<Value, Stop> {
         match (external.name.as_str(), args) {
             (ENTER, [outer]) => Ok(opaque(self.enter(outer))),
-            (QUOTE, _) => self.quote(args)?.into_value(caller),
+            (QUOTE, _) => self.quote(args, caller),
             (name, _) => {
                 let message = format!("compile-time code cannot call the external `{name}`");
                 Err(Stop::Host(Box::new(Diagnostic::error(
@@ -160,17 +186,14 @@ impl Host for Stagehand<'_> {
             Prim::ReadFile => self.read_file(arg, caller),
             Prim::Genlet => {
                 let bound = code_of(arg)?;
-                let nesting = bound.nesting + 1;
-                Code { kind: CodeKind::Genlet(self.next_serial(), bound), size: 1, nesting }
-                    .into_value(caller)
+
+                let kind = CodeKind::Genlet(self.next_serial(), bound);
+                self.code_value(kind, caller)
             }
             _ => {
                 let literal =
                     to_literal(arg, ty).ok_or(Stop::Broken("only a literal can be lifted"))?;
-                let size =
-                    if let Literal::String(text) = &literal { 1 + text.len() / 64 } else { 1 };
-                caller.spend(size as u64)?;
-                Code { kind: CodeKind::Literal(literal), size, nesting: 1 }.into_value(caller)
+                self.code_value(CodeKind::Literal(literal), caller)
             }
         }
     }

@@ -15,6 +15,7 @@ mod solve;
 mod template;
 mod tidy;
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use mortise_core::{
@@ -84,6 +85,10 @@ pub(crate) struct Staging {
     heaps: Map<Stage, heap::Heap>,
     /// Numbers the runs of quotes and the calls of `genlet`.
     serial: u64,
+    /// What the code values that exist hold.
+    code_bytes: Rc<Cell<usize>>,
+    /// The expressions that splices have become.
+    produced: usize,
     expansions: Vec<(Span, Expr)>,
 }
 
@@ -204,6 +209,7 @@ impl Elaborator<'_> {
         }
         self.expand_stmts(stmts, compilation)?;
         self.staging.heaps.clear();
+        self.staging.splices[mark.splices..].iter_mut().for_each(|splice| splice.result = None);
         Ok(())
     }
 
@@ -265,8 +271,10 @@ impl Elaborator<'_> {
     ) -> Result<Expr, Diagnostic> {
         let code = self.run_splice(at, compilation)?;
         let span = self.staging.splices[at].span;
-        let mut expr = build::build(&mut self.tables, &self.staging, &code, Some((at, ty)))
-            .map_err(|fault| report::unbuildable(&self.tables, &fault, span))?;
+        let (mut expr, produced) =
+            build::build(&mut self.tables, &self.staging, &code, Some((at, ty)))
+                .map_err(|fault| report::unbuildable(&self.tables, &fault, span))?;
+        self.staging.produced = produced;
         tidy::tidy(&self.tables, &mut expr);
         if tidy::depth(&expr) > code::MAX_DEPTH {
             return Err(report::too_deep(span));

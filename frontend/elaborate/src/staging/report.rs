@@ -66,7 +66,7 @@ pub(super) fn unbuildable(tables: &Tables, fault: &Fault, splice: Span) -> Diagn
         Fault::TooLarge => Diagnostic::error(
             ErrorKind::Limit,
             splice,
-            format!("this splice produces more than {MAX_SIZE} expressions"),
+            format!("this splice takes the generated code past {MAX_SIZE} expressions"),
         )
         .help("code that is spliced twice is copied: share it with `let` or `Expr.genlet`"),
         Fault::Extrusion { var, quote } => {

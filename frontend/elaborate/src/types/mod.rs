@@ -25,8 +25,8 @@ use crate::{Elaborator, Inferred};
 /// How deeply a type may nest once its abbreviations are expanded.
 const MAX_DEPTH: usize = 100_000;
 
-/// How many nodes the expansion of one type may visit.
-const MAX_STEPS: usize = 5_000_000;
+/// How many parts it may have, written out.
+const MAX_PARTS: usize = 1_000_000;
 
 pub(crate) enum TypeEntry {
     /// The same type whatever the arguments.
@@ -145,34 +145,39 @@ impl Elaborator<'_> {
             return self.force(argument);
         }
         let cacheable = site.params.is_none() && self.open.rows.cycles.is_none();
-        if cacheable && let Some(known) = self.env[site.frame].translated.get(&ty) {
-            return known.clone();
+        let before = if self.open.rows.depth == 0 { 0 } else { self.open.rows.parts };
+        self.open.rows.parts = before;
+        if cacheable && let Some((known, parts)) = self.env[site.frame].translated.get(&ty).cloned()
+        {
+            return if self.count_parts(parts) { known } else { Type::any() };
         }
         if matches!(self.checker.types.desc(ty), Desc::Var(_) | Desc::Univar(_)) {
             return self.variable(ty, site.frame);
         }
-        if !self.enter_type() {
+        if !self.count_parts(1) {
             return Type::any();
         }
+        self.open.rows.depth += 1;
         let translated = self.compound(ty, site);
         self.open.rows.depth -= 1;
         if cacheable && self.open.rows.is_empty() {
-            self.env[site.frame].translated.insert(ty, translated.clone());
+            self.env[site.frame]
+                .translated
+                .insert(ty, (translated.clone(), self.open.rows.parts - before));
         }
         translated
     }
 
     /// False once the type has outgrown the limits.
-    fn enter_type(&mut self) -> bool {
+    fn count_parts(&mut self, parts: usize) -> bool {
         let rows = &mut self.open.rows;
-        rows.steps = if rows.depth == 0 { 0 } else { rows.steps + 1 };
-        if rows.depth >= MAX_DEPTH || rows.steps >= MAX_STEPS {
-            rows.steps = MAX_STEPS;
+        rows.parts += parts;
+        if rows.depth >= MAX_DEPTH || rows.parts >= MAX_PARTS {
+            rows.parts = rows.parts.max(MAX_PARTS);
             let message = "a type here is too large once its abbreviations are expanded";
             self.fail(Diagnostic::error(ErrorKind::Limit, self.item_span, message));
             return false;
         }
-        rows.depth += 1;
         true
     }
 

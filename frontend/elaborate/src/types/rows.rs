@@ -15,7 +15,7 @@ pub(crate) struct OpenRows {
     seen: Vec<SeenRow>,
     open: usize,
     pub(super) depth: usize,
-    pub(super) steps: usize,
+    pub(super) parts: usize,
     /// While cycles are sought, the abbreviations that have met themselves.
     pub(super) cycles: Option<Vec<TypeRef>>,
 }

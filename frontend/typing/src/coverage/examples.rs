@@ -17,7 +17,12 @@ const SPLITS: u32 = 5;
 type Goal<'a> = (&'a Shape, Type, u32);
 
 impl Checker {
-    pub(super) fn is_inhabited(&mut self, example: &Shape, ty: Type, split_wildcards: bool) -> bool {
+    pub(super) fn is_inhabited(
+        &mut self,
+        example: &Shape,
+        ty: Type,
+        split_wildcards: bool,
+    ) -> bool {
         let splits = if split_wildcards { SPLITS } else { 0 };
         self.tentatively(|checker| {
             let ty = checker.instance(ty);
@@ -33,7 +38,8 @@ impl Checker {
                 goals.extend(parts.iter().zip(types).rev().map(|(part, ty)| (part, ty, splits)));
                 continue;
             }
-            let wildcards = |types: Vec<Type>| types.into_iter().rev().map(|ty| (&Shape::Any, ty, splits - 1));
+            let wildcards =
+                |types: Vec<Type>| types.into_iter().rev().map(|ty| (&Shape::Any, ty, splits - 1));
             if splits == 0 {
                 continue;
             }
@@ -81,7 +87,9 @@ impl Checker {
         Some(match (head, self.types.desc(ty).clone()) {
             (Head::Tuple(_) | Head::Record(_), _) => self.product_parts(ty),
             (Head::Lazy | Head::Array(_), Desc::Constr(_, args)) => args.repeat(head.arity()),
-            (Head::Member(family, at), Desc::Constr(path, _)) if family.kind == FamilyKind::Constructors => {
+            (Head::Member(family, at), Desc::Constr(path, _))
+                if family.kind == FamilyKind::Constructors =>
+            {
                 let all = self.constructors_of(&path);
                 match all.get(*at).filter(|it| it.name == family.members[*at].0) {
                     Some(constructor) => self.assume_constructor(constructor, ty)?,

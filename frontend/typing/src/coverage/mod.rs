@@ -36,7 +36,11 @@ impl Checker {
         }
         let mut reducer = Reducer::new(self);
         let clauses: Vec<Clause> = (cases.iter())
-            .map(|&(pattern, guarded, refutes)| Clause { shape: reducer.shape(pattern), guarded, refutes })
+            .map(|&(pattern, guarded, refutes)| Clause {
+                shape: reducer.shape(pattern),
+                guarded,
+                refutes,
+            })
             .collect();
         let found = matrix::coverage(&clauses, |example, refuting| {
             !(must_be_total || refuting)
@@ -66,7 +70,8 @@ impl Checker {
     /// Closes each open variant type in `patterns` whose other tags no pattern would catch.
     pub fn close_variant_rows(&mut self, patterns: &[&Pattern]) {
         let mut reducer = Reducer::new(self);
-        let clause = |pattern| Clause { shape: reducer.shape(pattern), guarded: false, refutes: false };
+        let clause =
+            |pattern| Clause { shape: reducer.shape(pattern), guarded: false, refutes: false };
         let clauses: Vec<Clause> = patterns.iter().copied().map(clause).collect();
         let rows = reducer.rows;
         for at in matrix::rows_to_close(&clauses) {
@@ -133,7 +138,9 @@ impl Reducer<'_> {
             PatternKind::Record(fields) => {
                 let Some((first, _)) = fields.first() else { return Shape::Any };
                 let mut parts = vec![Shape::Any; first.siblings().len()];
-                fields.iter().for_each(|(field, part)| parts[field.index as usize] = self.shape(part));
+                fields
+                    .iter()
+                    .for_each(|(field, part)| parts[field.index as usize] = self.shape(part));
                 let names = first.siblings().iter().map(|field| field.name).collect();
                 return Shape::Node(Head::Record(names), parts);
             }
@@ -142,7 +149,9 @@ impl Reducer<'_> {
             PatternKind::Array(parts) => Head::Array(parts.len()),
             PatternKind::Lazy(_) => Head::Lazy,
             PatternKind::Construct { constructor, .. } => self.constructor_head(constructor),
-            PatternKind::Variant(name, arg) => self.tag_head(*name, usize::from(arg.is_some()), pattern.ty),
+            PatternKind::Variant(name, arg) => {
+                self.tag_head(*name, usize::from(arg.is_some()), pattern.ty)
+            }
         };
         let mut parts = self.shapes(pattern.parts());
         parts.resize(head.arity(), Shape::Any);
@@ -152,10 +161,13 @@ impl Reducer<'_> {
     fn constructor_head(&mut self, constructor: &Constructor) -> Head {
         match &constructor.kind {
             ConstructorKind::Ordinary { index, decl } => {
-                let family = self.variants.entry(Rc::as_ptr(decl)).or_insert_with(|| family_of(decl));
+                let family =
+                    self.variants.entry(Rc::as_ptr(decl)).or_insert_with(|| family_of(decl));
                 Head::Member(family.clone(), *index as usize)
             }
-            ConstructorKind::Extension(path) => Head::Extension(path.clone(), constructor.args.len()),
+            ConstructorKind::Extension(path) => {
+                Head::Extension(path.clone(), constructor.args.len())
+            }
         }
     }
 

@@ -46,7 +46,10 @@ pub struct Family {
 pub enum FamilyKind {
     Constructors,
     /// The tags of the row with this number, and whether a value may have others.
-    Tags { row: usize, open: bool },
+    Tags {
+        row: usize,
+        open: bool,
+    },
 }
 
 /// Two heads in one column match the same values exactly when their keys are equal.

@@ -39,7 +39,12 @@ fn same_names<T>(sort: &str, own: &[T], wanted: &[T], name: fn(&T) -> &str) -> I
 
 impl Checker {
     /// `own` is the declaration of `path`.
-    pub(crate) fn type_includes(&mut self, path: &Path, own: &TypeDecl, wanted: &TypeDecl) -> Inclusion {
+    pub(crate) fn type_includes(
+        &mut self,
+        path: &Path,
+        own: &TypeDecl,
+        wanted: &TypeDecl,
+    ) -> Inclusion {
         require(own.params.len() == wanted.params.len(), || {
             format!("has {} parameters, but must have {}", own.params.len(), wanted.params.len())
         })?;
@@ -50,17 +55,27 @@ impl Checker {
         if let Some(manifest) = wanted.manifest {
             self.manifest_includes(path, own, wanted, manifest)?;
         }
-        if wanted.is_eqtype && let Some(obstacle) = self.obstacle_to_equality(path, own) {
+        if wanted.is_eqtype
+            && let Some(obstacle) = self.obstacle_to_equality(path, own)
+        {
             return Err(Shortfall::new(format!("must be an `eqtype`, but it {obstacle}")));
         }
         let is_abstract = matches!(wanted.kind, TypeKind::Abstract) && wanted.manifest.is_none();
-        let is_extensible = matches!(wanted.kind, TypeKind::Open) && wanted.manifest.is_none() && !wanted.private;
+        let is_extensible =
+            matches!(wanted.kind, TypeKind::Open) && wanted.manifest.is_none() && !wanted.private;
         if is_abstract || wanted.private || is_extensible {
             for (own, wanted) in own.variance.iter().zip(&wanted.variance) {
                 // Whoever extends a type relies on its variance in both directions.
-                require(own.is_within(*wanted) && (!is_extensible || wanted.is_within(*own)), || {
-                    format!("has a parameter that is {}, but must be {}", own.name(), wanted.name())
-                })?;
+                require(
+                    own.is_within(*wanted) && (!is_extensible || wanted.is_within(*own)),
+                    || {
+                        format!(
+                            "has a parameter that is {}, but must be {}",
+                            own.name(),
+                            wanted.name()
+                        )
+                    },
+                )?;
                 require(own.injective || !wanted.injective || !is_abstract, || {
                     "has a parameter that is not injective".to_owned()
                 })?;
@@ -74,12 +89,20 @@ impl Checker {
             && self.equal_types(true, &[params.0, own].concat(), &[params.1, wanted].concat())
     }
 
-    fn manifest_includes(&mut self, path: &Path, own: &TypeDecl, wanted: &TypeDecl, manifest: Type) -> Inclusion {
+    fn manifest_includes(
+        &mut self,
+        path: &Path,
+        own: &TypeDecl,
+        wanted: &TypeDecl,
+        manifest: Type,
+    ) -> Inclusion {
         let params: Params = (&own.params, &wanted.params);
         let itself = self.applied_to(path, &own.params);
         let mut candidate = Some(itself);
         while let Some(ty) = candidate {
-            if self.equal_under(params, &[ty], &[manifest]) || self.fits_private_row(params, ty, manifest) {
+            if self.equal_under(params, &[ty], &[manifest])
+                || self.fits_private_row(params, ty, manifest)
+            {
                 return Ok(());
             }
             candidate = if wanted.is_abbreviation() { None } else { self.revealed(ty) };
@@ -117,19 +140,24 @@ impl Checker {
             own = next;
         }
         let Some(row) = self.row_of(own) else { return false };
-        let is_allowed = |(name, tag): &(_, Tag)| matches!(tag, Tag::Absent) || bounds.tag(*name).is_some();
+        let is_allowed =
+            |(name, tag): &(_, Tag)| matches!(tag, Tag::Absent) || bounds.tag(*name).is_some();
         if bounds.closed && !(row.closed && row.tags.iter().all(is_allowed)) {
             return false;
         }
-        bounds.tags.iter().all(|(name, bound)| match (row.tag(*name).unwrap_or(&Tag::Absent), bound) {
-            (Tag::Present(own), Tag::Present(wanted)) => {
-                self.equal_under(params, own.as_slice(), wanted.as_slice())
+        bounds.tags.iter().all(|(name, bound)| {
+            match (row.tag(*name).unwrap_or(&Tag::Absent), bound) {
+                (Tag::Present(own), Tag::Present(wanted)) => {
+                    self.equal_under(params, own.as_slice(), wanted.as_slice())
+                }
+                (Tag::Present(own), Tag::Possible(wanted)) => {
+                    self.equal_under(params, own.as_slice(), &wanted.args)
+                }
+                (Tag::Possible(own), Tag::Possible(wanted)) => {
+                    self.equal_under(params, &own.args, &wanted.args)
+                }
+                (own, wanted) => matches!(own, Tag::Absent) && !matches!(wanted, Tag::Present(_)),
             }
-            (Tag::Present(own), Tag::Possible(wanted)) => {
-                self.equal_under(params, own.as_slice(), &wanted.args)
-            }
-            (Tag::Possible(own), Tag::Possible(wanted)) => self.equal_under(params, &own.args, &wanted.args),
-            (own, wanted) => matches!(own, Tag::Absent) && !matches!(wanted, Tag::Present(_)),
         })
     }
 
@@ -139,17 +167,25 @@ impl Checker {
         match (&own.kind, &wanted.kind) {
             (_, TypeKind::Abstract) => return Ok(()),
             (TypeKind::Open, TypeKind::Open) => {}
-            (TypeKind::Record(own), TypeKind::Record(wanted)) => self.same_fields(params, own, wanted)?,
+            (TypeKind::Record(own), TypeKind::Record(wanted)) => {
+                self.same_fields(params, own, wanted)?
+            }
             (TypeKind::Variant(own), TypeKind::Variant(wanted)) => {
                 same_names("constructor", own, wanted, |it| &it.name)?;
                 for (own, wanted) in own.iter().zip(wanted) {
                     self.same_constructor(params, own, wanted).map_err(|it| {
-                        Shortfall::new(format!("has a constructor `{}` that {}", own.name, it.problem))
+                        Shortfall::new(format!(
+                            "has a constructor `{}` that {}",
+                            own.name, it.problem
+                        ))
                     })?;
                 }
             }
             (TypeKind::Abstract, wanted) if own.manifest.is_some() => {
-                return Err(Shortfall::new(format!("is an abbreviation, but must be {}", kind_name(wanted))));
+                return Err(Shortfall::new(format!(
+                    "is an abbreviation, but must be {}",
+                    kind_name(wanted)
+                )));
             }
             (own, wanted) => {
                 let (own, wanted) = (kind_name(own), kind_name(wanted));
@@ -160,7 +196,12 @@ impl Checker {
         require(own.unboxed == wanted.unboxed, || "is `[@@unboxed]` on one side only".to_owned())
     }
 
-    fn same_fields(&mut self, params: Params, own: &[FieldDecl], wanted: &[FieldDecl]) -> Inclusion {
+    fn same_fields(
+        &mut self,
+        params: Params,
+        own: &[FieldDecl],
+        wanted: &[FieldDecl],
+    ) -> Inclusion {
         same_names("field", own, wanted, |it| &it.name)?;
         for (own, wanted) in own.iter().zip(wanted) {
             let name = own.name;
@@ -169,14 +210,20 @@ impl Checker {
             })?;
             if !self.equal_under(params, &[own.ty], &[wanted.ty]) {
                 let [own, wanted] = self.show_all([own.ty, wanted.ty]);
-                let problem = format!("has a field `{name}` of type `{own}`, where `{wanted}` is required");
+                let problem =
+                    format!("has a field `{name}` of type `{own}`, where `{wanted}` is required");
                 return Err(Shortfall::new(problem));
             }
         }
         Ok(())
     }
 
-    fn same_constructor(&mut self, params: Params, own: &ConstructorDecl, wanted: &ConstructorDecl) -> Inclusion {
+    fn same_constructor(
+        &mut self,
+        params: Params,
+        own: &ConstructorDecl,
+        wanted: &ConstructorDecl,
+    ) -> Inclusion {
         require(own.result.is_some() == wanted.result.is_some(), || {
             "states its result type on one side only".to_owned()
         })?;
@@ -205,7 +252,11 @@ impl Checker {
         if shown.is_empty() { "no argument".to_owned() } else { shown.join(" and ") }
     }
 
-    pub(crate) fn extension_includes(&mut self, own: &ExtensionDecl, wanted: &ExtensionDecl) -> Inclusion {
+    pub(crate) fn extension_includes(
+        &mut self,
+        own: &ExtensionDecl,
+        wanted: &ExtensionDecl,
+    ) -> Inclusion {
         let own_type = [self.applied_to(&own.type_path, &own.params)];
         let wanted_type = [self.applied_to(&wanted.type_path, &wanted.params)];
         require(self.equal_types(true, &own_type, &wanted_type), || {

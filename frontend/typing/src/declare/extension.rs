@@ -57,18 +57,28 @@ impl Checker {
             "has another number of parameters"
         } else if !decl.variance.iter().zip(stated).all(|(own, stated)| own.is_within(stated)) {
             "has parameters of another variance"
-        } else if decl.private && !self.modules.file.in_signature && syntax.constructors.iter().any(declares) {
+        } else if decl.private
+            && !self.modules.file.in_signature
+            && syntax.constructors.iter().any(declares)
+        {
             "is private, so it cannot be extended here"
         } else {
-            let extended = Extended { path, parameters: &syntax.parameters, private: syntax.private };
+            let extended =
+                Extended { path, parameters: &syntax.parameters, private: syntax.private };
             return syntax.constructors.iter().map(|it| self.extension(&extended, it)).collect();
         };
         Err(type_error(syntax.path.span, format!("the type `{}` {problem}", syntax.path)))
     }
 
-    fn extension(&mut self, extended: &Extended, syntax: &ast::ExtensionConstructor) -> Result<Extension> {
+    fn extension(
+        &mut self,
+        extended: &Extended,
+        syntax: &ast::ExtensionConstructor,
+    ) -> Result<Extension> {
         let (decl, rebound) = match syntax {
-            ast::ExtensionConstructor::Declare(syntax) => (self.new_extension(extended, syntax)?, None),
+            ast::ExtensionConstructor::Declare(syntax) => {
+                (self.new_extension(extended, syntax)?, None)
+            }
             ast::ExtensionConstructor::Rebind(name, original) => {
                 let (decl, path) = self.rebound_extension(extended, original)?;
                 let (name, span) = (name.symbol, name.span);
@@ -89,7 +99,8 @@ impl Checker {
         let (params, constructor) = self.deeper(|checker| {
             checker.with_type_variables(|checker| {
                 let params = checker.type_parameters(extended.parameters)?;
-                let declared = checker.type_decl(&extended.path).map_or_else(Vec::new, |it| it.params.clone());
+                let declared =
+                    checker.type_decl(&extended.path).map_or_else(Vec::new, |it| it.params.clone());
                 for (&param, constraint) in params.iter().zip(checker.instances(&declared)) {
                     checker.unify_at(syntax.span, param, constraint)?;
                 }
@@ -101,7 +112,10 @@ impl Checker {
         if constructor.result.is_none() {
             self.reject_unbound_variables(&params, &args, syntax.span)?;
         }
-        if let Some(decl) = self.type_decl(&extended.path).filter(|it| !params.is_empty() && self.has_plain_parameters(it)) {
+        if let Some(decl) = self
+            .type_decl(&extended.path)
+            .filter(|it| !params.is_empty() && self.has_plain_parameters(it))
+        {
             let plain = self.applied_to(&extended.path, &params);
             let result = constructor.result.or(Some(plain));
             let indexed = ConstructorDecl { result, ..constructor.clone() };
@@ -111,7 +125,11 @@ impl Checker {
         Ok(ExtensionDecl { type_path, params, constructor, private: extended.private })
     }
 
-    fn rebound_extension(&mut self, extended: &Extended, name: &ast::Path) -> Result<(ExtensionDecl, Path)> {
+    fn rebound_extension(
+        &mut self,
+        extended: &Extended,
+        name: &ast::Path,
+    ) -> Result<(ExtensionDecl, Path)> {
         let found = self.lookup_constructor(name)?;
         let ConstructorKind::Extension(path) = &found.kind else {
             return Err(not_of_type(name, &extended.path));
@@ -121,7 +139,9 @@ impl Checker {
         };
         let own = self.applied_to(&original.type_path, &original.params);
         let wanted = self.applied_to(&extended.path, &original.params);
-        if original.params.len() != extended.parameters.len() || !self.equal_types(false, &[own], &[wanted]) {
+        if original.params.len() != extended.parameters.len()
+            || !self.equal_types(false, &[own], &[wanted])
+        {
             return Err(not_of_type(name, &extended.path));
         }
         if original.private && !extended.private {

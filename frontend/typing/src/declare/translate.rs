@@ -46,7 +46,11 @@ impl Checker {
         Ok(decl)
     }
 
-    fn translate_declaration(&mut self, syntax: &ast::TypeDeclaration, ident: Ident) -> Result<TypeDecl> {
+    fn translate_declaration(
+        &mut self,
+        syntax: &ast::TypeDeclaration,
+        ident: Ident,
+    ) -> Result<TypeDecl> {
         let params = self.type_parameters(&syntax.parameters)?;
         for (left, right) in &syntax.constraints {
             let span = left.span.to(right.span);
@@ -57,7 +61,9 @@ impl Checker {
         let kind = match &syntax.definition {
             ast::TypeDefinition::Abstract | ast::TypeDefinition::Unwritten => TypeKind::Abstract,
             ast::TypeDefinition::Extensible => TypeKind::Open,
-            ast::TypeDefinition::Record(fields) => TypeKind::Record(self.field_declarations(fields)?),
+            ast::TypeDefinition::Record(fields) => {
+                TypeKind::Record(self.field_declarations(fields)?)
+            }
             ast::TypeDefinition::Variant(all) => TypeKind::Variant(self.variant(all, ident)?),
         };
         let manifest = syntax.manifest.as_ref().map(|ty| self.translate_type(ty, Variables::Free));
@@ -87,7 +93,11 @@ impl Checker {
         Ok(all.iter().map(bind).collect())
     }
 
-    fn variant(&mut self, all: &[ast::ConstructorDeclaration], ident: Ident) -> Result<Vec<ConstructorDecl>> {
+    fn variant(
+        &mut self,
+        all: &[ast::ConstructorDeclaration],
+        ident: Ident,
+    ) -> Result<Vec<ConstructorDecl>> {
         reject_duplicates("constructor", all.iter().map(|it| (it.name.symbol, it.name.span)))?;
         let mut with_arguments = all.iter().filter(
             |it| !matches!(&it.arguments, ast::ConstructorArguments::Tuple(types) if types.is_empty()),
@@ -122,11 +132,15 @@ impl Checker {
         if matches!(self.types.desc(result), Desc::Constr(path, _) if path == owner) {
             return Ok(result);
         }
-        let message = format!("this constructor must build a `{owner}`, not `{}`", self.show(result));
+        let message =
+            format!("this constructor must build a `{owner}`, not `{}`", self.show(result));
         Err(type_error(syntax.span, message))
     }
 
-    fn constructor_arguments(&mut self, syntax: &ast::ConstructorArguments) -> Result<ConstructorArgs> {
+    fn constructor_arguments(
+        &mut self,
+        syntax: &ast::ConstructorArguments,
+    ) -> Result<ConstructorArgs> {
         match syntax {
             ast::ConstructorArguments::Record(fields) => {
                 self.field_declarations(fields).map(ConstructorArgs::Record)
@@ -153,7 +167,11 @@ impl Checker {
     }
 
     /// `private [> `A]` abbreviates a variant whose rest is a new abstract type.
-    fn fix_private_row(&mut self, ident: Ident, decl: &mut TypeDecl) -> Option<(Ident, Rc<TypeDecl>)> {
+    fn fix_private_row(
+        &mut self,
+        ident: Ident,
+        decl: &mut TypeDecl,
+    ) -> Option<(Ident, Rc<TypeDecl>)> {
         let Desc::Variant(row) = self.types.desc(decl.manifest?) else { return None };
         let row = self.types.row(row);
         if row.is_static() || !self.types.is_var(row.more) {

@@ -114,7 +114,7 @@ impl Checker {
             }
         };
         let variables = self.quantify(scheme, variables);
-// Recursive calls use the whole scheme, so the definition must have all of it.
+        // Recursive calls use the whole scheme, so the definition must have all of it.
         let variables = if recursive { self.generics(scheme) } else { variables };
         let mut instantiation = self.instantiation().rigid();
         let (variables, ty) = (instantiation.copy_all(&variables), instantiation.copy(scheme));

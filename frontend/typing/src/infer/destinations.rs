@@ -14,24 +14,44 @@ use crate::types::{Desc, Type};
 fn find_holes(expr: &ast::Expr, holes: &mut Vec<Span>) {
     match &expr.kind {
         Syntax::Hole => holes.push(expr.span),
-        Syntax::Tuple(parts) | Syntax::List(parts) => parts.iter().for_each(|part| find_holes(part, holes)),
+        Syntax::Tuple(parts) | Syntax::List(parts) => {
+            parts.iter().for_each(|part| find_holes(part, holes))
+        }
         Syntax::Record(fields, None) => fields.iter().for_each(|(_, part)| find_holes(part, holes)),
-        Syntax::Construct(_, Some(inner)) | Syntax::Constraint(inner, _) => find_holes(inner, holes),
+        Syntax::Construct(_, Some(inner)) | Syntax::Constraint(inner, _) => {
+            find_holes(inner, holes)
+        }
         _ => {}
     }
 }
 
 impl Checker {
-    pub(super) fn alloc(&mut self, pattern: &ast::Pattern, body: &ast::Expr, span: Span, expected: Type) -> Result<Expr> {
-        let (destination, unit) = (self.new_builtin(Builtin::Dest, &[expected]), self.new_builtin(Builtin::Unit, &[]));
+    pub(super) fn alloc(
+        &mut self,
+        pattern: &ast::Pattern,
+        body: &ast::Expr,
+        span: Span,
+        expected: Type,
+    ) -> Result<Expr> {
+        let (destination, unit) =
+            (self.new_builtin(Builtin::Dest, &[expected]), self.new_builtin(Builtin::Unit, &[]));
         self.deeper(|checker| {
             let checked = checker.single_pattern(pattern, destination, Site::Definition)?;
             let body = checker.under(&checked, unit, |checker, unit| checker.check(body, unit))?;
-            Ok(Expr { kind: ExprKind::Alloc(Box::new(checked.pattern), Box::new(body)), ty: expected, span })
+            Ok(Expr {
+                kind: ExprKind::Alloc(Box::new(checked.pattern), Box::new(body)),
+                ty: expected,
+                span,
+            })
         })
     }
 
-    pub(super) fn fill(&mut self, destination: &ast::Expr, value: &ast::Expr, span: Span) -> Result<Expr> {
+    pub(super) fn fill(
+        &mut self,
+        destination: &ast::Expr,
+        value: &ast::Expr,
+        span: Span,
+    ) -> Result<Expr> {
         let content = self.new_var();
         let ty = self.new_builtin(Builtin::Dest, &[content]);
         let destination = self.check(destination, ty)?;

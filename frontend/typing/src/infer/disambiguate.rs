@@ -44,14 +44,23 @@ impl Checker {
         left == right || self.original_type(left) == self.original_type(right)
     }
 
-    pub(super) fn choose_constructor(&mut self, name: &ast::Path, expected: Type) -> Result<Rc<Constructor>> {
-        let is_variant = |(_, decl): &(Path, Rc<TypeDecl>)| matches!(decl.kind, TypeKind::Variant(_) | TypeKind::Open);
+    pub(super) fn choose_constructor(
+        &mut self,
+        name: &ast::Path,
+        expected: Type,
+    ) -> Result<Rc<Constructor>> {
+        let is_variant = |(_, decl): &(Path, Rc<TypeDecl>)| {
+            matches!(decl.kind, TypeKind::Variant(_) | TypeKind::Open)
+        };
         let Some((path, decl)) = self.concrete_declaration(expected).filter(is_variant) else {
             return self.lookup_constructor(name);
         };
-        let in_scope = self.find_path(Namespace::Constructor, &name.ident, name.span, |checker, entry| {
-            checker.constructor_of(entry).filter(|found| checker.same_declaration(&found.type_path, &path))
-        })?;
+        let in_scope =
+            self.find_path(Namespace::Constructor, &name.ident, name.span, |checker, entry| {
+                checker
+                    .constructor_of(entry)
+                    .filter(|found| checker.same_declaration(&found.type_path, &path))
+            })?;
         if let Some(found) = in_scope {
             return Ok(found);
         }
@@ -63,11 +72,21 @@ impl Checker {
             return Ok(found);
         }
         // A constructor of another type is reported as a clash between the two types.
-        self.lookup_constructor(name).map_err(|error| self.not_in_type(error, *wanted, expected, all.iter().map(|it| it.name)))
+        self.lookup_constructor(name).map_err(|error| {
+            self.not_in_type(error, *wanted, expected, all.iter().map(|it| it.name))
+        })
     }
 
-    fn not_in_type(&self, error: Diagnostic, wanted: Symbol, ty: Type, members: impl Iterator<Item = Symbol>) -> Diagnostic {
-        error.note(format!("the type here is `{}`, which has no `{wanted}`", self.show(ty))).suggest(&wanted, members.map(Symbol::as_str))
+    fn not_in_type(
+        &self,
+        error: Diagnostic,
+        wanted: Symbol,
+        ty: Type,
+        members: impl Iterator<Item = Symbol>,
+    ) -> Diagnostic {
+        error
+            .note(format!("the type here is `{}`, which has no `{wanted}`", self.show(ty)))
+            .suggest(&wanted, members.map(Symbol::as_str))
     }
 
     /// The fields that are written together, in the order of their declaration. The first of
@@ -93,20 +112,38 @@ impl Checker {
                 }
                 _ => self.choose_field(name, hints, &names, completeness)?,
             };
-            if let Some((first, ..)) = chosen.first().filter(|(first, ..)| !self.same_declaration(&first.type_path, &field.type_path)) {
-                let (own, other, others) = (&field.type_path, first.declaration().name, &first.type_path);
-                return Err(type_error(name.span, format!("the field `{name}` belongs to `{own}`, but `{other}` belongs to `{others}`")));
+            if let Some((first, ..)) = chosen
+                .first()
+                .filter(|(first, ..)| !self.same_declaration(&first.type_path, &field.type_path))
+            {
+                let (own, other, others) =
+                    (&field.type_path, first.declaration().name, &first.type_path);
+                return Err(type_error(
+                    name.span,
+                    format!(
+                        "the field `{name}` belongs to `{own}`, but `{other}` belongs to `{others}`"
+                    ),
+                ));
             }
             chosen.push((field, content, name.span));
         }
         chosen.sort_by_key(|(field, ..)| field.index);
         if let Some(pair) = chosen.windows(2).find(|pair| pair[0].0.index == pair[1].0.index) {
-            return Err(type_error(pair[1].2, format!("the field `{}` is written twice", pair[1].0.declaration().name)));
+            return Err(type_error(
+                pair[1].2,
+                format!("the field `{}` is written twice", pair[1].0.declaration().name),
+            ));
         }
         Ok(chosen.into_iter().map(|(field, content, _)| (field, content)).collect())
     }
 
-    pub(super) fn choose_field(&mut self, name: &ast::Path, hints: &[Type], together: &[Symbol], completeness: Completeness) -> Result<Field> {
+    pub(super) fn choose_field(
+        &mut self,
+        name: &ast::Path,
+        hints: &[Type],
+        together: &[Symbol],
+        completeness: Completeness,
+    ) -> Result<Field> {
         let find = |checker: &mut Checker, accept: &mut dyn FnMut(&mut Checker, &Field) -> bool| {
             checker.find_path(Namespace::Field, &name.ident, name.span, |checker, entry| {
                 checker.field_of(entry).filter(|field| accept(checker, field))
@@ -114,13 +151,17 @@ impl Checker {
         };
         let known = hints.iter().find_map(|&ty| {
             let (path, decl) = self.concrete_declaration(ty)?;
-            matches!(decl.kind, TypeKind::Record(_)).then_some((ty, Field { type_path: path, decl, index: 0 }))
+            matches!(decl.kind, TypeKind::Record(_))
+                .then_some((ty, Field { type_path: path, decl, index: 0 }))
         });
         if let Some((_, first)) = &known {
-            if let Some(field) = find(self, &mut |checker, it| checker.same_declaration(&it.type_path, &first.type_path))? {
+            if let Some(field) = find(self, &mut |checker, it| {
+                checker.same_declaration(&it.type_path, &first.type_path)
+            })? {
                 return Ok(field);
             }
-            let index = first.siblings().iter().position(|field| name.ident == LongIdent::Name(field.name));
+            let index =
+                first.siblings().iter().position(|field| name.ident == LongIdent::Name(field.name));
             if let Some(index) = index {
                 return Ok(Field { index: index as u32, ..first.clone() });
             }
@@ -130,16 +171,26 @@ impl Checker {
             candidates.push(field.clone());
             together.len() == 1 && completeness == Completeness::Some
         })?;
-        let has_all = |field: &Field| together.iter().all(|name| field.siblings().iter().any(|it| it.name == *name));
-        let is_whole = |field: &Field| completeness == Completeness::Some || field.siblings().len() == together.len();
+        let has_all = |field: &Field| {
+            together.iter().all(|name| field.siblings().iter().any(|it| it.name == *name))
+        };
+        let is_whole = |field: &Field| {
+            completeness == Completeness::Some || field.siblings().len() == together.len()
+        };
         let best = match candidates.len() {
             0 | 1 => None,
-            _ => (candidates.iter().position(|it| is_whole(it) && has_all(it))).or_else(|| candidates.iter().position(has_all)),
+            _ => (candidates.iter().position(|it| is_whole(it) && has_all(it)))
+                .or_else(|| candidates.iter().position(has_all)),
         };
         candidates.into_iter().nth(best.unwrap_or(0)).ok_or_else(|| {
             let error = self.unbound_path(Namespace::Field, name);
             match &known {
-                Some((ty, first)) => self.not_in_type(error, name.ident.last(), *ty, first.siblings().iter().map(|it| it.name)),
+                Some((ty, first)) => self.not_in_type(
+                    error,
+                    name.ident.last(),
+                    *ty,
+                    first.siblings().iter().map(|it| it.name),
+                ),
                 None => error,
             }
         })

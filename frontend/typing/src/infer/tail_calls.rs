@@ -12,7 +12,9 @@ impl Checker {
             return;
         }
         match &expr.kind {
-            ExprKind::Apply { tailcall: true, .. } => self.inference.tail_calls.retain(|span| *span != expr.span),
+            ExprKind::Apply { tailcall: true, .. } => {
+                self.inference.tail_calls.retain(|span| *span != expr.span)
+            }
             ExprKind::Apply { callee, args, .. } => {
                 if let ([_, right], Some(name)) = (&args[..], self.primitive_of(callee))
                     && (name == "%and" || name == "%or")
@@ -20,14 +22,25 @@ impl Checker {
                     right.value.iter().for_each(|right| self.accept_tail_calls(right));
                 }
             }
-            ExprKind::Block(_, last) | ExprKind::Constraint(last) | ExprKind::Coerce(last) | ExprKind::NewType { body: last, .. } => {
+            ExprKind::Block(_, last)
+            | ExprKind::Constraint(last)
+            | ExprKind::Coerce(last)
+            | ExprKind::NewType { body: last, .. } => {
                 self.accept_tail_calls(last);
             }
-            ExprKind::If(_, then, otherwise) => otherwise.iter().chain([then]).for_each(|it| self.accept_tail_calls(it)),
-            ExprKind::Match(matching) => {
-                matching.cases.iter().chain(&matching.handlers).for_each(|case| self.accept_tail_calls(&case.body));
+            ExprKind::If(_, then, otherwise) => {
+                otherwise.iter().chain([then]).for_each(|it| self.accept_tail_calls(it))
             }
-            ExprKind::Try(_, handlers) => handlers.iter().for_each(|case| self.accept_tail_calls(&case.body)),
+            ExprKind::Match(matching) => {
+                matching
+                    .cases
+                    .iter()
+                    .chain(&matching.handlers)
+                    .for_each(|case| self.accept_tail_calls(&case.body));
+            }
+            ExprKind::Try(_, handlers) => {
+                handlers.iter().for_each(|case| self.accept_tail_calls(&case.body))
+            }
             _ => {}
         }
     }

@@ -43,7 +43,9 @@ impl Exports {
     }
 
     pub fn add(&mut self, item: SignatureItem, origin: Origin, span: Span) -> Result<()> {
-        let Some(namespace) = item.namespace().filter(|_| self.redefinition == Redefinition::IsAnError) else {
+        let Some(namespace) =
+            item.namespace().filter(|_| self.redefinition == Redefinition::IsAnError)
+        else {
             self.items.push(Some(item));
             return Ok(());
         };

@@ -64,7 +64,7 @@ impl Shortfall {
 /// How the members of a module expression are reached.
 pub(super) enum View {
     /// By their own identifiers, which a weak variable in the structure may come to mention.
-    Structure(Components),
+    Structure(Box<Components>),
     Path(Path),
 }
 
@@ -72,7 +72,7 @@ impl Checker {
     pub(super) fn view(&mut self, module: &ModuleExpr) -> View {
         match (&module.kind, &module.ty) {
             (ModuleExprKind::Structure(_), ModuleType::Signature(signature)) => {
-                View::Structure(Components::new(signature.clone(), None))
+                View::Structure(Box::new(Components::new(signature.clone(), None)))
             }
             (_, ModuleType::Alias(path)) => View::Path(path.clone()),
             (_, ty) => View::Path(self.anonymous(ty)),
@@ -109,7 +109,9 @@ impl Checker {
             (ModuleType::Functor(own), ModuleType::Functor(wanted)) => {
                 self.functor_includes(&path, &own, &wanted)
             }
-            (ModuleType::Mixin(own), ModuleType::Mixin(wanted)) => self.mixin_includes(&own, &wanted),
+            (ModuleType::Mixin(own), ModuleType::Mixin(wanted)) => {
+                self.mixin_includes(&own, &wanted)
+            }
             (own, wanted) => match (self.components(&path), &wanted) {
                 (Some(components), ModuleType::Signature(items)) => {
                     self.signature_includes(&components, items)
@@ -119,7 +121,12 @@ impl Checker {
         }
     }
 
-    fn functor_includes(&mut self, path: &Path, own: &FunctorType, wanted: &FunctorType) -> Inclusion {
+    fn functor_includes(
+        &mut self,
+        path: &Path,
+        own: &FunctorType,
+        wanted: &FunctorType,
+    ) -> Inclusion {
         let ((_, needed), (param, given)) = match (&own.param, &wanted.param) {
             (Some(own), Some(wanted)) => (own, wanted),
             (None, None) => return self.module_type_includes(&own.result, &wanted.result),
@@ -135,7 +142,11 @@ impl Checker {
         self.path_includes(&Path::Apply(path.clone().into(), argument.into()), &result)
     }
 
-    pub(super) fn module_type_includes(&mut self, own: &ModuleType, wanted: &ModuleType) -> Inclusion {
+    pub(super) fn module_type_includes(
+        &mut self,
+        own: &ModuleType,
+        wanted: &ModuleType,
+    ) -> Inclusion {
         let path = self.anonymous(own);
         self.path_includes(&path, wanted)
     }
@@ -221,9 +232,16 @@ impl Checker {
         self.module_types_agree(&ModuleType::Named(path.clone()), wanted)
     }
 
-    pub(super) fn module_types_agree(&mut self, own: &ModuleType, wanted: &ModuleType) -> Inclusion {
+    pub(super) fn module_types_agree(
+        &mut self,
+        own: &ModuleType,
+        wanted: &ModuleType,
+    ) -> Inclusion {
         let differs = |side: &str, shortfall: Shortfall| {
-            Shortfall::new(format!("differs from the one required: {side} {}", shortfall.sentence()))
+            Shortfall::new(format!(
+                "differs from the one required: {side} {}",
+                shortfall.sentence()
+            ))
         };
         self.module_type_includes(own, wanted).map_err(|it| differs("in it,", it))?;
         self.module_type_includes(wanted, own).map_err(|it| differs("in that one,", it))
@@ -231,7 +249,8 @@ impl Checker {
 }
 
 fn missing(components: &Components, item: &SignatureItem) -> Shortfall {
-    let names = item.namespace().into_iter().flat_map(|it| components.names(it)).map(Symbol::as_str);
+    let names =
+        item.namespace().into_iter().flat_map(|it| components.names(it)).map(Symbol::as_str);
     let problem = match nearest_name(&item.ident().name, names) {
         Some(near) => format!("is missing (there is `{near}`)"),
         None => "is missing".to_owned(),

@@ -78,13 +78,15 @@ impl Checker {
     pub(super) fn library_path(&self, name: Symbol) -> Option<Path> {
         let name = if name == "Pervasives" { Symbol::new("Stdlib") } else { name };
         let unit = mortise_stdlib::unit(&name)?;
-        let is_visible = self.modules.file.is_mortise || dialect_of(unit.interface) == Dialect::OCaml;
+        let is_visible =
+            self.modules.file.is_mortise || dialect_of(unit.interface) == Dialect::OCaml;
         is_visible.then_some(Path::Unit(library_name(name)))
     }
 
     /// `Stdlib.List` is the unit `List`.
     pub(super) fn library_unit_under(&self, module: &Path, name: Symbol) -> Option<Path> {
-        let is_stdlib = matches!(module, Path::Unit(unit) if unit.in_library && unit.name == "Stdlib");
+        let is_stdlib =
+            matches!(module, Path::Unit(unit) if unit.in_library && unit.name == "Stdlib");
         self.library_path(name).filter(|_| is_stdlib)
     }
 
@@ -145,7 +147,8 @@ impl Checker {
             return Ok(known.clone());
         }
         let unit = find_unit(name)?;
-        let (items, span) = self.parse_library(unit.implementation, mortise_syntax::parse_structure)?;
+        let (items, span) =
+            self.parse_library(unit.implementation, mortise_syntax::parse_structure)?;
         let items = Rc::new(items);
         let structure = self.in_library_file(unit, unit.implementation, |checker| {
             checker.modules.library.current = Some((name, items.clone()));
@@ -189,9 +192,19 @@ impl Checker {
     /// Binds the variables of the `let` at `position` without checking it, if they are plain.
     pub(super) fn defer(&mut self, group: &ast::LetGroup, position: usize) -> Option<ItemKind> {
         let (unit, items) = self.modules.library.current.clone()?;
-        let names: Vec<ast::Name> = group.bindings.iter().map(|it| variable(&it.pattern)).collect::<Option<_>>()?;
-        let (mark, level, is_mortise) = (self.scope.mark(), self.level, self.modules.file.is_mortise);
-        let deferred = Rc::new(Deferred { unit, items, position, mark, level, is_mortise, checked: RefCell::default() });
+        let names: Vec<ast::Name> =
+            group.bindings.iter().map(|it| variable(&it.pattern)).collect::<Option<_>>()?;
+        let (mark, level, is_mortise) =
+            (self.scope.mark(), self.level, self.modules.file.is_mortise);
+        let deferred = Rc::new(Deferred {
+            unit,
+            items,
+            position,
+            mark,
+            level,
+            is_mortise,
+            checked: RefCell::default(),
+        });
         let reserve = |name: ast::Name| {
             let ident = self.fresh_ident(name.symbol);
             self.modules.library.reserved.insert(name.span, ident);
@@ -204,7 +217,8 @@ impl Checker {
 
     /// The identifier for a variable of a pattern.
     pub fn binder_ident(&mut self, name: Symbol, span: Span) -> Ident {
-        let reserved = self.modules.file.in_library.then(|| self.modules.library.reserved.get(&span));
+        let reserved =
+            self.modules.file.in_library.then(|| self.modules.library.reserved.get(&span));
         reserved.flatten().copied().unwrap_or_else(|| self.fresh_ident(name))
     }
 

@@ -27,7 +27,11 @@ impl ModuleExpr {
 }
 
 impl Checker {
-    pub(super) fn module_expr(&mut self, module: &ast::ModuleExpr, place: &Place) -> Result<ModuleExpr> {
+    pub(super) fn module_expr(
+        &mut self,
+        module: &ast::ModuleExpr,
+        place: &Place,
+    ) -> Result<ModuleExpr> {
         use ast::ModuleExprKind as Kind;
         let span = module.span;
         let (kind, ty) = match &module.kind {
@@ -48,7 +52,8 @@ impl Checker {
                     self.has_placeholders = true;
                     (ModuleExprKind::Placeholder, self.module_type(syntax)?)
                 } else {
-                    let inner = self.module_expr(inner, &Place { wiring: None, ..place.clone() })?;
+                    let inner =
+                        self.module_expr(inner, &Place { wiring: None, ..place.clone() })?;
                     let ty = self.module_type(syntax)?;
                     return self.constrain_module(inner, ty, span);
                 }
@@ -63,7 +68,9 @@ impl Checker {
                 return Err(type_error(span, "`?` stands for a module only under a signature")
                     .help("write `module M : S = ?`"));
             }
-            Kind::New(_) | Kind::Link(_) | Kind::Imports(_) => return self.mixin_expr(module, place),
+            Kind::New(_) | Kind::Link(_) | Kind::Imports(_) => {
+                return self.mixin_expr(module, place);
+            }
         };
         Ok(ModuleExpr { kind, ty, span })
     }
@@ -82,7 +89,8 @@ impl Checker {
             return Ok(module);
         }
         let here = self.stage;
-        let message = format!("the module `{name}` is at level {level}, but is used at level {here}");
+        let message =
+            format!("the module `{name}` is at level {level}, but is used at level {here}");
         Err(Diagnostic::error(ErrorKind::Stage, name.span, message)
             .note("level 0 is run time and level -1 compile time; `~M` imports a unit at -1"))
     }
@@ -92,6 +100,7 @@ impl Checker {
         param: &ast::FunctorParameter,
         body: &ast::ModuleExpr,
     ) -> Result<(ModuleExprKind, ModuleType)> {
+        self.note_expansion();
         let param = self.functor_parameter(param)?;
         let place = Place { in_applicative_functor: param.is_some(), ..Place::default() };
         let body = self.module_expr(body, &place)?;
@@ -125,7 +134,8 @@ impl Checker {
         let ty = match self.expand_module_type(&functor_type) {
             ModuleType::Functor(ty) => ty,
             other => {
-                let message = format!("this module {}, so it cannot be applied", other.description());
+                let message =
+                    format!("this module {}, so it cannot be applied", other.description());
                 return Err(type_error(functor.span, message));
             }
         };
@@ -150,7 +160,12 @@ impl Checker {
     }
 
     /// The type `result` with `argument` for `param`.
-    fn applied(&mut self, param: Ident, result: &ModuleType, argument: &ModuleExpr) -> Result<ModuleType> {
+    fn applied(
+        &mut self,
+        param: Ident,
+        result: &ModuleType,
+        argument: &ModuleExpr,
+    ) -> Result<ModuleType> {
         if let Some(path) = argument.path() {
             return Ok(self.substitute(&Subst::single(param, path), result));
         }
@@ -160,14 +175,21 @@ impl Checker {
         match self.copy_with(&subst, |copier| (copier.module_type(&result), copier.stuck.take())) {
             (result, None) => Ok(result),
             (_, Some(path)) => {
-                let message = format!("the functor's result mentions `{path}`, but this argument has no name");
+                let message = format!(
+                    "the functor's result mentions `{path}`, but this argument has no name"
+                );
                 Err(type_error(argument.span, message).help("bind the argument to a module first"))
             }
         }
     }
 
     /// Two applications of a functor to one path have the same types, so they cannot be new.
-    pub(super) fn reject_fresh_types(&mut self, ty: &ModuleType, place: &Place, span: Span) -> Result<()> {
+    pub(super) fn reject_fresh_types(
+        &mut self,
+        ty: &ModuleType,
+        place: &Place,
+        span: Span,
+    ) -> Result<()> {
         if place.in_applicative_functor && self.has_own_types(ty) {
             let message = "this creates new types, which an applicative functor cannot do";
             return Err(type_error(span, message).help("add a parameter `()` to the functor"));
@@ -196,14 +218,16 @@ impl Checker {
     /// way of generalisation.
     pub fn module_is_value(&mut self, module: &ModuleExpr) -> bool {
         match &module.kind {
-            ModuleExprKind::Path(_) | ModuleExprKind::Functor(..) | ModuleExprKind::Placeholder => true,
-            ModuleExprKind::Structure(body) => body.items.iter().all(|item| self.item_is_value(item)),
-            ModuleExprKind::Constraint(inner) => {
-                self.module_is_value(inner)
+            ModuleExprKind::Path(_) | ModuleExprKind::Functor(..) | ModuleExprKind::Placeholder => {
+                true
             }
+            ModuleExprKind::Structure(body) => {
+                body.items.iter().all(|item| self.item_is_value(item))
+            }
+            ModuleExprKind::Constraint(inner) => self.module_is_value(inner),
             ModuleExprKind::Unpack(expr) => self.is_value(expr),
             ModuleExprKind::Mixin(_) | ModuleExprKind::Imports => true,
- ModuleExprKind::Apply(..) | ModuleExprKind::New(_) | ModuleExprKind::Link(_) => false,
+            ModuleExprKind::Apply(..) | ModuleExprKind::New(_) | ModuleExprKind::Link(_) => false,
         }
     }
 

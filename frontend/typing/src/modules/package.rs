@@ -18,6 +18,7 @@ use crate::types::{Desc, Package, Type};
 impl Checker {
     /// The signature, with the package's constraints as manifests.
     pub(super) fn package_type(&mut self, package: &Package, span: Span) -> Result<ModuleType> {
+        self.note_expansion();
         let mut ty = ModuleType::Named(package.path.clone());
         for (names, manifest) in &package.constraints {
             ty = self.with_manifest(&ty, names, *manifest).ok_or_else(|| {
@@ -31,7 +32,9 @@ impl Checker {
 
     /// The same for a module that is taken out of its package, whose types must be known.
     pub(super) fn unpacked_type(&mut self, package: &Package, span: Span) -> Result<ModuleType> {
-        if let Some((names, _)) = package.constraints.iter().find(|(_, ty)| self.has_weak_variable(*ty)) {
+        if let Some((names, _)) =
+            package.constraints.iter().find(|(_, ty)| self.has_weak_variable(*ty))
+        {
             let message = format!("the type `{}` of this module contains variables", dotted(names));
             return Err(type_error(span, message).help("name each with `(type a)`"));
         }
@@ -43,7 +46,12 @@ impl Checker {
         self.signature_of(&ty)
     }
 
-    fn with_manifest(&mut self, ty: &ModuleType, names: &[Symbol], manifest: Type) -> Option<ModuleType> {
+    fn with_manifest(
+        &mut self,
+        ty: &ModuleType,
+        names: &[Symbol],
+        manifest: Type,
+    ) -> Option<ModuleType> {
         let (name, inner) = names.split_first()?;
         let signature = self.signature_of(ty)?;
         let mut items = self.declare_copy_if_nested(&signature).to_vec();
@@ -73,7 +81,10 @@ impl Checker {
             let view = View::Path(signature);
             let is_open = |decl: Rc<TypeDecl>| decl.manifest.is_none();
             let all_open = package.constraints.iter().all(|(names, _)| {
-                checker.type_in_view(&view, names).and_then(|it| checker.type_decl(&it)).is_some_and(is_open)
+                checker
+                    .type_in_view(&view, names)
+                    .and_then(|it| checker.type_decl(&it))
+                    .is_some_and(is_open)
             });
             if all_open {
                 return Ok(());
@@ -115,14 +126,16 @@ impl Checker {
             let view = checker.view(&module);
             for (names, expected) in &package.constraints {
                 let path = checker.type_in_view(&view, names);
-                let path = path.filter(|it| checker.type_decl(it).is_some_and(|it| it.params.is_empty()));
+                let path =
+                    path.filter(|it| checker.type_decl(it).is_some_and(|it| it.params.is_empty()));
                 // If there is none, the comparison with the signature says so.
                 let Some(path) = path else { continue };
                 let own = checker.new_type(Desc::Constr(path, Rc::default()));
                 let outside = checker.types.add(Desc::Var(None), outer_level);
                 if checker.unify(own, outside).is_err() {
                     let name = dotted(names);
-                    let message = format!("the type `{name}` of this module cannot be named outside it");
+                    let message =
+                        format!("the type `{name}` of this module cannot be named outside it");
                     return Err(type_error(span, message));
                 }
                 checker.unify_at(span, outside, *expected)?;

@@ -115,6 +115,7 @@ impl Checker {
         bindings: &[ast::ModuleBinding],
         place: &Place,
     ) -> Result<ItemKind> {
+        self.note_expansion();
         let (mut headers, mut sources) = (Vec::new(), Vec::new());
         for binding in bindings {
             let ast::ModuleExprKind::Constraint(body, ty) = &binding.value.kind else {

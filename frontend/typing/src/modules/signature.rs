@@ -207,6 +207,7 @@ impl Checker {
         external: &ast::External,
         span: Span,
     ) -> Result<(Ident, Rc<ValueDecl>)> {
+        self.note_expansion();
         let decl = self.value_declaration(&external.declaration, span)?;
         let is_built_in = external.primitives.iter().any(|name| name.starts_with('%'));
         if !is_built_in && !matches!(self.types.desc(decl.ty), Desc::Arrow(_)) {

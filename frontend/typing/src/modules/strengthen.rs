@@ -66,7 +66,8 @@ impl Checker {
         match self.expand_module_type(ty) {
             ModuleType::Signature(signature) => {
                 let signature = self.declare_copy_if_nested(&signature);
-                let items = signature.iter().map(|item| self.strengthen_item(item, path, submodules));
+                let items =
+                    signature.iter().map(|item| self.strengthen_item(item, path, submodules));
                 ModuleType::Signature(items.collect())
             }
             ModuleType::Functor(functor) => {

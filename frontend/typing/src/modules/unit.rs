@@ -31,6 +31,7 @@ pub struct UnitSource<'a> {
 #[derive(Default)]
 pub(super) struct Units {
     pub decls: Map<UnitName, Rc<ModuleDecl>>,
+    need_expansion: bool,
     /// Where the phrases checked so far have left off.
     top_level: Option<(Scope, Level)>,
 }
@@ -87,6 +88,7 @@ impl Checker {
     /// others are in `diagnostics`.
     pub fn check_unit(&mut self, source: &UnitSource) -> Result<Rc<Unit>> {
         let name = UnitName { name: source.name, in_library: false };
+        self.modules.units.need_expansion |= source.dialect == Dialect::Mortise;
         let mut imports = Vec::new();
         let file =
             |dialect| File { out_of_reach: source.out_of_reach.into(), ..File::new(dialect) };
@@ -113,6 +115,16 @@ impl Checker {
         let signature = interface.unwrap_or_else(|| structure.signature.clone());
         self.declare_unit(name, signature.clone(), source.span);
         Ok(Rc::new(Unit { name, structure, signature, has_interface, imports, span: source.span }))
+    }
+
+    /// Whether elaboration can still find a fault in the units checked so far. It cannot if they are
+    /// plain OCaml that defines no functor, `external`, or first-class or recursive module.
+    pub fn needs_expansion(&self) -> bool {
+        self.modules.units.need_expansion
+    }
+
+    pub(super) fn note_expansion(&mut self) {
+        self.modules.units.need_expansion |= !self.modules.file.in_library;
     }
 
     /// Checks a phrase of the top level, in the scope of the earlier ones that were accepted.

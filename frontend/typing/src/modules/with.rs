@@ -43,7 +43,8 @@ impl Checker {
         constraint: &ast::WithConstraint,
     ) -> Result<Signature> {
         let names = names_of(&constraint.path.ident);
-        let Constrained { items, replacement, paths } = self.constrain(signature, &names, constraint)?;
+        let Constrained { items, replacement, paths } =
+            self.constrain(signature, &names, constraint)?;
         if !constraint.destructive {
             return Ok(items.into());
         }
@@ -138,7 +139,12 @@ impl Checker {
     }
 
     /// The declaration that `constraint` gives in place of `old`. It can add to `rows`.
-    fn refine(&mut self, old: &SignatureItem, constraint: &ast::WithConstraint, rows: &mut Vec<SignatureItem>) -> Result<SignatureItem> {
+    fn refine(
+        &mut self,
+        old: &SignatureItem,
+        constraint: &ast::WithConstraint,
+        rows: &mut Vec<SignatureItem>,
+    ) -> Result<SignatureItem> {
         let ident = old.ident();
         let own_path = Path::Ident(ident);
         let (new, checked_path) = match (&constraint.kind, old) {
@@ -157,7 +163,8 @@ impl Checker {
                 (SignatureItem::Module(ident, Rc::new(decl)), path)
             }
             (WithKind::ModuleType(syntax), _) => {
-                let decl = ModuleTypeDecl { ty: Some(self.module_type(syntax)?), span: syntax.span };
+                let decl =
+                    ModuleTypeDecl { ty: Some(self.module_type(syntax)?), span: syntax.span };
                 (SignatureItem::ModuleType(ident, Rc::new(decl)), own_path)
             }
             _ => return Ok(old.clone()),

@@ -22,7 +22,8 @@ impl Checker {
         }
         let (path, args) = (path.clone(), args.clone());
         let decl = self.type_decl(&path)?;
-        let body = decl.manifest.filter(|_| decl.is_abbreviation() || private == Private::Transparent)?;
+        let body =
+            decl.manifest.filter(|_| decl.is_abbreviation() || private == Private::Transparent)?;
         self.apply_params_at(self.types.level(ty), &decl.params, body, &args)
     }
 
@@ -59,14 +60,18 @@ impl Checker {
 
     /// The same through private abbreviations too: a supertype with the same representation.
     pub fn expand_head_private(&mut self, ty: Type) -> Type {
-        self.repeat(ty, |checker, ty| checker.expand_once(ty).or_else(|| checker.unfold_private(ty)))
+        self.repeat(ty, |checker, ty| {
+            checker.expand_once(ty).or_else(|| checker.unfold_private(ty))
+        })
     }
 
     /// The arguments of `ty`, if it is the given built-in type.
     pub(crate) fn builtin_arguments(&mut self, builtin: Builtin, ty: Type) -> Option<Rc<[Type]>> {
         let ty = self.expand_head(ty);
         match self.types.desc(ty) {
-            Desc::Constr(path, args) if Builtin::of_path(path) == Some(builtin) => Some(args.clone()),
+            Desc::Constr(path, args) if Builtin::of_path(path) == Some(builtin) => {
+                Some(args.clone())
+            }
             _ => None,
         }
     }

@@ -16,7 +16,10 @@ pub(super) fn tags_only_in(row: &Row, other: &Row) -> Vec<(Symbol, Tag)> {
     row.tags.iter().filter(|(name, _)| other.tag(*name).is_none()).cloned().collect()
 }
 
-pub(super) fn common_tags<'a>(row: &'a Row, other: &'a Row) -> impl Iterator<Item = (Symbol, &'a Tag, &'a Tag)> {
+pub(super) fn common_tags<'a>(
+    row: &'a Row,
+    other: &'a Row,
+) -> impl Iterator<Item = (Symbol, &'a Tag, &'a Tag)> {
     row.tags.iter().filter_map(|(name, tag)| Some((*name, tag, other.tag(*name)?)))
 }
 
@@ -45,8 +48,15 @@ impl Unifier<'_> {
         self.exclude_foreign_tags(&other, rigid.1, &row, rigid.0)?;
         let is_absent = |tag: &Tag| matches!(tag, Tag::Absent);
         let is_disjoint = common_tags(&row, &other).all(|(_, a, b)| is_absent(a) || is_absent(b));
-        let would_close = (rigid.0 && other.closed && !row.closed) || (rigid.1 && row.closed && !other.closed);
-        if would_close || (row.closed && other.closed && is_disjoint && !row.tags.is_empty() && !other.tags.is_empty()) {
+        let would_close =
+            (rigid.0 && other.closed && !row.closed) || (rigid.1 && row.closed && !other.closed);
+        if would_close
+            || (row.closed
+                && other.closed
+                && is_disjoint
+                && !row.tags.is_empty()
+                && !other.tags.is_empty())
+        {
             return Err(Mismatch::Clash(left, right));
         }
         let saved = (self.checker.types.desc(left).clone(), self.checker.types.desc(right).clone());
@@ -58,7 +68,8 @@ impl Unifier<'_> {
             (false, false) if row.is_static() && other.is_static() => {}
             (false, false) => return Err(Mismatch::Clash(left, right)),
         }
-        let outcome = common_tags(&row, &other).try_for_each(|(name, a, b)| self.unify_tags(name, a, b, sides));
+        let outcome = common_tags(&row, &other)
+            .try_for_each(|(name, a, b)| self.unify_tags(name, a, b, sides));
         if outcome.is_err() {
             // The error should show the two types as they were.
             self.checker.types.unlink(left, saved.0);
@@ -68,7 +79,13 @@ impl Unifier<'_> {
     }
 
     /// Rules out the tags of `row` that `other` lacks and cannot gain.
-    fn exclude_foreign_tags(&mut self, row: &Row, is_rigid: bool, other: &Row, other_is_rigid: bool) -> Outcome {
+    fn exclude_foreign_tags(
+        &mut self,
+        row: &Row,
+        is_rigid: bool,
+        other: &Row,
+        other_is_rigid: bool,
+    ) -> Outcome {
         if !other.closed && !other_is_rigid {
             return Ok(());
         }
@@ -92,13 +109,20 @@ impl Unifier<'_> {
     }
 
     /// Makes both nodes one row with the tags of each. The common tags are still the right one's.
-    fn merge(&mut self, left: Type, right: Type, (row, other): (&Row, &Row), level: Level) -> Outcome {
+    fn merge(
+        &mut self,
+        left: Type,
+        right: Type,
+        (row, other): (&Row, &Row),
+        level: Level,
+    ) -> Outcome {
         self.checker.lower(left, level)?;
         self.checker.lower(right, level)?;
         let mut tags = tags_only_in(row, other);
         tags.extend(other.tags.iter().cloned());
         tags.sort_by_key(|(name, _)| *name);
-        let merged = Row { tags, more: other.more, closed: row.closed || other.closed, fixed: false };
+        let merged =
+            Row { tags, more: other.more, closed: row.closed || other.closed, fixed: false };
         let types = &mut self.checker.types;
         types.set_desc(right, Desc::Variant(Rc::new(merged)));
         types.link(left, right);
@@ -111,9 +135,15 @@ impl Unifier<'_> {
             (Tag::Present(None), Tag::Present(None)) | (Tag::Absent, Tag::Absent) => Ok(()),
             (Tag::Present(Some(left)), Tag::Present(Some(right))) => self.unify(left, right),
             (Tag::Present(_), Tag::Present(_)) => Err(Mismatch::TagArity(name)),
-            (Tag::Possible(left), Tag::Possible(right)) => self.unify_possible(name, &left, &right, sides),
-            (Tag::Possible(possible), decided) if !sides.rigid.0 => self.decide(name, &possible, decided),
-            (decided, Tag::Possible(possible)) if !sides.rigid.1 => self.decide(name, &possible, decided),
+            (Tag::Possible(left), Tag::Possible(right)) => {
+                self.unify_possible(name, &left, &right, sides)
+            }
+            (Tag::Possible(possible), decided) if !sides.rigid.0 => {
+                self.decide(name, &possible, decided)
+            }
+            (decided, Tag::Possible(possible)) if !sides.rigid.1 => {
+                self.decide(name, &possible, decided)
+            }
             _ => Err(Mismatch::ForbiddenTag(name)),
         }
     }
@@ -121,7 +151,9 @@ impl Unifier<'_> {
     fn decide(&mut self, name: Symbol, possible: &Possible, decided: Tag) -> Outcome {
         let arg = match decided {
             Tag::Absent if possible.matched => return Err(Mismatch::ForbiddenTag(name)),
-            Tag::Present(None) if !possible.args.is_empty() => return Err(Mismatch::TagArity(name)),
+            Tag::Present(None) if !possible.args.is_empty() => {
+                return Err(Mismatch::TagArity(name));
+            }
             Tag::Present(Some(_)) if possible.constant => return Err(Mismatch::TagArity(name)),
             Tag::Present(arg) => arg,
             _ => None,
@@ -130,16 +162,28 @@ impl Unifier<'_> {
         arg.map_or(Ok(()), |arg| possible.args.iter().try_for_each(|&own| self.unify(own, arg)))
     }
 
-    fn unify_possible(&mut self, name: Symbol, left: &Possible, right: &Possible, sides: Sides) -> Outcome {
+    fn unify_possible(
+        &mut self,
+        name: Symbol,
+        left: &Possible,
+        right: &Possible,
+        sides: Sides,
+    ) -> Outcome {
         if left.cell == right.cell {
             return Ok(());
         }
         let mut args: Vec<Type> = left.args.to_vec();
         let types = &self.checker.types;
-        args.extend(right.args.iter().filter(|&&arg| !left.args.iter().any(|&own| types.same(own, arg))));
+        args.extend(
+            right.args.iter().filter(|&&arg| !left.args.iter().any(|&own| types.same(own, arg))),
+        );
         let (constant, matched) = (left.constant || right.constant, left.matched || right.matched);
         let is_rigid = sides.rigid.0 || sides.rigid.1;
-        if (matched || is_rigid) && constant && !args.is_empty() && (matched || left.constant != right.constant) {
+        if (matched || is_rigid)
+            && constant
+            && !args.is_empty()
+            && (matched || left.constant != right.constant)
+        {
             return Err(Mismatch::TagArity(name));
         }
         let kept = if matched { args.len().min(1) } else { args.len() };

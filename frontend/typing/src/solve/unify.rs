@@ -45,10 +45,17 @@ impl Checker {
             return Err(());
         }
         let is_too_shallow = self.types.level(ty) < self.types.level(variable);
-        if is_too_shallow || matches!(self.types.desc(ty), Desc::Variant(_)) || self.types.image(pass, ty).is_some() {
+        if is_too_shallow
+            || matches!(self.types.desc(ty), Desc::Variant(_))
+            || self.types.image(pass, ty).is_some()
+        {
             return Ok(());
         }
-        if Types::try_parts(self, types_of, ty, |checker, part| checker.occurs(variable, part, pass)).is_err() {
+        if Types::try_parts(self, types_of, ty, |checker, part| {
+            checker.occurs(variable, part, pass)
+        })
+        .is_err()
+        {
             let expansion = self.unfold_abbreviation(ty).ok_or(())?;
             self.types.link(ty, expansion);
             return self.occurs(variable, expansion, pass);
@@ -116,35 +123,52 @@ impl Unifier<'_> {
     }
 
     fn unify_heads(&mut self, left: Type, right: Type) -> Outcome {
-        let (desc, other) = (self.checker.types.desc(left).clone(), self.checker.types.desc(right).clone());
+        let (desc, other) =
+            (self.checker.types.desc(left).clone(), self.checker.types.desc(right).clone());
         let same_head = self.checker.same_head(&desc, &other);
         match (&desc, &other) {
             (&Desc::Arrow(arrow), &Desc::Arrow(other)) if same_head => {
-                for (ty, arrow, is_guessed) in [(left, arrow, other.guessed), (right, other, arrow.guessed)] {
+                for (ty, arrow, is_guessed) in
+                    [(left, arrow, other.guessed), (right, other, arrow.guessed)]
+                {
                     if arrow.guessed && !is_guessed {
-                        self.checker.types.set_desc(ty, Desc::Arrow(Arrow { guessed: false, ..arrow }));
+                        self.checker
+                            .types
+                            .set_desc(ty, Desc::Arrow(Arrow { guessed: false, ..arrow }));
                     }
                 }
                 self.unify_all(&[arrow.param, arrow.result], &[other.param, other.result])
             }
-            (Desc::Constr(path, args), Desc::Constr(_, others)) if same_head && self.refinement.is_some() => {
+            (Desc::Constr(path, args), Desc::Constr(_, others))
+                if same_head && self.refinement.is_some() =>
+            {
                 self.refine_arguments(path, args, others)
             }
-            (Desc::Tuple(parts), Desc::Tuple(others)) | (Desc::Constr(_, parts), Desc::Constr(_, others)) if same_head => {
+            (Desc::Tuple(parts), Desc::Tuple(others))
+            | (Desc::Constr(_, parts), Desc::Constr(_, others))
+                if same_head =>
+            {
                 self.unify_all(parts, others)
             }
-            _ if same_head => self.checker.paired_parts(left, right).try_for_each(|(a, b)| self.unify(a, b)),
-            (Desc::Constr(..), _) | (_, Desc::Constr(..)) if self.refinement.is_some() => self.assume(left, right),
-            (Desc::Variant(_), Desc::Variant(_)) if self.refinement.is_some() => {
-                self.attempt(|this| this.unify_rows(left, right)).or_else(|_| self.assume(left, right))
+            _ if same_head => {
+                self.checker.paired_parts(left, right).try_for_each(|(a, b)| self.unify(a, b))
             }
+            (Desc::Constr(..), _) | (_, Desc::Constr(..)) if self.refinement.is_some() => {
+                self.assume(left, right)
+            }
+            (Desc::Variant(_), Desc::Variant(_)) if self.refinement.is_some() => self
+                .attempt(|this| this.unify_rows(left, right))
+                .or_else(|_| self.assume(left, right)),
             (Desc::Variant(_), Desc::Variant(_)) => self.unify_rows(left, right),
             (Desc::Package(package), Desc::Package(other))
-                if self.checker.package_includes(package, other) && self.checker.package_includes(other, package) =>
+                if self.checker.package_includes(package, other)
+                    && self.checker.package_includes(other, package) =>
             {
                 Ok(())
             }
-            (Desc::Package(_), Desc::Package(_)) if self.refinement.is_some() => self.assume(left, right),
+            (Desc::Package(_), Desc::Package(_)) if self.refinement.is_some() => {
+                self.assume(left, right)
+            }
             _ => Err(Mismatch::Clash(left, right)),
         }
     }
@@ -152,6 +176,7 @@ impl Unifier<'_> {
     /// Undoes the effects of `unify` if it fails.
     pub fn attempt(&mut self, unify: impl FnOnce(&mut Unifier) -> Outcome) -> Outcome {
         let refinement = self.refinement;
-        self.checker.atomically(|checker| unify(&mut Unifier { refinement, ..Unifier::new(checker) }))
+        self.checker
+            .atomically(|checker| unify(&mut Unifier { refinement, ..Unifier::new(checker) }))
     }
 }

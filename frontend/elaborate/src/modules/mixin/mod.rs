@@ -74,7 +74,8 @@ impl Elaborator<'_> {
     }
 
     fn link(&mut self, link: &Link, outer: &Wires) -> Module {
-        let is_shown = |namespace, names: &_| !link.seals || link.left.outline.has(namespace, names);
+        let is_shown =
+            |namespace, names: &_| !link.seals || link.left.outline.has(namespace, names);
         let mut wires = outer.filtered(is_shown);
         let mut has_type_imports = false;
         for import in link.left.imports.iter().chain(&link.right.imports) {
@@ -82,7 +83,9 @@ impl Elaborator<'_> {
             has_type_imports |= is_new && import.namespace == Namespace::Type;
         }
         if has_type_imports && !self.at.types_only {
-            self.reading_types_only(self.at.clone(), |this| this.both_operands(link, &wires.for_types()));
+            self.reading_types_only(self.at.clone(), |this| {
+                this.both_operands(link, &wires.for_types())
+            });
         }
         self.both_operands(link, &wires)
     }
@@ -99,7 +102,8 @@ impl Elaborator<'_> {
         let merged = self.env.add_structure(wires.identity);
         for (module, outline) in &sides {
             for &(namespace, name) in outline.members.keys() {
-                let defined = wires.get(namespace, &[name]).and_then(|it| it.slot.borrow().binding.clone());
+                let defined =
+                    wires.get(namespace, &[name]).and_then(|it| it.slot.borrow().binding.clone());
                 if let Some(binding) = defined.or_else(|| self.member(module, namespace, name)) {
                     self.env.add_member(merged, name, binding);
                 }

@@ -56,7 +56,8 @@ impl Wires {
         let is_new = self.get(namespace, names).is_none();
         if is_new {
             let is_type = namespace == Namespace::Type;
-            let binding = is_type.then(|| Binding::Type(env.add_type(TypeEntry::Fixed(Type::any()))));
+            let binding =
+                is_type.then(|| Binding::Type(env.add_type(TypeEntry::Fixed(Type::any()))));
             let slot = Rc::new(RefCell::new(Slot { binding, ..Slot::default() }));
             self.wires.insert((namespace, names.to_vec()), Wire { slot, is_import: false });
         }
@@ -66,7 +67,8 @@ impl Wires {
     /// The wires of the submodule `name`.
     pub fn member(&self, env: &mut Env, name: Symbol) -> Wires {
         let inner = self.iter().filter(|(_, names, _)| names.len() > 1 && names[0] == name);
-        let wires = inner.map(|(namespace, names, wire)| ((namespace, names[1..].to_vec()), wire.clone()));
+        let wires =
+            inner.map(|(namespace, names, wire)| ((namespace, names[1..].to_vec()), wire.clone()));
         Wires { identity: env.member_identity(self.identity, name), wires: wires.collect() }
     }
 
@@ -82,7 +84,9 @@ impl Wires {
         let mut own = self.filtered(|namespace, names| operand.outline.has(namespace, names));
         own.wires.values_mut().for_each(|wire| wire.is_import = false);
         for import in &operand.imports {
-            own.wires.entry((import.namespace, import.names.clone())).and_modify(|it| it.is_import = true);
+            own.wires
+                .entry((import.namespace, import.names.clone()))
+                .and_modify(|it| it.is_import = true);
         }
         own
     }

@@ -35,7 +35,9 @@ impl Checker {
         let mut found: Vec<SignatureItem> = Vec::new();
         match &module.kind {
             ast::ModuleExprKind::New(name) => {
-                found.extend(self.instance_of(name).iter().flat_map(|(_, ty)| ty.signature.to_vec()));
+                found.extend(
+                    self.instance_of(name).iter().flat_map(|(_, ty)| ty.signature.to_vec()),
+                );
             }
             ast::ModuleExprKind::Structure(items) => self.in_scope(|checker| {
                 let each = items.iter().map_while(|item| checker.types_of_item(item));
@@ -51,12 +53,18 @@ impl Checker {
         match &item.kind {
             Kind::Type(group) => Some(type_items(&self.type_group(group).ok()?)),
             Kind::Module(binding) => {
-                let decl = Rc::new(ModuleDecl::plain(self.leading_types(&binding.value), item.span));
-                let module = SignatureItem::Module(self.scoped_ident(name_or_blank(binding.name)), decl);
+                let decl =
+                    Rc::new(ModuleDecl::plain(self.leading_types(&binding.value), item.span));
+                let module =
+                    SignatureItem::Module(self.scoped_ident(name_or_blank(binding.name)), decl);
                 self.bind_item(&module);
                 Some(vec![module])
             }
-            Kind::Let(_) | Kind::Expr(_) | Kind::Macro(_) | Kind::ImportValue(_) | Kind::Exception(_) => Some(Vec::new()),
+            Kind::Let(_)
+            | Kind::Expr(_)
+            | Kind::Macro(_)
+            | Kind::ImportValue(_)
+            | Kind::Exception(_) => Some(Vec::new()),
             _ => None,
         }
     }
