@@ -1,7 +1,7 @@
 //! Every read of a user's file goes through here, so the list of what was read is exact.
 
 use std::cell::RefCell;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
@@ -42,17 +42,26 @@ impl Files {
 
     /// `Expr.read_file`: reads `name` from the folder of `unit`, if it is inside one of `allowed`,
     /// both as it is spelled and once its links are followed.
-    pub fn read_inside(&mut self, unit: FileId, name: &Path, allowed: &[PathBuf]) -> Result<Vec<u8>, String> {
-        let unit = self.sources.borrow().get(unit).map(|file| file.path.clone()).unwrap_or_default();
+    pub fn read_inside(
+        &mut self,
+        unit: FileId,
+        name: &Path,
+        allowed: &[PathBuf],
+    ) -> Result<Vec<u8>, String> {
+        let unit =
+            self.sources.borrow().get(unit).map(|file| file.path.clone()).unwrap_or_default();
         let path = folder_of(&unit).join(name);
         let failed = |error: io::Error| io_error("read", &path, &error).message;
-        let outside = || format!("`{}` is outside the root file's folder and the `-I` folders", name.display());
+        let outside = || {
+            format!("`{}` is outside the root file's folder and the `-I` folders", name.display())
+        };
         let folders = || allowed.iter().map(|folder| or_here(folder));
         let real_folders = || folders().filter_map(|folder| folder.canonicalize().ok());
 
         // Whether a file exists elsewhere is none of a macro's business, so spelling comes first.
         let spelled = without_dots(&path).map_err(failed)?;
-        let mut spelled_folders = folders().filter_map(|folder| without_dots(folder).ok()).chain(real_folders());
+        let mut spelled_folders =
+            folders().filter_map(|folder| without_dots(folder).ok()).chain(real_folders());
         if !spelled_folders.any(|folder| spelled.starts_with(folder)) {
             return Err(outside());
         }

@@ -99,7 +99,7 @@ pub fn depfile(targets: &[PathBuf], inputs: &[PathBuf]) -> Result<Vec<u8>, Diagn
     let (targets, inputs) = (words(targets)?, words(inputs)?);
     let mut rules = [targets.join(&b' '), inputs.join(&b' ')].join(&b": "[..]);
     rules.push(b'\n');
-    for input in inputs.iter().skip(1) {
+    for input in &inputs {
         rules.extend([input, &b":\n"[..]].concat());
     }
     Ok(rules)

@@ -22,8 +22,11 @@ const FRONT_END_STAGES: &[&str] = &["elaborate", "link"];
 type Lowering = (&'static str, fn(&mut Program, &SourceMap));
 
 /// `expand` shows the program before these, since they lose what the source said.
-const LOWERINGS: &[Lowering] =
-    &[("holes", holes::lower_holes), ("ready-lazy", |program, _| mortise_elaborate::ready_lazy::lower(program)), ("tail-mod-cons", |program, _| tail_mod_cons::lower(program))];
+const LOWERINGS: &[Lowering] = &[
+    ("holes", holes::lower_holes),
+    ("ready-lazy", |program, _| mortise_elaborate::ready_lazy::lower(program)),
+    ("tail-mod-cons", |program, _| tail_mod_cons::lower(program)),
+];
 
 /// The stage after all the optional passes.
 const OPTIMISED: &str = "optimise";

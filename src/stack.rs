@@ -22,7 +22,10 @@ pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     thread::scope(|scope| {
         let mut size = STACK_SIZE;
         while size >= SMALLEST_STACK {
-            match thread::Builder::new().stack_size(size).spawn_scoped(scope, move || { mortise_eval::declare_stack(size); run() }) {
+            match thread::Builder::new().stack_size(size).spawn_scoped(scope, move || {
+                mortise_eval::declare_stack(size);
+                run()
+            }) {
                 Ok(thread) => return thread.join().unwrap_or_else(|panic| resume_unwind(panic)),
                 Err(_) => size /= 2,
             }

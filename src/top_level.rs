@@ -333,14 +333,13 @@ impl TopLevel<'_> {
         }
         self.checked(&items, (Dialect::Mortise, Path::new("")), false, |this, unit| {
             let values = unit.signature.iter().filter_map(|item| match item {
-                SignatureItem::Value(ident, decl) => Some((if is_expression { "-" } else { ident.name.as_str() }, decl.ty)),
+                SignatureItem::Value(ident, decl) => {
+                    Some((if is_expression { "-" } else { ident.name.as_str() }, decl.ty))
+                }
                 _ => None,
             });
             Ok(this.elaborator.checker.at_top_level(Dialect::Mortise, |checker| {
-                values
-                    
-                    .map(|(name, ty)| format!("{name} : {}\n", checker.show(ty)))
-                    .collect()
+                values.map(|(name, ty)| format!("{name} : {}\n", checker.show(ty))).collect()
             }))
         })
     }

@@ -27,13 +27,20 @@ pub fn run(settings: &Settings) -> Fallible<String> {
 }
 
 fn checking(bench: &Bench) -> Fallible<String> {
-    let mut rows = vec![["`check`", "2,000 declarations", "20,000", "ratio"].map(String::from).into()];
+    let mut rows =
+        vec![["`check`", "2,000 declarations", "20,000", "ratio"].map(String::from).into()];
     for (name, generate) in PROGRAMS {
         fs::write(bench.path("small.mixml"), generate(SMALL))?;
         fs::write(bench.path("large.mixml"), generate(LARGE))?;
-        let [small, large] = bench.race(["mortise check small.mixml", "mortise check large.mixml"], "")?;
+        let [small, large] =
+            bench.race(["mortise check small.mixml", "mortise check large.mixml"], "")?;
         let [small, large] = [small, large].map(|cost| 1000.0 * cost.seconds);
-        rows.push(vec![name.to_owned(), format!("{small:.0} ms"), format!("{large:.0} ms"), format!("{:.1}", large / small)]);
+        rows.push(vec![
+            name.to_owned(),
+            format!("{small:.0} ms"),
+            format!("{large:.0} ms"),
+            format!("{:.1}", large / small),
+        ]);
     }
     Ok(table(&rows))
 }
@@ -45,10 +52,15 @@ fn looping(bench: &Bench) -> Fallible<String> {
          unit Pong = {{val ping : {STEP_TYPE}, {PONG}}}
          module Game = new Ping with new Pong"
     );
-    let mut rows = vec![["a recursive loop", "in one module", "across a link", "ratio"].map(String::from).into()];
+    let mut rows = vec![
+        ["a recursive loop", "in one module", "across a link", "ratio"].map(String::from).into(),
+    ];
     for (engine, steps) in [("eval", 20_000_000), ("rust", 400_000_000), ("ocaml", 400_000_000)] {
         let prepare = |name: &str, game: &str| -> Fallible<String> {
-            fs::write(bench.path(&format!("{name}.mixml")), format!("{game}\ndo print (Game.ping {steps} 0)"))?;
+            fs::write(
+                bench.path(&format!("{name}.mixml")),
+                format!("{game}\ndo print (Game.ping {steps} 0)"),
+            )?;
             if engine == "eval" {
                 return Ok(format!("mortise run {name}.mixml"));
             }
@@ -58,7 +70,12 @@ fn looping(bench: &Bench) -> Fallible<String> {
         let (whole, linked) = (prepare("whole", &whole)?, prepare("linked", &linked)?);
         let (_, expected) = bench.once(&whole)?;
         let [whole, linked] = bench.race([&whole, &linked], &expected)?.map(|cost| cost.seconds);
-        rows.push(vec![format!("`{engine}`"), format!("{whole:.2} s"), format!("{linked:.2} s"), format!("{:.2}", linked / whole)]);
+        rows.push(vec![
+            format!("`{engine}`"),
+            format!("{whole:.2} s"),
+            format!("{linked:.2} s"),
+            format!("{:.2}", linked / whole),
+        ]);
     }
     Ok(table(&rows))
 }
@@ -71,7 +88,12 @@ fn values(count: usize) -> String {
 fn ring(count: usize) -> String {
     let size = count / 2;
     let imports = (0..size).map(|index| format!("val f{index} : int -> int\n"));
-    let define = |index| format!("val f{index} (n : int) = if n == 0 then {index} else f{} (n - 1)\n", (index + 1) % size);
+    let define = |index| {
+        format!(
+            "val f{index} (n : int) = if n == 0 then {index} else f{} (n - 1)\n",
+            (index + 1) % size
+        )
+    };
     imports.chain((0..size).map(define)).collect()
 }
 

@@ -21,7 +21,12 @@ type Fallible<T> = Result<T, Box<dyn Error>>;
 type Suite = fn(&Settings) -> Fallible<String>;
 
 /// Any other folder of `benches/` is a suite of programs that time themselves.
-const SUITES: &[(&str, Suite)] = &[("speed", speed::run), ("scaling", scaling::run), ("linking", linking::run), ("destinations", destinations::run)];
+const SUITES: &[(&str, Suite)] = &[
+    ("speed", speed::run),
+    ("scaling", scaling::run),
+    ("linking", linking::run),
+    ("destinations", destinations::run),
+];
 
 #[derive(Parser)]
 struct Settings {

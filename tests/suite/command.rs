@@ -219,7 +219,9 @@ fn each_pass_can_be_left_out() {
         assert_eq!(project.mortise(&["run", "cube.mor", "--no-pass", pass]).output(), "27");
     }
     project.write("sum.ml", "let () = print_int (20 + 22)");
-    let is_folded = |flag| project.mortise(&["expand", "sum.ml", "--stage=optimise", flag]).output().contains("42");
+    let is_folded = |flag| {
+        project.mortise(&["expand", "sum.ml", "--stage=optimise", flag]).output().contains("42")
+    };
     assert_eq!(["-O1", "--no-pass=fold", "-O0"].map(is_folded), [true, false, false]);
 }
 

@@ -30,7 +30,8 @@ const STORE: &str = "module type STORE = sig type t exception Full val empty : t
 #[test]
 fn rule_01_an_undefined_value_has_any_type() {
     let project = Project::new(&[("main.mor", "let pair : int * (string -> bool) = (?, ?)")]);
-    let notes = project.mortise(&["check", "main.mor", "--message-format", "short"]).exits(0).stderr;
+    let notes =
+        project.mortise(&["check", "main.mor", "--message-format", "short"]).exits(0).stderr;
     assert!(notes.contains("1:38: note: this `?` needs the type `int`"), "{notes}");
     assert!(notes.contains("1:41: note: this `?` needs the type `string -> bool`"), "{notes}");
 }
@@ -99,14 +100,17 @@ fn rule_10_an_undefined_structure_has_its_signature_with_new_types() {
 
 #[test]
 fn rule_11_a_functor_has_exactly_its_result_signature() {
-    let copied = format!("{STORE}module Copy (S : STORE) : STORE = S\nmodule A : STORE = ?\nmodule B = Copy (A)\n");
+    let copied = format!(
+        "{STORE}module Copy (S : STORE) : STORE = S\nmodule A : STORE = ?\nmodule B = Copy (A)\n"
+    );
     accepted(&format!("{copied}let size () = B.Inner.size B.empty"));
     rejected("type", &format!("{copied}let size () = A.Inner.size B.empty"));
 }
 
 #[test]
 fn rule_12_an_undefined_functor_has_its_result_signature() {
-    let functor = format!("{STORE}module Make (X : sig type t end) : STORE with type t = X.t = ?\n");
+    let functor =
+        format!("{STORE}module Make (X : sig type t end) : STORE with type t = X.t = ?\n");
     accepted(&format!("{functor}module M = Make (Int)\nlet size () = M.Inner.size 0"));
     rejected("type", &format!("{functor}module M = Make (struct end)"));
 }
@@ -119,12 +123,18 @@ fn rule_13_a_signature_checks_its_axioms_and_asks_nothing_of_a_structure() {
 
 #[test]
 fn rule_14_an_undefined_value_raises_what_no_handler_catches() {
-    stops_after("before", "let () = print_string \"before\"; (try ? with _ -> ()); print_string \"after\"");
+    stops_after(
+        "before",
+        "let () = print_string \"before\"; (try ? with _ -> ()); print_string \"after\"",
+    );
 }
 
 #[test]
 fn rule_15_an_incomplete_variable_raises_it_too() {
-    stops_after("bound", "let x : int = ?\nlet () = print_string \"bound\"\nlet _ = x\nlet () = print_int 1");
+    stops_after(
+        "bound",
+        "let x : int = ?\nlet () = print_string \"bound\"\nlet _ = x\nlet () = print_int 1",
+    );
 }
 
 #[test]
@@ -134,7 +144,8 @@ fn rule_16_a_binding_absorbs_it() {
 
 #[test]
 fn rule_17_an_undefined_structure_has_exceptions_and_incomplete_values() {
-    let uses = "let () = try raise M.Full with M.Full -> print_string \"full\"\nlet _ = M.Inner.size";
+    let uses =
+        "let () = try raise M.Full with M.Full -> print_string \"full\"\nlet _ = M.Inner.size";
     stops_after("full", &format!("{STORE}module M : STORE = ?\n{uses}"));
 }
 

@@ -10,7 +10,11 @@ fn project_with(library: &str) -> (Project, String) {
 
 fn assert_passes_its_test(library: &str) {
     let (project, folder) = project_with(library);
-    project.assert_runs(&[&format!("{folder}/test.mor")], &project.read(&format!("{folder}/test.out")), 0);
+    project.assert_runs(
+        &[&format!("{folder}/test.mor")],
+        &project.read(&format!("{folder}/test.out")),
+        0,
+    );
 }
 
 #[test]
@@ -45,13 +49,20 @@ fn a_pipeline_leaves_only_loops() {
     let residue = project.mortise(&["expand", "main.mor", "-I", &folder]).output();
     let words: Vec<_> = residue.split(|c: char| !c.is_alphanumeric()).collect();
     assert_eq!(words.iter().filter(|word| **word == "while").count(), 3, "{residue}");
-    assert!(!words.iter().any(|word| matches!(*word, "fun" | "function" | "rec" | "Some")), "{residue}");
+    assert!(
+        !words.iter().any(|word| matches!(*word, "fun" | "function" | "rec" | "Some")),
+        "{residue}"
+    );
 }
 
 #[test]
 fn bad_formats_and_patterns_stop_the_compilation() {
     let cases = [
-        ("printf", r#"Print.sprintf "%d %d" [ Print.Int <<1>> ]"#, "more conversions than arguments"),
+        (
+            "printf",
+            r#"Print.sprintf "%d %d" [ Print.Int <<1>> ]"#,
+            "more conversions than arguments",
+        ),
         ("printf", r#"Print.sprintf "" [ Print.Int <<1>> ]"#, "fewer conversions than arguments"),
         ("printf", r#"Print.sprintf "%q" [ Print.Int <<1>> ]"#, "%q is not a conversion"),
         ("printf", r#"Print.sprintf "%5" []"#, "ends inside a conversion"),

@@ -44,7 +44,13 @@ fn a_link_error_shows_both_files() {
     project.write("right.mor", "mixin Part = struct module A = struct let size = 1.5 end end");
     project.write("main.mor", "module M = link new Left.Part with new Right.Part");
     let errors = project.mortise(&["check", "main.mor"]).errors();
-    for part in ["error[link]: the value `A.size`", "left.mor:1", "imported here", "right.mor:1", "defined here"] {
+    for part in [
+        "error[link]: the value `A.size`",
+        "left.mor:1",
+        "imported here",
+        "right.mor:1",
+        "defined here",
+    ] {
         assert!(errors.contains(part), "no {part:?} in\n{errors}");
     }
 }

@@ -42,7 +42,9 @@ impl Census {
     }
 
     pub fn is_only_projected(&self, var: VarId) -> bool {
-        self.0.get(var.0 as usize).is_some_and(|usage| usage.mentions > 0 && usage.mentions == usage.projections)
+        self.0
+            .get(var.0 as usize)
+            .is_some_and(|usage| usage.mentions > 0 && usage.mentions == usage.projections)
     }
 
     /// Whether the only use of `var` is a call with at least `arity` arguments.

@@ -4,7 +4,9 @@
 //! a recursion that never ends has to overflow the stack, and not fill the memory.
 
 use mortise_core::effects::{Purity, purity};
-use mortise_core::{Expr, ExprKind, PatternKind, Program, Set, Stmt, Tables, VarId, builtin, for_each_tail, scope};
+use mortise_core::{
+    Expr, ExprKind, PatternKind, Program, Set, Stmt, Tables, VarId, builtin, for_each_tail, scope,
+};
 
 use crate::shape::{as_lambda, size_within};
 
@@ -42,7 +44,9 @@ fn is_list_loop(tables: &Tables, function: VarId, lambda: &Expr) -> bool {
     }
     let tails = list_tails(body);
     let shrinks = |call: &Expr| match &call.kind {
-        ExprKind::Apply(callee, args) if callee.as_var() == Some(function) && args.len() == params.len() => {
+        ExprKind::Apply(callee, args)
+            if callee.as_var() == Some(function) && args.len() == params.len() =>
+        {
             args.iter().filter_map(Expr::as_var).any(|arg| tails.contains(&arg))
         }
         _ => false,
@@ -57,7 +61,10 @@ fn is_list_loop(tables: &Tables, function: VarId, lambda: &Expr) -> bool {
         let mut recurs = false;
         scope::for_each_use(tables, result, &mut |var| recurs |= var == function);
         if recurs {
-            verdicts.push(rest.is_some_and(shrinks) && items.iter().all(|item| purity(tables, item) == Purity::Pure));
+            verdicts.push(
+                rest.is_some_and(shrinks)
+                    && items.iter().all(|item| purity(tables, item) == Purity::Pure),
+            );
         }
     });
     !verdicts.is_empty() && !verdicts.contains(&false)

@@ -41,7 +41,9 @@ pub fn unit(name: &str) -> Option<&'static Unit> {
 pub fn is_newer(unit: &str, name: &str) -> bool {
     matches!(
         (unit, name),
-        ("Expr" | "CamlinternalDisplay" | "Dynarray", _) | ("Seq", "Forced_twice") | ("Uchar", "utf_decode")
+        ("Expr" | "CamlinternalDisplay" | "Dynarray", _)
+            | ("Seq", "Forced_twice")
+            | ("Uchar", "utf_decode")
     )
 }
 

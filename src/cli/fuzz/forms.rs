@@ -40,7 +40,8 @@ fn section(heading: &str) -> Vec<Form> {
     let lines = include_str!("forms.txt").lines().skip_while(|line| *line != heading).skip(1);
     let mut forms: Vec<Form> = Vec::new();
     for line in lines.take_while(|line| !line.is_empty()) {
-        if let (Some(twin), Some(form)) = (line.trim_start().strip_prefix("== "), forms.last_mut()) {
+        if let (Some(twin), Some(form)) = (line.trim_start().strip_prefix("== "), forms.last_mut())
+        {
             form.twin = Some(pieces(twin));
         } else if let Some((ty, text)) = line.split_once(" :: ") {
             forms.push(Form { ty: Ty::parse(ty), pieces: pieces(text), twin: None });
@@ -52,7 +53,8 @@ fn section(heading: &str) -> Vec<Form> {
 fn pieces(mut text: &'static str) -> Vec<Piece> {
     let mut pieces = Vec::new();
     // A brace before a space is a record's.
-    while let Some((start, _)) = text.match_indices('{').find(|(at, _)| !text[at + 1..].starts_with(' '))
+    while let Some((start, _)) =
+        text.match_indices('{').find(|(at, _)| !text[at + 1..].starts_with(' '))
         && let Some((inside, rest)) = text[start + 1..].split_once('}')
     {
         pieces.extend([Piece::Text(&text[..start]), braced(inside)]);

@@ -32,7 +32,12 @@ pub struct Fuzz {
     #[arg(long, value_name = "N", default_value = "50")]
     batch: NonZero<usize>,
     /// The engines to compare
-    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "eval,rust,rust-debug,ocaml,ocamlopt")]
+    #[arg(
+        long,
+        value_name = "LIST",
+        value_delimiter = ',',
+        default_value = "eval,rust,rust-debug,ocaml,ocamlopt"
+    )]
     engines: Vec<Engine>,
     /// Generate plain OCaml, without macros, destinations or mixins
     #[arg(long)]
@@ -69,7 +74,9 @@ impl Fuzz {
         let first = self.seed.unwrap_or_else(|| u64::from(fastrand::u32(..)));
         let mut seeds = (0..self.count as u64).map(|offset| first.wrapping_add(offset));
         if self.print {
-            seeds.try_for_each(|seed| report::print(format!("(* seed {seed} *)\n{}", self.source(seed))))?;
+            seeds.try_for_each(|seed| {
+                report::print(format!("(* seed {seed} *)\n{}", self.source(seed)))
+            })?;
             return Ok(Status::SUCCESS);
         }
         let (trials, progress) = (self.trials(), diff::progress_bar(self.count));
@@ -77,26 +84,40 @@ impl Fuzz {
         while tried < self.count && found < self.findings.get() {
             let batch: Vec<u64> = seeds.by_ref().take(self.batch.get()).collect();
             let try_batch = if self.mutate { Fuzz::try_mutants } else { Fuzz::try_programs };
-            let (findings, unsettled) = try_batch(&self, &trials, &batch, self.findings.get() - found)?;
-            (tried, found, inconclusive) = (tried + batch.len(), found + findings.len(), inconclusive + unsettled);
+            let (findings, unsettled) =
+                try_batch(&self, &trials, &batch, self.findings.get() - found)?;
+            (tried, found, inconclusive) =
+                (tried + batch.len(), found + findings.len(), inconclusive + unsettled);
             findings.into_iter().try_for_each(|finding| self.save(finding, &progress))?;
             progress.inc(batch.len() as u64);
         }
         progress.finish_and_clear();
-        report::print(format!("{tried} programs from seed {first}: {found} disagree, {inconclusive} inconclusive\n"))?;
+        report::print(format!(
+            "{tried} programs from seed {first}: {found} disagree, {inconclusive} inconclusive\n"
+        ))?;
         Ok(Status::failure_if(found > 0))
     }
 
     fn trials(&self) -> Trials {
-        let engines = if self.mutate { vec![Engine::Eval, Engine::Ocamlopt] } else { self.engines.clone() };
+        let engines =
+            if self.mutate { vec![Engine::Eval, Engine::Ocamlopt] } else { self.engines.clone() };
         // A mutant may loop, and what it does is not compared.
         let timeout = if self.mutate { Duration::from_millis(100) } else { self.timeout };
-        let settings = Settings { source: Default::default(), display: false, stdin: None, arguments: Vec::new(), timeout };
+        let settings = Settings {
+            source: Default::default(),
+            display: false,
+            stdin: None,
+            arguments: Vec::new(),
+            timeout,
+        };
         Trials { plan: Plan { engines, settings, jobs: self.jobs, keep: None } }
     }
 
     fn program(&self, seed: u64) -> Term {
-        generate::program(seed, if self.plain || self.mutate { Spelling::Plain } else { Spelling::Mortise })
+        generate::program(
+            seed,
+            if self.plain || self.mutate { Spelling::Plain } else { Spelling::Mortise },
+        )
     }
 
     fn source(&self, seed: u64) -> String {
@@ -105,7 +126,12 @@ impl Fuzz {
     }
 
     /// At most `most` findings, and the number of inconclusive programs.
-    fn try_programs(&self, trials: &Trials, seeds: &[u64], most: usize) -> Result<(Vec<Finding>, usize), Diagnostic> {
+    fn try_programs(
+        &self,
+        trials: &Trials,
+        seeds: &[u64],
+        most: usize,
+    ) -> Result<(Vec<Finding>, usize), Diagnostic> {
         let programs: Vec<Term> = seeds.iter().map(|&seed| self.program(seed)).collect();
         let findings = trials.findings(&programs, most)?;
         let shrink = |&at: &usize| {
@@ -116,24 +142,42 @@ impl Fuzz {
                 comparison: trials.compare(&[small])?,
             })
         };
-        Ok((findings.disagreeing.iter().map(shrink).collect::<Result<_, Diagnostic>>()?, findings.inconclusive))
+        Ok((
+            findings.disagreeing.iter().map(shrink).collect::<Result<_, Diagnostic>>()?,
+            findings.inconclusive,
+        ))
     }
 
-    fn try_mutants(&self, trials: &Trials, seeds: &[u64], most: usize) -> Result<(Vec<Finding>, usize), Diagnostic> {
+    fn try_mutants(
+        &self,
+        trials: &Trials,
+        seeds: &[u64],
+        most: usize,
+    ) -> Result<(Vec<Finding>, usize), Diagnostic> {
         let mutants: Vec<String> = seeds.iter().map(|&seed| self.source(seed)).collect();
-        let verdicts: Vec<Verdict> = trials.compare_mutants(&mutants)?.iter().map(acceptance).collect();
+        let verdicts: Vec<Verdict> =
+            trials.compare_mutants(&mutants)?.iter().map(acceptance).collect();
         let mut findings = Vec::new();
         for at in (0..seeds.len()).filter(|&at| verdicts[at] == Verdict::Disagree).take(most) {
             let source = trials.shrink_mutant(mutants[at].clone())?;
             let comparison = trials.compare_mutants(std::slice::from_ref(&source))?.remove(0);
-            findings.push(Finding { name: file_name(&format!("mutant_{}", seeds[at]), true), source, comparison });
+            findings.push(Finding {
+                name: file_name(&format!("mutant_{}", seeds[at]), true),
+                source,
+                comparison,
+            });
         }
         Ok((findings, verdicts.iter().filter(|verdict| **verdict == Verdict::Inconclusive).count()))
     }
 
-    fn save(&self, Finding { name, source, comparison }: Finding, progress: &ProgressBar) -> Result<(), Diagnostic> {
+    fn save(
+        &self,
+        Finding { name, source, comparison }: Finding,
+        progress: &ProgressBar,
+    ) -> Result<(), Diagnostic> {
         let program = self.output.join(name);
-        std::fs::create_dir_all(&self.output).map_err(|error| mortise::io_error("create", &self.output, &error))?;
+        std::fs::create_dir_all(&self.output)
+            .map_err(|error| mortise::io_error("create", &self.output, &error))?;
         output::write_all(&[Output::text(&program, source)], &[])?;
         progress.suspend(|| report::print(diff::describe(&Comparison { program, ..comparison })))
     }

@@ -3,8 +3,30 @@
 use fastrand::Rng;
 
 const REPLACEMENTS: [&str; 24] = [
-    "0", "1.5", "\"s\"", "()", "[]", "None", "Some", "ref", "!", "_", "`Red", "`Other", "rec", "lazy", "fst", "Fun.id",
-    "(assert false)", "(ref [])", "(fun x -> x)", "~left:0", "int", "'a", "mutable", ",",
+    "0",
+    "1.5",
+    "\"s\"",
+    "()",
+    "[]",
+    "None",
+    "Some",
+    "ref",
+    "!",
+    "_",
+    "`Red",
+    "`Other",
+    "rec",
+    "lazy",
+    "fst",
+    "Fun.id",
+    "(assert false)",
+    "(ref [])",
+    "(fun x -> x)",
+    "~left:0",
+    "int",
+    "'a",
+    "mutable",
+    ",",
 ];
 
 #[derive(PartialEq, Eq)]
@@ -26,7 +48,8 @@ fn class(letter: char) -> Class {
 fn tokens(mut text: &str) -> Vec<&str> {
     let mut tokens = Vec::new();
     while let Some(first) = text.chars().next() {
-        let (token, rest) = text.split_at(text.find(|letter| class(letter) != class(first)).unwrap_or(text.len()));
+        let (token, rest) =
+            text.split_at(text.find(|letter| class(letter) != class(first)).unwrap_or(text.len()));
         tokens.push(token);
         text = rest;
     }
@@ -40,7 +63,10 @@ pub fn mutant(source: &str, seed: u64) -> String {
     let places: Vec<usize> = (0..tokens.len()).filter(|&at| class_at(at) != Class::Other).collect();
     let Some(&at) = rng.choice(&places) else { return source.to_owned() };
     // A token from nearby is likely to be in scope.
-    let near = places.iter().copied().filter(|&other| other.abs_diff(at) < 60 && class_at(other) == class_at(at));
+    let near = places
+        .iter()
+        .copied()
+        .filter(|&other| other.abs_diff(at) < 60 && class_at(other) == class_at(at));
     let other = rng.choice(near.collect::<Vec<usize>>()).unwrap_or(at);
     let doubled = format!("{0} {0}", tokens[at]);
     match rng.u8(..10) {

@@ -33,7 +33,14 @@ pub struct Term {
 
 impl Term {
     pub fn atom(ty: Ty, text: String) -> Term {
-        Term { number: 0, ty, text: [Fragment::Text(text)].into(), plain_text: None, parts: Vec::new(), binder: None }
+        Term {
+            number: 0,
+            ty,
+            text: [Fragment::Text(text)].into(),
+            plain_text: None,
+            parts: Vec::new(),
+            binder: None,
+        }
     }
 
     pub fn source(&self, spelling: Spelling) -> String {
@@ -47,7 +54,13 @@ impl Term {
             source.truncate(source.trim_end().len());
             source.push('\n');
         }
-        for fragment in self.plain_text.as_ref().filter(|_| spelling == Spelling::Plain).unwrap_or(&self.text).iter() {
+        for fragment in self
+            .plain_text
+            .as_ref()
+            .filter(|_| spelling == Spelling::Plain)
+            .unwrap_or(&self.text)
+            .iter()
+        {
             match fragment {
                 Fragment::Text(text) => source.push_str(text),
                 Fragment::Part(index) => self.parts[*index].write(spelling, source),
@@ -60,7 +73,8 @@ impl Term {
     }
 
     fn uses(&self, binders: &[u32]) -> bool {
-        self.binder.is_some_and(|binder| binders.contains(&binder)) || self.parts.iter().any(|part| part.uses(binders))
+        self.binder.is_some_and(|binder| binders.contains(&binder))
+            || self.parts.iter().any(|part| part.uses(binders))
     }
 
     /// The terms inside this one that could stand in its place.
@@ -94,16 +108,23 @@ impl Term {
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|letter: char| !(letter.is_alphanumeric() || "_*".contains(letter))).filter(|word| !word.is_empty())
+    text.split(|letter: char| !(letter.is_alphanumeric() || "_*".contains(letter)))
+        .filter(|word| !word.is_empty())
 }
 
 /// The names that a line of the prelude defines.
 fn defined_by(line: &str) -> Vec<&str> {
-    let is_keyword = |word: &&str| matches!(*word, "let" | "rec" | "tail_mod_cons" | "macro" | "module" | "type" | "exception");
+    let is_keyword = |word: &&str| {
+        matches!(*word, "let" | "rec" | "tail_mod_cons" | "macro" | "module" | "type" | "exception")
+    };
     let mut names = words(line).skip_while(is_keyword).filter(|word| word.len() > 1);
     match line.starts_with("type") {
         // Its constructors and fields, but not what they hold.
-        true => names.filter(|word| !matches!(*word, "of" | "mutable" | "int" | "float" | "string" | "bool" | "list")).collect(),
+        true => names
+            .filter(|word| {
+                !matches!(*word, "of" | "mutable" | "int" | "float" | "string" | "bool" | "list")
+            })
+            .collect(),
         false => names.next().into_iter().collect(),
     }
 }

@@ -32,9 +32,14 @@ impl Ty {
     pub fn parse(text: &'static str) -> Ty {
         let text = text.trim();
         for operator in ["->", "*"] {
-            let is_outermost = |&(at, _): &(usize, &str)| text[..at].matches('(').count() == text[..at].matches(')').count();
+            let is_outermost = |&(at, _): &(usize, &str)| {
+                text[..at].matches('(').count() == text[..at].matches(')').count()
+            };
             if let Some((at, _)) = text.match_indices(operator).find(is_outermost) {
-                return Ty::Named(operator, vec![Ty::parse(&text[..at]), Ty::parse(&text[at + operator.len()..])]);
+                return Ty::Named(
+                    operator,
+                    vec![Ty::parse(&text[..at]), Ty::parse(&text[at + operator.len()..])],
+                );
             }
         }
         match (text.strip_suffix(')'), text.rsplit_once(' '), text.parse()) {
@@ -66,20 +71,31 @@ impl Ty {
     pub fn matches(&self, ty: &Ty, known: &mut Substitution) -> bool {
         match (self, ty) {
             (Ty::Variable(letter), _) => {
-                (ty.is_data() || !stands_for_data(*letter)) && known.entry(*letter).or_insert_with(|| ty.clone()) == ty
+                (ty.is_data() || !stands_for_data(*letter))
+                    && known.entry(*letter).or_insert_with(|| ty.clone()) == ty
             }
             (Ty::Named(name, patterns), Ty::Named(other, args)) => {
-                name == other && patterns.iter().zip(args).all(|(pattern, arg)| pattern.matches(arg, known))
+                name == other
+                    && patterns.iter().zip(args).all(|(pattern, arg)| pattern.matches(arg, known))
             }
             _ => false,
         }
     }
 
     /// This pattern under `known`, to which `choose(letter, is_data)` adds what it lacks.
-    pub fn instance(&self, known: &mut Substitution, choose: &mut impl FnMut(char, bool) -> Ty) -> Ty {
+    pub fn instance(
+        &self,
+        known: &mut Substitution,
+        choose: &mut impl FnMut(char, bool) -> Ty,
+    ) -> Ty {
         match self {
-            Ty::Variable(letter) => known.entry(*letter).or_insert_with(|| choose(*letter, stands_for_data(*letter))).clone(),
-            Ty::Named(name, args) => Ty::Named(name, args.iter().map(|arg| arg.instance(known, choose)).collect()),
+            Ty::Variable(letter) => known
+                .entry(*letter)
+                .or_insert_with(|| choose(*letter, stands_for_data(*letter)))
+                .clone(),
+            Ty::Named(name, args) => {
+                Ty::Named(name, args.iter().map(|arg| arg.instance(known, choose)).collect())
+            }
             Ty::Abstract(_) => self.clone(),
         }
     }

@@ -17,8 +17,18 @@ const DEEPEST_SMALLEST: usize = 16;
 
 const TEXTS: [&[u8]; 8] = [b"", b" ", b"  ", b"\n", b"\t", b" a ", b"\0", b"\xff"];
 const CHARS: &[u8] = b" \n\t\0\xff09AZaz_,.\"\\'";
-const FLOATS: [f64; 10] =
-    [-0.0, 0.1, 1e100, -1e100, f64::MAX, f64::MIN_POSITIVE, f64::EPSILON, f64::INFINITY, f64::NEG_INFINITY, f64::NAN];
+const FLOATS: [f64; 10] = [
+    -0.0,
+    0.1,
+    1e100,
+    -1e100,
+    f64::MAX,
+    f64::MIN_POSITIVE,
+    f64::EPSILON,
+    f64::INFINITY,
+    f64::NEG_INFINITY,
+    f64::NAN,
+];
 
 /// The temper of one case. Most cases have no extreme value, so that one overflow cannot hide
 /// every other fault, and many have so few different values that they collide.
@@ -35,7 +45,8 @@ struct Mood {
 impl Mood {
     fn new(rng: &mut Rng) -> Mood {
         let range = [1, 2, 3, 5, 10, 10, 30, 100, 1000][rng.usize(..9)];
-        let (boundary, repeat) = ([0, 0, 0, 5, 15, 50][rng.usize(..6)], [0, 10, 25, 50][rng.usize(..4)]);
+        let (boundary, repeat) =
+            ([0, 0, 0, 5, 15, 50][rng.usize(..6)], [0, 10, 25, 50][rng.usize(..4)]);
         Mood { range, boundary, repeat, natural: false }
     }
 }
@@ -63,9 +74,24 @@ pub struct Generator<'a> {
 }
 
 impl<'a> Generator<'a> {
-    pub fn new(types: Types<'a>, rng: &'a mut Rng, functions: &'a mut dyn Functions, earlier: Vec<Sample>) -> Self {
+    pub fn new(
+        types: Types<'a>,
+        rng: &'a mut Rng,
+        functions: &'a mut dyn Functions,
+        earlier: Vec<Sample>,
+    ) -> Self {
         let mood = Mood::new(rng);
-        Generator { types, rng, functions, earlier, mood, closing: Vec::new(), depth: 0, effort: EFFORT, refusal: None }
+        Generator {
+            types,
+            rng,
+            functions,
+            earlier,
+            mood,
+            closing: Vec::new(),
+            depth: 0,
+            effort: EFFORT,
+            refusal: None,
+        }
     }
 
     fn chance(&mut self, percent: u32) -> bool {
@@ -94,7 +120,9 @@ impl<'a> Generator<'a> {
             Head::Builtin(Builtin::Float) => Make::Float(self.float().to_bits()),
             Head::Builtin(Builtin::String | Builtin::Bytes) => Make::Text(self.text(size)),
             Head::Builtin(Builtin::Char) => Make::Number(self.char().into()),
-            Head::Builtin(Builtin::Unit | Builtin::Bool) => Make::Number(self.rng.i64(0..=bounds(&ty.head).1)),
+            Head::Builtin(Builtin::Unit | Builtin::Bool) => {
+                Make::Number(self.rng.i64(0..=bounds(&ty.head).1))
+            }
             Head::Builtin(Builtin::Int | Builtin::Int32 | Builtin::Int64 | Builtin::Nativeint) => {
                 Make::Number(self.number(bounds(&ty.head)))
             }
@@ -110,7 +138,20 @@ impl<'a> Generator<'a> {
             self.rng.i64(0..=range)
         } else if self.chance(self.mood.boundary) {
             let any = self.rng.i64(least..=greatest);
-            let edges = [least, least, greatest, greatest, least + 1, greatest - 1, greatest / 2 + 1, -1, 0, 255, 256, any];
+            let edges = [
+                least,
+                least,
+                greatest,
+                greatest,
+                least + 1,
+                greatest - 1,
+                greatest / 2 + 1,
+                -1,
+                0,
+                255,
+                256,
+                any,
+            ];
             edges[self.rng.usize(..edges.len())]
         } else if self.chance(40) {
             self.rng.i64(0..=range)
@@ -158,10 +199,12 @@ impl<'a> Generator<'a> {
         }
         let weigh = |choice: Choice| {
             let recurs = choice.parts.iter().any(|part| part.any(&|head| *head == ty.head));
-            let weight = if recurs { 2 + size } else { 1 + usize::from(!choice.parts.iter().all(is_light)) };
+            let weight =
+                if recurs { 2 + size } else { 1 + usize::from(!choice.parts.iter().all(is_light)) };
             (weight, choice)
         };
-        let mut choices: Vec<(usize, Choice)> = choices(self.types, ty).into_iter().map(weigh).collect();
+        let mut choices: Vec<(usize, Choice)> =
+            choices(self.types, ty).into_iter().map(weigh).collect();
         let (closing, depth) = (self.closing.len(), self.depth);
         self.closing.extend((is_named && size == 0).then(|| ty.clone()));
         self.depth += usize::from(is_named);
@@ -179,7 +222,8 @@ impl<'a> Generator<'a> {
         let heavy = parts.iter().filter(|part| !is_light(part)).count();
         let is_call = matches!(make, Make::Call(..));
         let outer = self.mood.natural;
-        let in_library = matches!(make, Make::Call(index, _) if self.types.operations(ty)[index].in_library);
+        let in_library =
+            matches!(make, Make::Call(index, _) if self.types.operations(ty)[index].in_library);
         let parts = parts.iter().map(|part| {
             self.mood.natural = in_library && part.head == Head::Builtin(Builtin::Int);
             self.sample(part, if is_light(part) { size.min(8) } else { size / heavy })
@@ -187,7 +231,8 @@ impl<'a> Generator<'a> {
         let parts: Option<Vec<Sample>> = parts.collect();
         self.mood.natural = outer;
         let sample = Sample { ty: ty.clone(), make, parts: parts? };
-        let built = if is_call { build(&sample, self.types, self.functions) } else { return Some(sample) };
+        let built =
+            if is_call { build(&sample, self.types, self.functions) } else { return Some(sample) };
         if built.map_err(|stop| self.refusal = Some(stop)).ok().flatten().is_none() {
             // Starting again after each refusal, at every depth, would take exponential time.
             return sample.parts.into_iter().find(|part| part.ty == *ty);
@@ -217,7 +262,11 @@ pub fn choices(types: Types, ty: &View) -> Vec<Choice> {
     match (&ty.head, types.declaration(ty).map(|declared| &declared.form)) {
         (Head::Tuple | Head::Builtin(Builtin::Lazy), _) => only(Make::Parts, ty.args.to_vec()),
         (Head::Function(_), _) => match ty.uncurried() {
-            (params, result) if *result == View::builtin(Builtin::Int) && params.len() == 2 && params[0] == params[1] => {
+            (params, result)
+                if *result == View::builtin(Builtin::Int)
+                    && params.len() == 2
+                    && params[0] == params[1] =>
+            {
                 only(Make::Compare, Vec::new())
             }
             _ => only(Make::Constant, vec![ty.args[1].clone()]),
@@ -235,8 +284,10 @@ pub fn choices(types: Types, ty: &View) -> Vec<Choice> {
         }
         (_, Some(Form::Variant(constructors))) => (constructors.iter().enumerate())
             .filter_map(|(index, constructor)| {
-                let mut known = if constructor.result.is_some() { Map::default() } else { params() };
-                let mut result = constructor.result.iter().flat_map(|result| result.iter()).zip(&*ty.args);
+                let mut known =
+                    if constructor.result.is_some() { Map::default() } else { params() };
+                let mut result =
+                    constructor.result.iter().flat_map(|result| result.iter()).zip(&*ty.args);
                 result.all(|(ours, wanted)| ours.matches(wanted, &mut known)).then_some(())?;
                 let parts = constructor.args.iter().map(|arg| arg.instance(&known)).collect();
                 Some(Choice { make: Make::Case(index), parts })
@@ -250,9 +301,11 @@ pub fn choices(types: Types, ty: &View) -> Vec<Choice> {
 /// The calls that give a value of the abstract type `ty`, or change one.
 fn calls(types: Types, operations: &[Operation], ty: &View) -> Vec<Choice> {
     let mentions = |view: &View| view.any(&|head| *head == ty.head);
-    let is_mutable = operations.iter().map(|operation| operation.ty.uncurried()).any(|(params, result)| {
-        *result == View::builtin(Builtin::Unit) && params.iter().all(|(_, param)| is_first_order(param))
-    });
+    let is_mutable =
+        operations.iter().map(|operation| operation.ty.uncurried()).any(|(params, result)| {
+            *result == View::builtin(Builtin::Unit)
+                && params.iter().all(|(_, param)| is_first_order(param))
+        });
     let mut found = Vec::new();
     for (index, operation) in operations.iter().enumerate() {
         let (params, result) = operation.ty.uncurried();
@@ -260,7 +313,9 @@ fn calls(types: Types, operations: &[Operation], ty: &View) -> Vec<Choice> {
         projections(types, result, &mut Vec::new(), &mut places);
         let results = places.into_iter().map(|(path, view)| (Yield::Result(path), view));
         let changed = params.iter().enumerate().filter(|_| is_mutable && !mentions(result));
-        for (yielded, view) in results.chain(changed.map(|(at, (_, param))| (Yield::Argument(at), *param))) {
+        for (yielded, view) in
+            results.chain(changed.map(|(at, (_, param))| (Yield::Argument(at), *param)))
+        {
             let mut known = Map::default();
             if view.head == ty.head && view.matches(ty, &mut known) {
                 let parts = params.iter().map(|(_, param)| param.instance(&known)).collect();
@@ -270,7 +325,8 @@ fn calls(types: Types, operations: &[Operation], ty: &View) -> Vec<Choice> {
     }
     // A made-up function may break what an operation expects of it, so it is the last resort.
     let is_plain = |choice: &Choice| choice.parts.iter().all(is_first_order);
-    let can_start = found.iter().any(|choice| is_plain(choice) && !choice.parts.iter().any(mentions));
+    let can_start =
+        found.iter().any(|choice| is_plain(choice) && !choice.parts.iter().any(mentions));
     found.retain(|choice| is_plain(choice) || !can_start && !choice.parts.iter().any(mentions));
     found
 }
@@ -280,16 +336,24 @@ fn is_first_order(ty: &View) -> bool {
 }
 
 /// Adds `result` and everything that can be taken out of it, each with the way there.
-fn projections<'v>(types: Types, result: &'v View, path: &mut Vec<Projection>, found: &mut Vec<(Vec<Projection>, &'v View)>) {
+fn projections<'v>(
+    types: Types,
+    result: &'v View,
+    path: &mut Vec<Projection>,
+    found: &mut Vec<(Vec<Projection>, &'v View)>,
+) {
     found.push((path.clone(), result));
     let contents = |function| vec![Projection::Contents(function)];
-    let steps = match (&result.head, types.declaration(result).map(|declared| declared.name.as_str())) {
-        (Head::Tuple, _) => (0..result.args.len()).map(|at| Projection::Component(at, result.args.len())).collect(),
-        (Head::Builtin(Builtin::List), _) => contents("List.hd"),
-        (_, Some("option")) => contents("Option.get"),
-        (_, Some("result")) => contents("Result.get_ok"),
-        _ => Vec::new(),
-    };
+    let steps =
+        match (&result.head, types.declaration(result).map(|declared| declared.name.as_str())) {
+            (Head::Tuple, _) => (0..result.args.len())
+                .map(|at| Projection::Component(at, result.args.len()))
+                .collect(),
+            (Head::Builtin(Builtin::List), _) => contents("List.hd"),
+            (_, Some("option")) => contents("Option.get"),
+            (_, Some("result")) => contents("Result.get_ok"),
+            _ => Vec::new(),
+        };
     for (step, part) in steps.into_iter().zip(&*result.args) {
         path.push(step);
         projections(types, part, path, found);

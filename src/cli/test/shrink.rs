@@ -11,7 +11,9 @@ type Judge<'a> = &'a mut dyn FnMut(Sample) -> bool;
 
 /// Offers `judge` simpler forms of `sample` until it stops; false if it never did.
 pub fn propose(sample: &Sample, types: Types, judge: Judge) -> bool {
-    structurally(sample, types, judge) || leaves_together(sample, judge) || leaves_singly(sample, judge)
+    structurally(sample, types, judge)
+        || leaves_together(sample, judge)
+        || leaves_singly(sample, judge)
 }
 
 /// Applies `local` to the sample, then to each of its parts in turn.
@@ -41,8 +43,11 @@ fn smaller_shapes(sample: &Sample, types: Types) -> Vec<Sample> {
         for (index, way) in ways.into_iter().enumerate() {
             // Another way to make the value, from some of the same parts.
             let mut unused = sample.parts.iter();
-            let parts: Option<Vec<Sample>> = way.parts.iter().map(|ty| unused.find(|part| part.ty == *ty).cloned()).collect();
-            if let Some(parts) = parts.filter(|parts| parts.len() < sample.parts.len() || index < is_earlier) {
+            let parts: Option<Vec<Sample>> =
+                way.parts.iter().map(|ty| unused.find(|part| part.ty == *ty).cloned()).collect();
+            if let Some(parts) =
+                parts.filter(|parts| parts.len() < sample.parts.len() || index < is_earlier)
+            {
                 found.push(Sample { ty: sample.ty.clone(), make: way.make, parts });
             }
         }
@@ -56,7 +61,8 @@ fn smaller_shapes(sample: &Sample, types: Types) -> Vec<Sample> {
 
 /// `items` without all of them, then without each half, each quarter, and so on.
 fn with_less<T: Clone>(items: &[T]) -> impl Iterator<Item = Vec<T>> {
-    let widths = std::iter::successors(Some(items.len()), |width| Some(width / 2)).take_while(|&width| width > 0);
+    let widths = std::iter::successors(Some(items.len()), |width| Some(width / 2))
+        .take_while(|&width| width > 0);
     widths.flat_map(move |width| {
         let starts = (0..=items.len() - width).step_by(width);
         starts.map(move |start| [&items[..start], &items[start + width..]].concat())
@@ -87,7 +93,9 @@ fn leaves_together(sample: &Sample, judge: Judge) -> bool {
     let is_simpler = ranks.iter().map(cost).sum::<u128>() < numbers.iter().map(cost).sum();
     is_simpler && judge(replaced(sample, &by_rank))
         || leaves.iter().any(|&old| {
-            simpler_leaves(old).iter().any(|new| judge(replaced(sample, &|leaf| (leaf == old).then(|| new.clone()))))
+            simpler_leaves(old)
+                .iter()
+                .any(|new| judge(replaced(sample, &|leaf| (leaf == old).then(|| new.clone()))))
         })
 }
 
@@ -99,7 +107,9 @@ fn as_int(sample: &Sample) -> Option<i64> {
 }
 
 fn replaced(sample: &Sample, change: &dyn Fn(&Sample) -> Option<Sample>) -> Sample {
-    change(sample).unwrap_or_else(|| sample.with_parts(sample.parts.iter().map(|part| replaced(part, change)).collect()))
+    change(sample).unwrap_or_else(|| {
+        sample.with_parts(sample.parts.iter().map(|part| replaced(part, change)).collect())
+    })
 }
 
 fn simpler_leaves(leaf: &Sample) -> Vec<Sample> {
@@ -110,13 +120,17 @@ fn simpler_leaves(leaf: &Sample) -> Vec<Sample> {
         Make::Number(number) => simpler_numbers(number).map(Make::Number).collect(),
         Make::Float(bits) => {
             let number = f64::from_bits(bits);
-            let plain = [0.0, 1.0, -1.0, 0.5].into_iter().take_while(|other: &f64| other.to_bits() != bits);
-            let closer = [number.trunc(), (number / 2.0).trunc()].into_iter().filter(|other| other.abs() < number.abs());
+            let plain =
+                [0.0, 1.0, -1.0, 0.5].into_iter().take_while(|other: &f64| other.to_bits() != bits);
+            let closer = [number.trunc(), (number / 2.0).trunc()]
+                .into_iter()
+                .filter(|other| other.abs() < number.abs());
             plain.chain(closer).map(|other| Make::Float(other.to_bits())).collect()
         }
         Make::Text(ref text) => {
             let plainer = (0..text.len()).flat_map(|index| {
-                simpler_chars(text[index]).map(move |byte| [&text[..index], &[byte], &text[index + 1..]].concat())
+                simpler_chars(text[index])
+                    .map(move |byte| [&text[..index], &[byte], &text[index + 1..]].concat())
             });
             with_less(text).chain(plainer).map(Make::Text).collect()
         }
@@ -132,8 +146,10 @@ fn simpler_chars(byte: u8) -> impl Iterator<Item = u8> {
 /// The smallest few, the positive twin, and then ever closer to `number` from zero's side.
 fn simpler_numbers(number: i64) -> impl Iterator<Item = i64> {
     let order = |value: i64| (value.unsigned_abs(), value < 0);
-    let steps = std::iter::successors(Some(number / 2), |step| Some(step / 2)).take_while(|&step| step != 0);
+    let steps = std::iter::successors(Some(number / 2), |step| Some(step / 2))
+        .take_while(|&step| step != 0);
     let twin = number.checked_neg().filter(|twin| (0..1 << 31).contains(twin));
-    let candidates = [0, 1, -1, 2].into_iter().chain(twin).chain(steps.map(move |step| number - step));
+    let candidates =
+        [0, 1, -1, 2].into_iter().chain(twin).chain(steps.map(move |step| number - step));
     candidates.filter(move |&other| order(other) < order(number))
 }

@@ -8,8 +8,12 @@ use super::sample::{Make, Sample};
 const MOST_CANDIDATES: usize = 4_000;
 
 /// Tuples of the `parts` and of their near relations, with a component for each variable.
-pub fn likely_witnesses(parts: &[Sample], quantifier: &Quantifier) -> impl Iterator<Item = Sample> + use<> {
-    let candidates: Vec<Vec<Sample>> = quantifier.variables.iter().map(|(_, ty)| relations(parts, ty)).collect();
+pub fn likely_witnesses(
+    parts: &[Sample],
+    quantifier: &Quantifier,
+) -> impl Iterator<Item = Sample> + use<> {
+    let candidates: Vec<Vec<Sample>> =
+        quantifier.variables.iter().map(|(_, ty)| relations(parts, ty)).collect();
     let count = candidates.iter().fold(1usize, |count, some| count.saturating_mul(some.len()));
     (0..count.min(MOST_CANDIDATES)).map(move |mut number| {
         let pick = |some: &Vec<Sample>| {
@@ -29,16 +33,24 @@ fn relations(parts: &[Sample], ty: &View) -> Vec<Sample> {
         Head::Builtin(Builtin::List) => {
             for list in alike {
                 let splits = (0..=list.parts.len()).map(|at| list.parts.split_at(at));
-                found.extend(splits.flat_map(|(front, back)| [back, front]).map(|end| list.with_parts(end.to_vec())));
+                found.extend(
+                    splits
+                        .flat_map(|(front, back)| [back, front])
+                        .map(|end| list.with_parts(end.to_vec())),
+                );
                 found.push(list.with_parts(list.parts.iter().rev().cloned().collect()));
             }
         }
         Head::Builtin(Builtin::Int) => {
-            let numbers: Vec<i64> = alike.filter_map(|part| if let Make::Number(n) = part.make { Some(n) } else { None }).collect();
+            let numbers: Vec<i64> = alike
+                .filter_map(|part| if let Make::Number(n) = part.make { Some(n) } else { None })
+                .collect();
             let mut near: Vec<i64> = (0..=parts.len() as i64).collect();
             for &n in &numbers {
                 near.extend([n + 1, n - 1, -n, n / 2, n >> 1, n * 2, n.abs().isqrt()]);
-                near.extend(numbers.iter().take(3).flat_map(|&m| [n + m, n - m, n.checked_div(m).unwrap_or(0), n.checked_rem(m).unwrap_or(0)]));
+                near.extend(numbers.iter().take(3).flat_map(|&m| {
+                    [n + m, n - m, n.checked_div(m).unwrap_or(0), n.checked_rem(m).unwrap_or(0)]
+                }));
             }
             let wrapped = |n: i64| n << 1 >> 1;
             found.extend(near.into_iter().map(|n| Sample::leaf(ty, Make::Number(wrapped(n)))));

@@ -18,13 +18,38 @@ const SUBJECTS: &str = include_str!("subjects.ml");
 /// Parts of names of functions that touch the world, or whose result is unspecified. The last bit
 /// of `cbrt` depends on the C library.
 const UNREPEATABLE: &[&str] = &[
-    "unsafe", "extend", "_float_array", "create_float", "make_float", "self_init", "random", "temp_", "read_", "prerr_",
-    "exit", "flush_all", "flush_str", "__", "format", "file", "rebuild",
-"cbrt",
+    "unsafe",
+    "extend",
+    "_float_array",
+    "create_float",
+    "make_float",
+    "self_init",
+    "random",
+    "temp_",
+    "read_",
+    "prerr_",
+    "exit",
+    "flush_all",
+    "flush_str",
+    "__",
+    "format",
+    "file",
+    "rebuild",
+    "cbrt",
 ];
 
 /// Types that the prelude does not describe.
-const UNDESCRIBED: &[&str] = &["channel", "exn", "format4", "State.t", "Buffer.t", "stag", "functions", "symbolic", "open_flag"];
+const UNDESCRIBED: &[&str] = &[
+    "channel",
+    "exn",
+    "format4",
+    "State.t",
+    "Buffer.t",
+    "stag",
+    "functions",
+    "symbolic",
+    "open_flag",
+];
 
 /// The prelude's description of a type. Every type variable stands for a small integer.
 fn describe(ty: &Type) -> Option<String> {
@@ -34,10 +59,15 @@ fn describe(ty: &Type) -> Option<String> {
     };
     match &ty.kind {
         TypeKind::Var(_) => Some("item".into()),
-        TypeKind::Tuple(parts) => apply(if parts.len() == 2 { "pair" } else { "triple" }, &Vec::from_iter(parts)),
+        TypeKind::Tuple(parts) => {
+            apply(if parts.len() == 2 { "pair" } else { "triple" }, &Vec::from_iter(parts))
+        }
         TypeKind::Constructor(path, arguments) => {
             let name = path.to_string();
-            if name == "format" || name == "format6" || UNDESCRIBED.iter().any(|part| name.contains(part)) {
+            if name == "format"
+                || name == "format6"
+                || UNDESCRIBED.iter().any(|part| name.contains(part))
+            {
                 return None;
             }
             apply(&(name.to_lowercase().replace('.', "_") + "'"), &Vec::from_iter(arguments))
@@ -45,7 +75,8 @@ fn describe(ty: &Type) -> Option<String> {
         TypeKind::Arrow { parameter, result, .. } => {
             let callback = apply("callback", &[parameter, result])?;
             let compared = describe(parameter)?;
-            let is_order = callback == format!("(callback {compared} (callback {compared} (int' )))");
+            let is_order =
+                callback == format!("(callback {compared} (callback {compared} (int' )))");
             Some(if is_order { format!("(order {compared})") } else { callback })
         }
         _ => None,
@@ -54,7 +85,8 @@ fn describe(ty: &Type) -> Option<String> {
 
 fn is_repeatable(subject: &str, value: &Value) -> bool {
     let name = value.name();
-    let is_uninitialised = name == "create" && !matches!(subject, "Array" | "Queue" | "Stack" | "Buffer");
+    let is_uninitialised =
+        name == "create" && !matches!(subject, "Array" | "Queue" | "Stack" | "Buffer");
     let prints = name.starts_with("print_") || subject == "Format" && !name.starts_with("pp_");
     !value.is_addition()
         && !is_uninitialised
@@ -64,7 +96,8 @@ fn is_repeatable(subject: &str, value: &Value) -> bool {
 
 /// Registers a call of `M.value` on random arguments.
 fn call(value: &ValueDeclaration) -> Option<String> {
-    let (mut ty, mut draws, mut parameters, mut arguments) = (&value.ty, String::new(), String::new(), String::new());
+    let (mut ty, mut draws, mut parameters, mut arguments) =
+        (&value.ty, String::new(), String::new(), String::new());
     while let TypeKind::Arrow { label, parameter, result, .. } = &ty.kind {
         let (name, description) = (format!("x{}", parameters.len()), describe(parameter)?);
         let (prefix, description) = match label {
@@ -78,14 +111,19 @@ fn call(value: &ValueDeclaration) -> Option<String> {
         ty = result;
     }
     let name = value.name.symbol;
-    Some(format!("call {:?} ({draws}result {}) ({parameters}M.( ( {name} ) ){arguments})", name.as_str(), describe(ty)?))
+    Some(format!(
+        "call {:?} ({draws}result {}) ({parameters}M.( ( {name} ) ){arguments})",
+        name.as_str(),
+        describe(ty)?
+    ))
 }
 
 /// Registers calls of the values of a unit, or of a module or module type in it, such as `Map.S`.
 fn calls_of(subject: &str) -> String {
     let path: Vec<_> = subject.split('.').collect();
     let values = our_values(path[0]);
-    let testable = values.iter().filter(|value| value.path == path && is_repeatable(subject, value));
+    let testable =
+        values.iter().filter(|value| value.path == path && is_repeatable(subject, value));
     let calls: Vec<_> = testable.filter_map(|value| call(&value.declaration)).collect();
     assert!(calls.len() > 3, "{subject} has too few testable values");
     let calls: String = calls.iter().map(|call| format!("  let () = {call}\n")).collect();
@@ -98,11 +136,13 @@ fn assert_same_log(calls: &str) {
     }
     let setting = |name, default: &str| std::env::var(name).unwrap_or(default.into());
     let (seed, rounds) = (setting("MORTISE_SEED", "1"), setting("MORTISE_ROUNDS", "25"));
-    let project = Project::new(&[("calls.ml", &format!("{PRELUDE}{SUBJECTS}{calls}let () = run ()\n"))]);
+    let project =
+        Project::new(&[("calls.ml", &format!("{PRELUDE}{SUBJECTS}{calls}let () = run ()\n"))]);
     project.run("ocamlopt", &["-w", "-a", "calls.ml", "-o", "calls"]).exits(0);
     let expected = project.run(project.path("calls"), &[&seed, &rounds]).output();
     let engine = setting("MORTISE_VIA", "eval");
-    let actual = project.mortise(&["run", "calls.ml", "--via", &engine, "--", &seed, &rounds]).output();
+    let actual =
+        project.mortise(&["run", "calls.ml", "--via", &engine, "--", &seed, &rounds]).output();
     let differences: Vec<_> = (expected.lines().zip(actual.lines()))
         .filter(|(expected, actual)| expected != actual)
         .map(|(expected, actual)| format!("ocamlopt: {expected}\nmortise:  {actual}\n"))
@@ -118,7 +158,17 @@ fn assert_like_ocaml(subjects: &[&str]) {
 
 #[test]
 fn numbers() {
-    assert_like_ocaml(&["Stdlib", "Bool", "Int", "Int32", "Int64", "Nativeint", "Float", "Complex", "Random"]);
+    assert_like_ocaml(&[
+        "Stdlib",
+        "Bool",
+        "Int",
+        "Int32",
+        "Int64",
+        "Nativeint",
+        "Float",
+        "Complex",
+        "Random",
+    ]);
 }
 
 #[test]
@@ -128,7 +178,16 @@ fn text() {
 
 #[test]
 fn sequences() {
-    assert_like_ocaml(&["List", "Array", "Float.Array", "Seq", "Stream", "Option", "Result", "Either"]);
+    assert_like_ocaml(&[
+        "List",
+        "Array",
+        "Float.Array",
+        "Seq",
+        "Stream",
+        "Option",
+        "Result",
+        "Either",
+    ]);
 }
 
 #[test]
@@ -138,7 +197,13 @@ fn containers() {
 
 #[test]
 fn labelled_modules() {
-    assert_like_ocaml(&["ListLabels", "ArrayLabels", "StringLabels", "BytesLabels", "Float.ArrayLabels"]);
+    assert_like_ocaml(&[
+        "ListLabels",
+        "ArrayLabels",
+        "StringLabels",
+        "BytesLabels",
+        "Float.ArrayLabels",
+    ]);
 }
 
 #[test]
@@ -148,12 +213,24 @@ fn pretty_printing() {
 
 #[test]
 fn printing_conversions() {
-    let kinds = [("wide", "d i u x X o"), ("int32'", "ld lx"), ("int64'", "Lu"), ("float'", "f e E g G F h H"), ("string'", "s S"), ("bool'", "B")];
+    let kinds = [
+        ("wide", "d i u x X o"),
+        ("int32'", "ld lx"),
+        ("int64'", "Lu"),
+        ("float'", "f e E g G F h H"),
+        ("string'", "s S"),
+        ("bool'", "B"),
+    ];
     let modifiers = ["", "9", "-9", "012", "+", " ", "#", ".0", ".3", "+014.4", "#022.17", "-#8.1"];
     let mut calls = String::new();
     for (ty, letters) in kinds {
-        for spec in letters.split(' ').flat_map(|letter| modifiers.map(|modifier| format!("\"%{modifier}{letter}\""))) {
-            calls += &format!("let () = call {spec} (arg {ty} (result string')) (Printf.sprintf {spec})\n");
+        for spec in letters
+            .split(' ')
+            .flat_map(|letter| modifiers.map(|modifier| format!("\"%{modifier}{letter}\"")))
+        {
+            calls += &format!(
+                "let () = call {spec} (arg {ty} (result string')) (Printf.sprintf {spec})\n"
+            );
         }
     }
     assert_same_log(&calls);
@@ -178,7 +255,9 @@ fn scanning_conversions() {
     for (input, ty, specs) in kinds {
         for spec in specs.split('|') {
             let scan = format!("fun s -> Scanf.sscanf s \"{spec}%n\" (fun x n -> (x, n))");
-            calls += &format!("let () = call \"{spec}\" (arg {input} (result (pair {ty} int'))) ({scan})\n");
+            calls += &format!(
+                "let () = call \"{spec}\" (arg {input} (result (pair {ty} int'))) ({scan})\n"
+            );
         }
     }
     assert_same_log(&calls);

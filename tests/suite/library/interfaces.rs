@@ -28,16 +28,24 @@ fn contains(values: &[Value], wanted: &Value) -> bool {
 
 /// An item that is well typed if the value has at least the declared type.
 fn ascription(value: &Value) -> String {
-    let opens: String = (1..=value.path.len()).map(|depth| format!("open {} ", value.path[..depth].join("."))).collect();
+    let opens: String = (1..=value.path.len())
+        .map(|depth| format!("open {} ", value.path[..depth].join(".")))
+        .collect();
     let name = value.name();
     let is_word = name.starts_with(char::is_alphabetic) && !WORD_OPERATORS.contains(&name);
     let name = if is_word { name.into() } else { format!("( {name} )") };
-    format!("module _ : sig {opens}val {name} : {} end = {}\n", value.type_text, value.path.join("."))
+    format!(
+        "module _ : sig {opens}val {name} : {} end = {}\n",
+        value.type_text,
+        value.path.join(".")
+    )
 }
 
 /// Claims the types of `values` for those that `other` has too.
 fn ascriptions(values: &[Value], other: &[Value]) -> String {
-    let is_checkable = |value: &&Value| !value.in_module_type && !value.name().starts_with("__") && contains(other, value);
+    let is_checkable = |value: &&Value| {
+        !value.in_module_type && !value.name().starts_with("__") && contains(other, value)
+    };
     values.iter().filter(is_checkable).map(ascription).collect()
 }
 
@@ -54,7 +62,11 @@ fn types_are_those_of_ocaml() {
         ours_for_ocaml += &ascriptions(&ours, &theirs);
         for value in &ours {
             let is_marked = value.is_addition() != contains(&theirs, value);
-            assert!(is_marked, "{unit}.{} must have `since` exactly if 4.13 lacks it", value.name());
+            assert!(
+                is_marked,
+                "{unit}.{} must have `since` exactly if 4.13 lacks it",
+                value.name()
+            );
         }
     }
     let project = Project::new(&[("theirs.ml", &theirs_for_mortise), ("ours.ml", &ours_for_ocaml)]);
@@ -70,9 +82,14 @@ fn listed(names: impl IntoIterator<Item = String>) -> String {
 fn lacking(values: &[Value], other: &[Value]) -> String {
     let name = |value: &Value| {
         let has_module = other.iter().any(|known| known.path == value.path);
-        if has_module { [&value.path[1..], &[value.name().into()]].concat().join(".") } else { value.path[1].clone() }
+        if has_module {
+            [&value.path[1..], &[value.name().into()]].concat().join(".")
+        } else {
+            value.path[1].clone()
+        }
     };
-    let mut names: Vec<_> = values.iter().filter(|value| !contains(other, value)).map(name).collect();
+    let mut names: Vec<_> =
+        values.iter().filter(|value| !contains(other, value)).map(name).collect();
     names.dedup();
     listed(names)
 }
@@ -91,12 +108,18 @@ fn the_manual_lists_what_is_there() {
         };
         let ours = our_values(unit);
         match (lacking(&ours, &theirs), lacking(&theirs, &ours)) {
-            (added, left_out) if added.is_empty() && left_out.is_empty() => same.push(unit.to_string()),
+            (added, left_out) if added.is_empty() && left_out.is_empty() => {
+                same.push(unit.to_string())
+            }
             (added, left_out) => table += &format!("| `{unit}` | {added} | {left_out} |\n"),
         }
     }
     let paragraphs = [listed(same) + ".\n", table, listed(new) + ".\n"];
     for paragraph in &paragraphs {
-        assert!(MANUAL.contains(&format!("\n\n{paragraph}\n")), "docs/library.md should say:\n{}", paragraphs.join("\n"));
+        assert!(
+            MANUAL.contains(&format!("\n\n{paragraph}\n")),
+            "docs/library.md should say:\n{}",
+            paragraphs.join("\n")
+        );
     }
 }

@@ -32,21 +32,37 @@ fn values(unit: &str, text: &str) -> Vec<Value> {
     values_in(&items.expect("a valid interface"), text, &[unit.into()], false)
 }
 
-fn values_in(items: &[SignatureItem], text: &str, path: &[String], in_module_type: bool) -> Vec<Value> {
+fn values_in(
+    items: &[SignatureItem],
+    text: &str,
+    path: &[String],
+    in_module_type: bool,
+) -> Vec<Value> {
     let value = |declaration: &ValueDeclaration| {
         let span = declaration.ty.span;
         let type_text = text[span.start as usize..span.end as usize].into();
-        vec![Value { path: path.into(), in_module_type, declaration: declaration.clone(), type_text }]
+        vec![Value {
+            path: path.into(),
+            in_module_type,
+            declaration: declaration.clone(),
+            type_text,
+        }]
     };
     let nested = |name: &str, kind: &ModuleTypeKind, in_module_type| match kind {
-        ModuleTypeKind::Signature(items) => values_in(items, text, &[path, &[name.into()]].concat(), in_module_type),
+        ModuleTypeKind::Signature(items) => {
+            values_in(items, text, &[path, &[name.into()]].concat(), in_module_type)
+        }
         _ => Vec::new(),
     };
     let of_item = |item: &SignatureItem| match &item.kind {
         SignatureItemKind::Value(declaration) => Some(value(declaration)),
         SignatureItemKind::External(external) => Some(value(&external.declaration)),
-        SignatureItemKind::Module(module) => Some(nested(module.name?.symbol.as_str(), &module.ty.kind, in_module_type)),
-        SignatureItemKind::ModuleType(named) => Some(nested(named.name.symbol.as_str(), &named.definition.as_ref()?.kind, true)),
+        SignatureItemKind::Module(module) => {
+            Some(nested(module.name?.symbol.as_str(), &module.ty.kind, in_module_type))
+        }
+        SignatureItemKind::ModuleType(named) => {
+            Some(nested(named.name.symbol.as_str(), &named.definition.as_ref()?.kind, true))
+        }
         _ => None,
     };
     items.iter().filter_map(of_item).flatten().collect()

@@ -14,17 +14,29 @@ const PRODUCTIONS: &[(&str, &str, &str)] = &[
     ("mod: [data typ]", "module t = [data int], do print (out t[] (in t[] 7))", "7"),
     ("mod: [data : typ]", "module t = [data : int] with [data int], do print (in t[] 8)", "8"),
     ("mod: [unit mod]", "module U = [unit {do print 0}], do print 9", "9"),
-    ("mod: [unit : sig]", "module U = [unit : {val a : int}] with [unit {val a = 1}], do print !(new U).a", "1"),
+    (
+        "mod: [unit : sig]",
+        "module U = [unit : {val a : int}] with [unit {val a = 1}], do print !(new U).a",
+        "1",
+    ),
     ("mod: new mod", "unit U = {do print 2}, module A = new U, module B = new U", "22"),
     ("mod: {module l = mod}", "module A = {module l = [val 3]}, do print A.l", "3"),
     ("mod: mod.l", "module a = {val l = 4, do print 0}.l, do print a", "04"),
-    ("mod: link with", "module A = link X = {val a = 2} with {val b = X.a + 3}, do print (A.a, A.b)", "(2, 5)"),
+    (
+        "mod: link with",
+        "module A = link X = {val a = 2} with {val b = X.a + 3}, do print (A.a, A.b)",
+        "(2, 5)",
+    ),
     (
         "mod: link seals",
         "module A = link X = {type t, val a : t} seals {type t = int, val a : X.t = 6}, do print A.a",
         "6",
     ),
-    ("mod: mod :> sig", "module A = {val a = 7, val b = 0} :> {val a : int} with {val b = 8}, do print (A.a, A.b)", "(7, 8)"),
+    (
+        "mod: mod :> sig",
+        "module A = {val a = 7, val b = 0} :> {val a : int} with {val b = 8}, do print (A.a, A.b)",
+        "(7, 8)",
+    ),
     (
         "sig: import",
         "unit U : {val a : int, val b : int} import (a) = {val a : int, val b = a + 1}
@@ -46,7 +58,11 @@ const PRODUCTIONS: &[(&str, &str, &str)] = &[
     ("typ: tuple", r#"do print ((1, "s", ()) : (int, string, ()))"#, r#"(1, "s", ())"#),
     ("typ: variant", "do print (1@3[(() | string | int)])", "1@3"),
     ("typ: arrow", "do print ((fn a : int -> fn b : int -> a - b : int -> int -> int) 3 1)", "2"),
-    ("typ: forall", "val f (g : forall [a] -> a -> a) = g[int] 3, do print (f (fn [b] -> fn x : b -> x))", "3"),
+    (
+        "typ: forall",
+        "val f (g : forall [a] -> a -> a) = g[int] 3, do print (f (fn [b] -> fn x : b -> x))",
+        "3",
+    ),
     ("typ: fn", "type t = fn [a, b] -> (b, a), do print ((4, ()) : t[(), int])", "(4, ())"),
     ("typ: application", "do print (5 : (fn [a] -> a)[int])", "5"),
     ("exp: !mod", "do print ![val 6]", "6"),
@@ -66,7 +82,11 @@ const PRODUCTIONS: &[(&str, &str, &str)] = &[
     ("exp: fn [a]", "val f = fn [a, b] -> print 4, do f[int, int]; f[(), ()]", "44"),
     ("exp: instantiation", "val f [a] (x : a) = (x, x), do print (f[int] 5)", "(5, 5)"),
     ("exp: in", "data t[a] = (a, a), do print (in t[int] (6, 7) : t[int])", "(6, 7)"),
-    ("exp: out", "data t[a] = (a, a), val f (x : t[int]) = (out t[int] x)#2, do print (f (in t[int] (7, 8)))", "8"),
+    (
+        "exp: out",
+        "data t[a] = (a, a), val f (x : t[int]) = (out t[int] x)#2, do print (f (in t[int] (7, 8)))",
+        "8",
+    ),
     ("exp: let module", "do let module A = {val a = 9} in print A.a", "9"),
     ("exp: print", "do print (print 1)", "1()"),
 ];
@@ -79,7 +99,12 @@ const DERIVED_FORMS: &[(&str, &str, &str, &str)] = &[
     ("module t = % with [type int], do print (3 : t)", "[type]", "[type : #]", "3"),
     ("module t = %, do print (4 : t)", "[type int : #]", "[type int] with [type : #]", "4"),
     ("module t = %, do print (in t[] 5)", "[data int : #]", "[data int] with [type : #]", "5"),
-    ("module t = [data int] with %, do print (in t[] 6)", "[data : int : #]", "[data : int] with [type : #]", "6"),
+    (
+        "module t = [data int] with %, do print (in t[] 6)",
+        "[data : int : #]",
+        "[data : int] with [type : #]",
+        "6",
+    ),
     (
         "module U = %, do print !(new U).a",
         "[unit {val a = 7} : {val a : int}]",
@@ -88,7 +113,12 @@ const DERIVED_FORMS: &[(&str, &str, &str, &str)] = &[
     ),
     ("module a = %, do print a", "[module [val 8]]", "[val 8]", "8"),
     ("unit S = [val : int], module a = % with [val 9], do print a", "[module : S]", "!S", "9"),
-    ("unit S = {do print 2}, module a = %", "[module {do print 1} : S]", "{do print 1} with !S", "12"),
+    (
+        "unit S = {do print 2}, module a = %",
+        "[module {do print 1} : S]",
+        "{do print 1} with !S",
+        "12",
+    ),
     (
         "module A = %, do print (A.a, A.b)",
         "{val a = 1, val b = a + 1}",
@@ -96,8 +126,18 @@ const DERIVED_FORMS: &[(&str, &str, &str, &str)] = &[
         "(1, 2)",
     ),
     ("unit U = [val 3], module a = %, do print a", "!U", "new U", "3"),
-    ("module a = %, do print a", "[val : int] with [val 4]", "link x = [val : int] with [val 4]", "4"),
-    ("module a = %, do print a", "[val : int] seals [val 5]", "link x = [val : int] seals [val 5]", "5"),
+    (
+        "module a = %, do print a",
+        "[val : int] with [val 4]",
+        "link x = [val : int] with [val 4]",
+        "4",
+    ),
+    (
+        "module a = %, do print a",
+        "[val : int] seals [val 5]",
+        "link x = [val : int] seals [val 5]",
+        "5",
+    ),
     (
         "unit S = {val a = 5}, module A = % with {val b = x.a + 1}, do print A.b",
         "link x : S",
@@ -110,7 +150,12 @@ const DERIVED_FORMS: &[(&str, &str, &str, &str)] = &[
         "link x = !S",
         "7",
     ),
-    ("module a = %, do print a", "let val b = 7, val c = 1 in [val b + c]", "{val b = 7, val c = 1, module l = [val b + c]}.l", "8"),
+    (
+        "module a = %, do print a",
+        "let val b = 7, val c = 1 in [val b + c]",
+        "{val b = 7, val c = 1, module l = [val b + c]}.l",
+        "8",
+    ),
     ("module a = % in [val x + 1], do print a", "let x = [val 8]", "let module x = [val 8]", "9"),
     (
         "module F = %, module a = F [val 1], do print a",
@@ -118,7 +163,12 @@ const DERIVED_FORMS: &[(&str, &str, &str, &str)] = &[
         "[unit link x = {module Arg = [val : int]} with {module Res = [val x.Arg + x.Arg]}]",
         "2",
     ),
-    ("unit S = [val : int], module F = % in [val x + 1], do print !(F [val 2])", "fn x : S", "fn x = !S", "3"),
+    (
+        "unit S = [val : int], module F = % in [val x + 1], do print !(F [val 2])",
+        "fn x : S",
+        "fn x = !S",
+        "3",
+    ),
     (
         "module F = fn x = [val : int] in [val x + 1], module a = %, do print a",
         "F [val 3]",
@@ -145,25 +195,85 @@ const DERIVED_FORMS: &[(&str, &str, &str, &str)] = &[
         "7",
     ),
     ("%, type t = int, do print (8 : t)", "type t", "module t = [type]", "8"),
-    ("%, type t[a, b] = a, do print (9 : t[int, ()])", "type t[a, b]", "module t = [type : #2 -> #]", "9"),
-    ("%, type t[a] = a, do print (1 : t[int])", "type t[a] : #", "module t = [type : #1 -> #]", "1"),
+    (
+        "%, type t[a, b] = a, do print (9 : t[int, ()])",
+        "type t[a, b]",
+        "module t = [type : #2 -> #]",
+        "9",
+    ),
+    (
+        "%, type t[a] = a, do print (1 : t[int])",
+        "type t[a] : #",
+        "module t = [type : #1 -> #]",
+        "1",
+    ),
     ("%, do print (2 : t[int])", "type t[a] = a", "module t = [type fn [a] -> a]", "2"),
-    ("%, do print (3 : t[int])", "type t[a] : # = a", "module t = [type fn [a] -> a : #1 -> #]", "3"),
+    (
+        "%, do print (3 : t[int])",
+        "type t[a] : # = a",
+        "module t = [type fn [a] -> a : #1 -> #]",
+        "3",
+    ),
     ("%, do print (in t[int] 4)", "data t[a] = a", "module t = [data fn [a] -> a]", "4"),
-    ("%, do print (in t[int] 5)", "data t[a] : # = a", "module t = [data fn [a] -> a : #1 -> #]", "5"),
-    ("%, data t[a] = a, do print (in t[int] 6)", "data t[a] : a", "module t = [data : fn [a] -> a]", "6"),
-    ("%, data t[a] = a, do print (in t[int] 7)", "data t[a] : # : a", "module t = [data : fn [a] -> a : #1 -> #]", "7"),
-    ("%, unit U = [val 8], do print !(new U)", "unit U : [val : int]", "module U = [unit : [val : int]]", "8"),
+    (
+        "%, do print (in t[int] 5)",
+        "data t[a] : # = a",
+        "module t = [data fn [a] -> a : #1 -> #]",
+        "5",
+    ),
+    (
+        "%, data t[a] = a, do print (in t[int] 6)",
+        "data t[a] : a",
+        "module t = [data : fn [a] -> a]",
+        "6",
+    ),
+    (
+        "%, data t[a] = a, do print (in t[int] 7)",
+        "data t[a] : # : a",
+        "module t = [data : fn [a] -> a : #1 -> #]",
+        "7",
+    ),
+    (
+        "%, unit U = [val 8], do print !(new U)",
+        "unit U : [val : int]",
+        "module U = [unit : [val : int]]",
+        "8",
+    ),
     ("%, do print !(new U)", "unit U = [val 9]", "module U = [unit [val 9]]", "9"),
-    ("%, do print !(new U)", "unit U : [val : int] = [val 1]", "module U = [unit [val 1] : [val : int]]", "1"),
-    ("unit S = [val : int], %, val a = 2, do print a", "module a : S", "module a = [module : S]", "2"),
-    ("unit S = [val : int], %, do print a", "module a : S = [val 3]", "module a = [module [val 3] : S]", "3"),
-    ("%, do print A.B.c", "module A.B.c = [val 4]", "module A = {module B = {module c = [val 4]}}", "4"),
+    (
+        "%, do print !(new U)",
+        "unit U : [val : int] = [val 1]",
+        "module U = [unit [val 1] : [val : int]]",
+        "1",
+    ),
+    (
+        "unit S = [val : int], %, val a = 2, do print a",
+        "module a : S",
+        "module a = [module : S]",
+        "2",
+    ),
+    (
+        "unit S = [val : int], %, do print a",
+        "module a : S = [val 3]",
+        "module a = [module [val 3] : S]",
+        "3",
+    ),
+    (
+        "%, do print A.B.c",
+        "module A.B.c = [val 4]",
+        "module A = {module B = {module c = [val 4]}}",
+        "4",
+    ),
     ("%, do print 6", "do print 5", "val x = print 5", "56"),
     // Programs, signatures and kinds.
     ("%", "do print 7 do print 8", "{do print 7, do print 8}", "78"),
     ("module a = [val 9] :> %, do print a", "[val : int]", "[val : int] import ()", "9"),
-    ("module a = [val 1] :> %, do print a", "([val : int] import ())", "[val : int] import ()", "1"),
+    (
+        "module a = [val 1] :> %, do print a",
+        "([val : int] import ())",
+        "[val : int] import ()",
+        "1",
+    ),
     ("type t : %, type t[a] = a, do print (2 : t[int])", "# -> #", "#1 -> #", "2"),
     // Types.
     ("do print (3 : %)", "(int)", "int", "3"),
@@ -188,7 +298,9 @@ fn every_production_runs_on_every_engine() {
     let mut program = String::new();
     let mut expected = String::new();
     for (index, (name, declarations, printed)) in PRODUCTIONS.iter().enumerate() {
-        program += &format!("module P{index} = {{do print \"{name} \", {declarations}, do print \"\\n\"}}\n");
+        program += &format!(
+            "module P{index} = {{do print \"{name} \", {declarations}, do print \"\\n\"}}\n"
+        );
         expected += &format!("{name} {printed}\n");
     }
     Project::new(&[("main.mixml", &program)]).assert_runs(&["main.mixml"], &expected, 0);

@@ -52,7 +52,11 @@ const REJECTED: &[(&str, &str, &str)] = &[
     ("type", "", r#"val a = if true then 1 else "s""#),
     ("type", "", "val a = 1@1[int]"),
     ("type", "", "module A = {type t, val f (x : t) = x + 1} seals {type t = int}"),
-    ("unsupported", "instantiates itself", "module A = link X = {unit U : {}} with {unit U = {module B = new X.U}}, module C = new A.U"),
+    (
+        "unsupported",
+        "instantiates itself",
+        "module A = link X = {unit U : {}} with {unit U = {module B = new X.U}}, module C = new A.U",
+    ),
 ];
 
 /// A program that is easily rejected by mistake, and what it prints.
@@ -61,10 +65,19 @@ const ACCEPTED: &[(&str, &str)] = &[
     ("{val a : int, do print a}", ""),
     ("(* a (*) hides *) \n *) do print ~0x10", "~16"),
     ("val f (n : int) : int = if n == 0 then 0 else n + f (n - 1), do print (f 3)", "6"),
-    ("module A = {type a = int, type b} with {type a, type b = (a, a)}, do print ((1, 2) : A.b)", "(1, 2)"),
-    ("module A = {type b, type c = (b, b)} with {type b = int, type c}, do print ((1, 2) : A.c)", "(1, 2)"),
+    (
+        "module A = {type a = int, type b} with {type a, type b = (a, a)}, do print ((1, 2) : A.b)",
+        "(1, 2)",
+    ),
+    (
+        "module A = {type b, type c = (b, b)} with {type b = int, type c}, do print ((1, 2) : A.c)",
+        "(1, 2)",
+    ),
     ("module A = {type t, val f (x : t) = x + 1} with {type t = int}, do print (A.f 1)", "2"),
-    ("module A = {data t = int}, module B = A, module C = A, do print (out B.t[] (in C.t[] 3))", "3"),
+    (
+        "module A = {data t = int}, module B = A, module C = A, do print (out B.t[] (in C.t[] 3))",
+        "3",
+    ),
     ("data t[a] = a, type u = t, type u = fn [a] -> t[a], do print (in t[int] 4 : u[int])", "4"),
     ("type a = string, val f [a] (x : a) = x, do print (f[int] 5)", "5"),
     ("type t = int, val t.zero = 0, do print t.zero", "0"),
@@ -89,7 +102,10 @@ const BLACK_HOLES: &[(&str, &str)] = &[
     ("val a : int, do print 1, do print a, val a = 2", "1"),
     ("val f : int -> int, val a = f (print 1; 2), val f (n : int) = n", ""),
     ("val a : int, val f (x : ()) = a, do print 1; f (), val a = 2", "1"),
-    ("module A = link X = {val a : int, val b : int} with {module a = X.b, module b = X.a}, do print 1; A.a", "1"),
+    (
+        "module A = link X = {val a : int, val b : int} with {module a = X.b, module b = X.a}, do print 1; A.a",
+        "1",
+    ),
     ("unit U : {}, do print 1, module A = new U, unit U = {do print 2}", "1"),
 ];
 
@@ -100,7 +116,10 @@ fn faults_are_reported_by_kind() {
         let (kind, phrase, program) = REJECTED[row];
         let project = Project::new(&[("main.mixml", program)]);
         let errors = project.mortise(&["check", "--message-format=short", "main.mixml"]).errors();
-        assert!(errors.contains(&format!("error[{kind}]")) && errors.contains(phrase), "{program}\n{errors}");
+        assert!(
+            errors.contains(&format!("error[{kind}]")) && errors.contains(phrase),
+            "{program}\n{errors}"
+        );
     });
 }
 

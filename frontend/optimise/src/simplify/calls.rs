@@ -158,7 +158,11 @@ impl Simplifier<'_> {
         let mut further = args.split_off(params.len());
         self.name_all(&mut further, &mut before);
         for (param, arg) in params.into_iter().zip(args).rev() {
-            self.has_expanded |= arg.ty.as_arrow().is_some() || matches!(result_of(&arg).kind, ExprKind::Record(_) | ExprKind::Tuple(_) | ExprKind::Construct(..));
+            self.has_expanded |= arg.ty.as_arrow().is_some()
+                || matches!(
+                    result_of(&arg).kind,
+                    ExprKind::Record(_) | ExprKind::Tuple(_) | ExprKind::Construct(..)
+                );
             self.bind_argument(param, arg, &mut before);
         }
         self.expr(&mut body);

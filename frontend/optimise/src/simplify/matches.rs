@@ -97,7 +97,11 @@ impl Simplifier<'_> {
             && self.runs(Pass::Fold)
             && self.census.is_only_projected(var)
             && scheme.params.is_empty()
-            && self.tables.fields(&value.ty).iter().all(|field| !field.mutable && field.scheme.params.is_empty())
+            && self
+                .tables
+                .fields(&value.ty)
+                .iter()
+                .all(|field| !field.mutable && field.scheme.params.is_empty())
             && plainly_equal(&scheme.ty, &result_of(value).ty)
             && self.can_open(value)
     }

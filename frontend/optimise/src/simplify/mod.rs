@@ -119,7 +119,9 @@ impl Simplifier<'_> {
                 self.merge_lambdas(expr);
             }
             ExprKind::Apply(..) => self.application(expr),
-            ExprKind::Field(record, index) if let Some(Fact::Fields(fields)) = self.fact(record) => {
+            ExprKind::Field(record, index)
+                if let Some(Fact::Fields(fields)) = self.fact(record) =>
+            {
                 expr.kind = fields[*index].kind.clone();
             }
             ExprKind::If(..) => self.conditional(expr),
