@@ -26,7 +26,7 @@ const RELEASE_DEPTH: usize = 40;
 /// Drops the contents of a dead cell, and frees it.
 pub(crate) type Release = unsafe fn(NonNull<u8>);
 /// A dead cell that was too deep to free at once.
-type Postponed = (NonNull<u8>, Release);
+type DeadCell = (NonNull<u8>, Release);
 
 /// The start of a page, whose cells all have one size.
 struct Page {
@@ -46,7 +46,7 @@ struct Heap {
     spare_pages: Cell<(*mut u8, usize)>,
     release_depth: Cell<usize>,
     has_postponed: Cell<bool>,
-    postponed: Cell<ManuallyDrop<Vec<Postponed>>>,
+    postponed: Cell<ManuallyDrop<Vec<DeadCell>>>,
     system_bytes: Cell<usize>,
     /// The count of every placeholder pointer: too large to reach zero.
     placeholder: Cell<usize>,
