@@ -39,9 +39,10 @@ pub fn arrange(program: &Program, dialect: Dialect) -> Vec<Placed<'_>> {
     let tables = &program.tables;
     let homes = Homes::new(program);
     let first_uses = reach::first_uses(program, |tables, id| dialect.provides_type(tables, id));
-    let declared = |id: TypeId| {
-        !dialect.provides_type(tables, id)
-            && !matches!(tables[id].def, TypeDef::InlineRecord(..) | TypeDef::Alias(_))
+    let declared = |id: TypeId| match &tables[id].def {
+        TypeDef::InlineRecord(..) => false,
+        TypeDef::Alias(_) => is_row_name(tables, id),
+        _ => !dialect.provides_type(tables, id),
     };
     let (types, mut deadlines): (Vec<TypeId>, Vec<usize>) =
         first_uses.into_iter().filter(|&(id, _)| declared(id)).unzip();
@@ -69,6 +70,12 @@ pub fn arrange(program: &Program, dialect: Dialect) -> Vec<Placed<'_>> {
         placed.extend(stmts.next().map(|(stmt, path)| Placed { path, entry: Entry::Stmt(stmt) }));
     }
     placed
+}
+
+/// Whether `id` is the program's own name for a polymorphic variant, and not an interface's.
+pub fn is_row_name(tables: &Tables, id: TypeId) -> bool {
+    let TypeDef::Alias(ty) = &tables[id].def else { return false };
+    matches!(ty.kind(), TypeKind::Variant(row) if row.name == Some(id))
 }
 
 /// Which of `types`, in ascending order, the definition of each mentions.

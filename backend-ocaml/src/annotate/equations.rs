@@ -190,6 +190,13 @@ impl<'a> Search<'a, '_> {
                 refining = true;
             }
         });
+        if refining && alternatives {
+            pattern.walk(&mut |part| {
+                if matches!(part.kind, PatternKind::Or(_)) && refines(self.tables, part) {
+                    self.found.binders.extend(part.binders());
+                }
+            });
+        }
         refining
     }
 }

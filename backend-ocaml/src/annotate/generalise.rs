@@ -9,6 +9,8 @@ use mortise_core::{
     TypeDef, TypeId, TypeKind, builtin,
 };
 
+use mortise_core::reach::TypeSearch;
+
 use super::{Annotations, mentions, opens_types};
 
 pub fn annotate(program: &Program, found: &mut Annotations) {
@@ -152,6 +154,9 @@ fn is_covariant_parameter(
     assumed: &mut Set<(TypeId, usize)>,
 ) -> bool {
     let info = &tables[id];
+    if has_declared_variance(tables, id) {
+        return false;
+    }
     if matches!(info.def, TypeDef::Opaque) {
         return id != builtin::ARRAY;
     }
@@ -163,4 +168,26 @@ fn is_covariant_parameter(
     let mut all = !mutable.any(|field| mentions(&field.scheme.ty, &is_param));
     tables.for_each_part(id, |part| all = all && is_covariant(tables, part, &is_param, assumed));
     all
+}
+
+/// Whether OCaml would take `id` as invariant without the annotations that Core has forgotten.
+fn has_declared_variance(tables: &Tables, id: TypeId) -> bool {
+    let info = &tables[id];
+    let is_open = matches!(info.def, TypeDef::Opaque | TypeDef::Extensible);
+    let is_gadt = info.ctors().iter().any(|&ctor| tables[ctor].is_generalised(tables));
+    !info.origin.is_library() && !info.params.is_empty() && (is_open || is_gadt)
+}
+
+/// Whether a coercion changes the argument of a type whose variance was declared, or that holds one.
+pub fn needs_declared_variance(tables: &Tables, from: &Type, to: &Type) -> bool {
+    let holds_one = |ty: &Type| {
+        let mut search = TypeSearch::new(tables);
+        search.ty(ty);
+        search.finish().into_iter().any(|id| has_declared_variance(tables, id))
+    };
+    mentions(from, &|part| {
+        part.as_data().is_some_and(|(_, args)| !args.is_empty())
+            && !mentions(to, &|other| other == part)
+            && holds_one(part)
+    })
 }

@@ -4,6 +4,7 @@
 mod flatten;
 mod impossible;
 mod inline_records;
+mod named_rows;
 mod polymorphic_fields;
 mod sequence;
 mod unused;
@@ -33,6 +34,7 @@ pub fn prepare(program: &mut Program, dialect: Dialect) {
             });
         });
     }
+    named_rows::restore_names(program);
     inline_records::detach(program, dialect);
     if dialect == Dialect::OCaml {
         flatten::flatten(program);

@@ -4,6 +4,7 @@ use mortise_core::{CtorId, Scheme, Set, Symbol, Type, TypeDef, TypeId, builtin};
 
 use super::Translator;
 use super::types::TypeScope;
+use crate::arrange::is_row_name;
 use crate::names::{Kind, NameId, Space};
 use crate::spelling;
 use crate::syntax::{Constructor, Definition, Field, Payload, Shape, Ty, TypeDeclaration};
@@ -50,22 +51,32 @@ impl Translator<'_> {
             ),
             TypeDef::Record(_) => {
                 let own = Type::data(id, info.params.iter().copied().map(Type::var).collect());
-                Shape::Record(self.record_fields(&own, scope))
+                Shape::Record(self.record_fields(&own, true, scope))
             }
             TypeDef::Extensible => Shape::Extensible,
             TypeDef::Opaque | TypeDef::InlineRecord(..) | TypeDef::Alias(_) => Shape::Abstract,
         };
+        let manifest = match &info.def {
+            TypeDef::Alias(row) if is_row_name(self.tables, id) => Some(self.ty(row, scope)),
+            _ => None,
+        };
         TypeDeclaration {
             name: self.types[&id],
             params,
-            manifest: None,
+            manifest,
             private: false,
             shape,
             doc: None,
         }
     }
 
-    fn record_fields(&mut self, record: &Type, scope: &mut TypeScope) -> Vec<Field> {
+    /// With `owns_rows`, each field quantifies its rows that are not exact.
+    fn record_fields(
+        &mut self,
+        record: &Type,
+        owns_rows: bool,
+        scope: &mut TypeScope,
+    ) -> Vec<Field> {
         let mut fields = Vec::new();
         for (index, field) in self.tables.fields(record).iter().enumerate() {
             let name = match record.as_data() {
@@ -77,7 +88,12 @@ impl Translator<'_> {
                 _ => self.inline_field(field.name),
             };
             let ty = self.tables.field_type(record, index).unwrap_or_else(Type::any);
-            let ty = self.scheme(&Scheme { params: field.scheme.params.clone(), ty }, scope);
+            let scheme = Scheme { params: field.scheme.params.clone(), ty };
+            let ty = if owns_rows {
+                self.field_scheme(&scheme, scope)
+            } else {
+                self.scheme(&scheme, scope)
+            };
             fields.push(Field { name, mutable: field.mutable, ty, doc: field.doc.clone() });
         }
         fields
@@ -100,7 +116,7 @@ impl Translator<'_> {
         }
         let payload = match &info.args[..] {
             [record] if self.is_inline_record(record) => {
-                Payload::Record(self.record_fields(record, scope))
+                Payload::Record(self.record_fields(record, !generalised, scope))
             }
             args => Payload::Tuple(self.tys(args, scope)),
         };

@@ -9,6 +9,7 @@ use mortise_core::{
 use super::support::Support;
 use super::types::TypeScope;
 use super::{Translator, split_path};
+use crate::annotate::needs_declared_variance;
 use crate::names::{Kind, Space};
 use crate::syntax::{Definition, Item, Path, Term};
 use crate::{Dialect, spelling};
@@ -49,7 +50,11 @@ impl Translator<'_> {
             }
             ExprKind::External(external, args) => self.external(external, args, expr),
             ExprKind::Block(stmts, result) => match (&stmts[..], &result.kind) {
-                ([Stmt::Do(value)], ExprKind::Literal(Literal::Unit)) => self.unit_term(value),
+                ([Stmt::Do(value)], ExprKind::Literal(Literal::Unit))
+                    if !value.ty.is(builtin::UNIT) =>
+                {
+                    self.unit_term(value)
+                }
                 _ => {
                     self.expect(expected, [&**result]);
                     self.block(stmts, result)
@@ -77,6 +82,13 @@ impl Translator<'_> {
             ExprKind::Format(text, _) => self.format(text),
             ExprKind::Coerce(inner) | ExprKind::Cast(inner) if inner.ty == expr.ty => {
                 self.term(inner)
+            }
+            ExprKind::Coerce(inner)
+                if self.dialect != Dialect::Core
+                    && needs_declared_variance(self.tables, &inner.ty, &expr.ty) =>
+            {
+                let term = self.term(inner);
+                self.cast(term).typed(self.annotation(&expr.ty))
             }
             ExprKind::Coerce(inner) => {
                 let types = [self.annotation(&inner.ty), self.annotation(&expr.ty)];

@@ -10,7 +10,7 @@ use mortise_core::{
 use super::Translator;
 use super::items::{Nest, opening_comment};
 use super::types::TypeScope;
-use crate::arrange::for_each_declared;
+use crate::arrange::{for_each_declared, is_row_name};
 use crate::names::{Kind, NameId, Space};
 use crate::syntax::{Constructor, Definition, Item, Payload, Shape, Term, Ty, TypeDeclaration};
 use crate::{Dialect, Options, layout};
@@ -110,7 +110,10 @@ impl Translator<'_> {
         for export in exports {
             for_each_mention(self.tables, export, &mut |id| {
                 let info = &self.tables[id];
-                if !self.dialect.provides_type(self.tables, id) && known.insert(id) {
+                if !self.dialect.provides_type(self.tables, id)
+                    && !is_row_name(self.tables, id)
+                    && known.insert(id)
+                {
                     let clashes = info.path.first().is_some_and(|module| modules.contains(module))
                         || info.origin.is_library();
                     let path = if clashes { ModulePath::default() } else { info.path.clone() };

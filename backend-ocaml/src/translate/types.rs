@@ -47,6 +47,24 @@ impl Translator<'_> {
         if params.is_empty() { body } else { Ty::Forall(params, Box::new(body)) }
     }
 
+    /// The type of a field. Core has no row variables, so those of its open rows are added.
+    pub(super) fn field_scheme(&mut self, scheme: &Scheme, scope: &mut TypeScope) -> Ty {
+        let mut open = Vec::new();
+        for_each_part(&scheme.ty, &mut |part| match part.kind() {
+            TypeKind::Variant(row) if !is_exact(row) => {
+                open.extend(row.alias.filter(|it| !open.contains(it)))
+            }
+            _ => {}
+        });
+        scope.repeated.extend(&open);
+        let (mut params, body) = match self.scheme(scheme, scope) {
+            Ty::Forall(params, body) => (params, body),
+            body => (Vec::new(), Box::new(body)),
+        };
+        params.extend(open.iter().filter_map(|alias| scope.rows.remove(alias)));
+        if params.is_empty() { *body } else { Ty::Forall(params, body) }
+    }
+
     /// Runs `inside` with a locally abstract type for each of `params`.
     pub(super) fn with_abstract_types<T>(
         &mut self,
@@ -111,10 +129,13 @@ impl Translator<'_> {
     }
 
     pub(super) fn ty(&mut self, ty: &Type, scope: &mut TypeScope) -> Ty {
-        for_each_part(ty, &mut |part| {
-            if let TypeKind::VariantAlias(alias) = part.kind() {
-                scope.repeated.insert(*alias);
+        let mut open = Set::default();
+        for_each_part(ty, &mut |part| match part.kind() {
+            TypeKind::VariantAlias(alias) => _ = scope.repeated.insert(*alias),
+            TypeKind::Variant(row) if !is_exact(row) => {
+                scope.repeated.extend(row.alias.filter(|&alias| !open.insert(alias)));
             }
+            _ => {}
         });
         self.part(ty, scope)
     }
@@ -161,6 +182,11 @@ impl Translator<'_> {
     /// A row's name belongs to the whole top-level item, so an annotation gives one only to a row
     /// that could never be generalised.
     fn row(&mut self, ty: &Type, row: &Row, scope: &mut TypeScope) -> Ty {
+        if let Some(name) =
+            row.alias.and_then(|alias| scope.rows.get(&alias)).filter(|_| !is_exact(row))
+        {
+            return Ty::Text(name.clone());
+        }
         let varies = |part: &Type| match part.kind() {
             TypeKind::Variant(row) => !is_exact(row),
             kind => matches!(kind, TypeKind::Var(_)),

@@ -16,6 +16,7 @@ mod primitive;
 mod program;
 pub mod reach;
 mod refresh;
+pub mod retype;
 pub mod scope;
 mod types;
 mod visit;

@@ -81,7 +81,7 @@ pub enum TypeDef {
     /// variables that its fields mention.
     InlineRecord(CtorId, Vec<Field>),
     Extensible,
-    /// A name for another type. Only [`Program::exports`] mention one.
+    /// A name for another type. Only [`Program::exports`] and [`crate::Row::name`] mention one.
     Alias(Type),
 }
 

@@ -48,6 +48,8 @@ pub struct Arrow {
 pub struct Row {
     /// Set if the row is recursive, or is not exact and occurs again in the same type.
     pub alias: Option<u32>,
+    /// The abbreviation that the source has for it, whose definition is a row with this name.
+    pub name: Option<TypeId>,
     pub tags: Vec<RowTag>,
     /// Whether other tags may occur, as in `[> ...]`.
     pub open: bool,

@@ -16,7 +16,7 @@ mod link;
 mod modules;
 mod phrases;
 pub mod ready_lazy;
-mod retype;
+
 mod staging;
 pub mod tail_mod_cons;
 mod types;
@@ -26,7 +26,7 @@ pub mod views;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use mortise_core::{Diagnostic, Expr, FileId, ModulePath, Origin, SourceMap, Span, Tables};
+use mortise_core::{Diagnostic, Expr, FileId, ModulePath, Origin, SourceMap, Span, Tables, retype};
 use mortise_typing::Checker;
 
 pub use link::link_cells;

@@ -62,7 +62,8 @@ impl Elaborator<'_> {
             scheme.ty.match_instance(&self.open.equations.resolve(&ty), &mut found);
         }
         let args = scheme.params.iter().map(|param| found.remove(param).unwrap_or_else(Type::unit));
-        Expr::new(ExprKind::Var(var, args.collect()), ty, span)
+        let used = Expr::new(ExprKind::Var(var, args.collect()), ty, span);
+        if self.layouts.is_empty() { used } else { self.reconciled(used) }
     }
 
     /// A function of type `ty` whose `body` is made from its first `arity` parameters.

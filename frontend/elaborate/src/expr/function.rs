@@ -127,7 +127,7 @@ impl Elaborator<'_> {
     ) -> Expr {
         let default = function.default.as_ref().map(|default| self.expr(default));
         let subject = self.argument(arrow, default, header, span);
-        let mut cases = self.cases(&function.cases, &subject.ty);
+        let mut cases = self.cases(&function.cases, &subject.ty, &header.result);
         if function.partial {
             cases.push(self.failing_case(subject.ty.clone(), header.result.clone(), span));
         }
@@ -210,7 +210,7 @@ impl Elaborator<'_> {
         }
         let mut cases = vec![Case::new(pattern, body)];
         cases.extend(partial.then(|| self.failing_case(value.ty.clone(), ty.clone(), span)));
-        let cases = self.without_stand_ins(cases);
+        let cases = self.without_stand_ins(cases, &ty);
         Expr::new(ExprKind::Match(Box::new(value), cases), ty, span)
     }
 }

@@ -22,7 +22,7 @@ impl Elaborator<'_> {
         let generics = self.open.type_vars[mark..].to_vec();
         let subject = self.expr(&matching.scrutinee);
         self.open.type_vars.truncate(mark);
-        let mut cases = self.cases(&matching.cases, &subject.ty);
+        let mut cases = self.cases(&matching.cases, &subject.ty, &ty);
         if matching.partial {
             cases.push(self.failing_case(subject.ty.clone(), ty.clone(), span));
         }
@@ -30,7 +30,7 @@ impl Elaborator<'_> {
         let kind = if matching.handlers.is_empty() {
             ExprKind::Match(Box::new(self.left_to_right(subject, &mut stmts)), cases)
         } else {
-            let handlers = self.cases(&matching.handlers, &Type::exn());
+            let handlers = self.cases(&matching.handlers, &Type::exn(), &ty);
             ExprKind::Try(Box::new(Try { body: subject, cases, handlers }))
         };
         let mut whole = Expr::new(kind, ty, span);

@@ -50,7 +50,7 @@ impl Elaborator<'_> {
             }
             Typed::Match(matching) => return self.matching(matching, ty, span),
             Typed::Try(body, handlers) => {
-                let (body, handlers) = (self.expr(body), self.cases(handlers, &Type::exn()));
+                let (body, handlers) = (self.expr(body), self.cases(handlers, &Type::exn(), &ty));
                 ExprKind::Try(Box::new(Try { body, cases: Vec::new(), handlers }))
             }
             Typed::Tuple(parts) => ExprKind::Tuple(self.exprs(parts)),

@@ -22,10 +22,23 @@ struct Bound {
 }
 
 impl Elaborator<'_> {
-    pub(super) fn cases(&mut self, cases: &[typed::Case], matched: &Type) -> Vec<Case> {
+    pub(super) fn cases(
+        &mut self,
+        cases: &[typed::Case],
+        matched: &Type,
+        result: &Type,
+    ) -> Vec<Case> {
         let case = |case: &typed::Case| {
             self.scoped(|this| {
                 let (pattern, aliases) = this.pattern(&case.pattern, Some(matched));
+                if this.open.equations.is_absurd() {
+                    // In this instance of a functor the case cannot match, and its body has no types.
+                    let (ty, span) = (result.clone(), case.body.span);
+                    return Case::new(
+                        pattern,
+                        this.located_failure(builtin::ASSERT_FAILURE, ty, span),
+                    );
+                }
                 let guard = case.guard.as_ref().map(|guard| this.expr(guard));
                 let guard = guard.map(|guard| this.after_copy_of(&aliases, guard));
                 Case {
@@ -36,7 +49,7 @@ impl Elaborator<'_> {
             })
         };
         let cases = cases.iter().map(case).collect();
-        self.without_stand_ins(cases)
+        self.without_stand_ins(cases, result)
     }
 
     /// Binds the variables of `pattern` and assumes its equations. The statements, which must

@@ -176,6 +176,10 @@ impl Elaborator<'_> {
             }
             Derived::Component(index) => {
                 let pair = self.open.equations.head(&arg.ty).clone();
+                if !matches!(pair.kind(), mortise_core::TypeKind::Tuple(_)) {
+                    // Only contradictory equations make a pair of another type.
+                    return arg.cast_to(&ty);
+                }
                 let component = self.tables.temporary(["first", "second"][index], ty.clone());
                 let mut parts = Vec::new();
                 pair.for_each_child(|part| {

@@ -101,6 +101,12 @@ struct Builder<'a> {
     members: Vec<Member>,
 }
 
+impl Layouts {
+    pub fn is_empty(&self) -> bool {
+        self.known.is_empty()
+    }
+}
+
 impl Layout {
     /// The type of a package, over the layout's own variables.
     pub fn ty(&self) -> Type {
@@ -124,7 +130,7 @@ impl Elaborator<'_> {
         layout.ty().substitute(&types)
     }
 
-    /// `None` for a signature that mentions its own package.
+    /// `None` where a signature mentions its own package, which is `Any` there.
     pub(crate) fn package_layout(
         &mut self,
         package: &Package,
@@ -140,14 +146,7 @@ impl Elaborator<'_> {
             package.constraints.iter().map(|(names, _)| names.clone()).collect();
         let key = (address, frame, constrained.clone());
         if let Some((_, known)) = self.layouts.known.get(&key) {
-            let known = known.clone();
-            if known.is_none() {
-                self.unsupported(
-                    self.item_span,
-                    "a signature that mentions its own first-class module",
-                );
-            }
-            return known;
+            return known.clone();
         }
         self.layouts.known.insert(key.clone(), (ty.clone(), None));
         let place = Place { frame, types_only: false, ..self.at.clone() };
@@ -276,6 +275,7 @@ fn without_rows(ty: &Type) -> Type {
             let tags = row.tags.iter().map(|tag| mortise_core::RowTag { payload: None, ..*tag });
             Type::new(TypeKind::Variant(mortise_core::Row {
                 alias: None,
+                name: None,
                 tags: tags.collect(),
                 ..*row
             }))

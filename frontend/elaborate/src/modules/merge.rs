@@ -5,12 +5,12 @@
 //! finished program mentions only what that name stands for.
 
 use mortise_core::{
-    CtorId, ExprKind, Map, Origin, Pattern, PatternKind, Program, Scheme, Stmt, Tables, TyVar,
-    Type, TypeDef, TypeId, TypeKind, substitution,
+    CtorId, ExprKind, Map, Origin, Pattern, PatternKind, Program, Scheme, Stmt, Substitution,
+    Tables, TyVar, Type, TypeDef, TypeId, TypeKind, substitution,
 };
 
 use crate::Elaborator;
-use crate::retype::{retype_node, retype_pattern};
+use crate::retype::retype_program;
 use crate::types::variables_of;
 
 #[derive(Default)]
@@ -36,19 +36,18 @@ impl Merged {
         self.ctors.get(&ctor).map_or(ctor, |&replacement| self.ctor(replacement))
     }
 
-    pub fn apply(&self, Program { tables, body, .. }: &mut Program) {
+    pub fn apply(&self, program: &mut Program) {
         if self.types.is_empty() {
             return;
         }
-        let change = &mut |ty: &Type| self.ty(ty);
+        retype_program(program, &mut |ty| self.ty(ty));
+        let Program { tables, body, .. } = program;
         for stmt in body {
             if let Stmt::Let(pattern, _) = stmt {
-                retype_pattern(pattern, change);
                 self.rename_ctors(pattern);
             }
             stmt.for_each_expr_mut(|expr| {
                 expr.rewrite(&mut |node| {
-                    retype_node(tables, node, change);
                     node.for_each_pattern_mut(|pattern| self.rename_ctors(pattern));
                     if let ExprKind::Construct(ctor, _) = &mut node.kind {
                         *ctor = self.ctor(*ctor);
@@ -56,13 +55,12 @@ impl Merged {
                 });
             });
         }
-        tables.vars.iter_mut().for_each(|var| var.scheme.ty = self.ty(&var.scheme.ty));
-        for ctor in &mut tables.ctors {
-            ctor.args.iter_mut().chain([&mut ctor.result]).for_each(|ty| *ty = self.ty(ty));
+        for ctor in tables.ctors.iter_mut().filter(|ctor| ctor.identity().is_some()) {
+            ctor.owner = ctor.result.as_data().map_or(ctor.owner, |(owner, _)| owner);
         }
         for info in &mut tables.types {
-            if let TypeDef::Record(fields) | TypeDef::InlineRecord(_, fields) = &mut info.def {
-                fields.iter_mut().for_each(|field| field.scheme.ty = self.ty(&field.scheme.ty));
+            if let TypeDef::Alias(ty) = &mut info.def {
+                *ty = self.ty(ty);
             }
         }
         for (&id, replacement) in &self.types {
@@ -130,6 +128,34 @@ fn distinct_vars(args: &[Type]) -> Option<Vec<TyVar>> {
 }
 
 impl Elaborator<'_> {
+    /// Merges the instances of one declaration that stand at the same place in two types.
+    pub(super) fn merge_twins(&mut self, left: &Type, right: &Type) {
+        let equations = &self.open.equations;
+        let [left, right] = [left, right].map(|ty| self.merged.ty(equations.head(ty)));
+        if let Some(((ours, _), (theirs, _))) = left.as_data().zip(right.as_data())
+            && self.nominals.are_twins(ours, theirs)
+        {
+            self.merge_types(&left, &right);
+            return;
+        }
+        let mut parts = Vec::new();
+        left.for_each_child(|part| parts.push(part.clone()));
+        let mut parts = parts.into_iter();
+        right.for_each_child(|other| {
+            parts.next().inspect(|part| self.merge_twins(part, other));
+        });
+    }
+
+    /// Replaces an inline record, which has a parameter for each variable of its fields.
+    pub(super) fn merge_records(&mut self, own: &Type, declared: &Type) -> bool {
+        let mut found = Substitution::default();
+        for index in 0..self.tables.fields(own).len() {
+            let [ours, theirs] = [own, declared].map(|ty| self.tables.field_type(ty, index));
+            ours.zip(theirs).inspect(|(ours, theirs)| theirs.match_instance(ours, &mut found));
+        }
+        self.merge_types(own, &declared.substitute(&found))
+    }
+
     /// Makes one type of a module's `own` and the one `declared` for it. False if Core cannot.
     pub(super) fn merge_types(&mut self, own: &Type, declared: &Type) -> bool {
         let (own, declared) = (self.merged.ty(own), self.merged.ty(declared));

@@ -142,6 +142,7 @@ impl Elaborator<'_> {
                 self.packed_functor(layout, types, &functor, span)
             }
             (&Role::Extension(half), Some(Binding::Extension(ctor))) => {
+                self.share_inline_record(half, ctor, &ty, span);
                 self.packed_half(half, ctor, ty, span)
             }
             (_, Some(Binding::Value(value))) => self.use_value_across(&value, ty, span),
@@ -152,9 +153,22 @@ impl Elaborator<'_> {
 
     /// A use of `value` at a type that may say `Any` where its own does not.
     pub(super) fn use_value_across(&mut self, value: &Value, ty: Type, span: Span) -> Expr {
-        let used = self.use_value(value, ty.clone(), span);
+        let used = self.use_value(value, ty, span);
+        self.reconciled(used)
+    }
+
+    /// Mends the use of a variable whose type the checker knows better than Core does: a package
+    /// has `Any` for what it cannot express, and its own instances of the functors that it names.
+    pub(crate) fn reconciled(&mut self, used: Expr) -> Expr {
+        let (ty, span) = (used.ty.clone(), used.span);
         let Some(var) = used.as_var() else { return used };
-        let Scheme { params, ty: general } = &self.tables[var].scheme;
+        let Scheme { params, ty: general } = &self.tables[var].scheme.clone();
+        let args = crate::types::instantiate(params, general, &self.open.equations.resolve(&ty));
+        let ExprKind::Var(_, given) = &used.kind else { return used };
+        if self.open.equations.equal(&self.tables[var].scheme.instantiate(given), &ty) {
+            return used;
+        }
+        self.merge_twins(&general.substitute(&substitution(params, &args)), &ty);
         let (general, wanted) = (self.merged.ty(general), self.merged.ty(&ty));
         let args = crate::types::instantiate(params, &general, &wanted);
         if self.open.equations.equal(&general.substitute(&substitution(params, &args)), &wanted) {

@@ -50,6 +50,13 @@ struct Forward<'a> {
 
 impl Elaborator<'_> {
     pub(super) fn recursive_modules(&mut self, group: &[Definition]) {
+        let around = (self.at.frame, self.open.type_vars.clone());
+        let outer = self.nominals.recursive.replace(around);
+        self.recursive_group(group);
+        self.nominals.recursive = outer;
+    }
+
+    fn recursive_group(&mut self, group: &[Definition]) {
         let shells: Vec<StructureId> =
             group.iter().map(|definition| self.shell(definition)).collect();
         shells.iter().for_each(|&shell| self.find_recursive_types(shell));

@@ -2,8 +2,9 @@
 //!
 //! Core names each constructor statically, so a package holds two functions in place of one: the
 //! first builds a value from the arguments, and the second gives the arguments back, or `None`.
-//! For a GADT constructor it also gives a proof of the equation. An unpacked module has a stand-in
-//! constructor, which is elaborated like any other and at once replaced by calls:
+//! For a GADT constructor it gives them under a *witness*, a constructor with the same equations and
+//! existential types. An unpacked module has a stand-in constructor, which is elaborated like any
+//! other and at once replaced by calls:
 //!
 //! ```text
 //! | M.Bad x -> e    ==>    | v when (match is_bad v with Some _ -> true | _ -> false) ->
@@ -12,13 +13,14 @@
 
 use mortise_core::{
     Case, CtorId, CtorInfo, CtorKind, Expr, ExprKind, Literal, Map, Origin, Pattern, PatternKind,
-    Refresher, Scheme, Span, Stmt, Substitution, Symbol, Type, TypeDef, TypeInfo, TypeKind,
-    builtin, substitution,
+    Refresher, Scheme, Span, Stmt, Substitution, Symbol, TyVar, Type, TypeDef, TypeId, TypeInfo,
+    TypeKind, builtin, substitution,
 };
 use mortise_typing::decl::{ConstructorArgs, ExtensionDecl};
 
 use crate::Elaborator;
 use crate::env::Value;
+use crate::types::variables_of;
 
 /// The two functions that stand for a constructor.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,8 +33,18 @@ pub(crate) enum Half {
 pub(crate) struct Views {
     /// The functions of each stand-in, in the order of [`Half`].
     functions: Map<CtorId, [Value; 2]>,
-    /// The constructor of `type (_, _) same = Same : ('a, 'a) same`.
-    same: Option<CtorId>,
+    /// The witness of each stand-in that has a result type.
+    witnesses: Map<CtorId, Witness>,
+    /// Signatures that declare the same constructor share its witness.
+    by_shape: Map<Vec<Type>, CtorId>,
+}
+
+/// `Matched : args -> (result, captured) matched`, whose own variables are those of the stand-in
+/// and then one for each of the package's types that it mentions.
+#[derive(Clone)]
+struct Witness {
+    ctor: CtorId,
+    captured: Vec<Type>,
 }
 
 impl Elaborator<'_> {
@@ -46,16 +58,17 @@ impl Elaborator<'_> {
         let identity = self.tables.temporary(&decl.constructor.name, Type::unit());
         let kind = CtorKind::Extension { identity, printed_name: decl.constructor.name };
         let ctor = self.declare_ctor(&decl.constructor, &owner, kind);
-        let CtorInfo { owner, own_vars, args, result, .. } = self.tables[ctor].clone();
-        if !own_vars.is_empty() || matches!(decl.constructor.args, ConstructorArgs::Record(_)) {
-            let feature = "in a first-class module, a constructor with an inline record or its own type variables";
-            self.unsupported(decl.constructor.span, feature);
-            return None;
+        if let ConstructorArgs::Record(_) = decl.constructor.args {
+            self.detach_inline_record(ctor);
         }
+        let CtorInfo { owner, own_vars, args, result, .. } = self.tables[ctor].clone();
         let params = self.tables[owner].params.clone();
         let any = Type::data(owner, params.iter().copied().map(Type::var).collect());
-        let payload =
-            Type::tuple(self.proof_type(ctor, &any).into_iter().chain(args.clone()).collect());
+        let params = [params, own_vars].concat();
+        if self.tables[ctor].is_generalised(&self.tables) {
+            self.declare_witness(ctor);
+        }
+        let payload = self.witness_type(ctor, &any).unwrap_or_else(|| Type::tuple(args.clone()));
         let types =
             [Type::arrow(Type::tuple(args), result), Type::arrow(any, Type::option(payload))];
         let schemes = types.map(|ty| {
@@ -82,41 +95,78 @@ impl Elaborator<'_> {
         info.args.iter_mut().chain([&mut info.result]).for_each(|ty| *ty = ty.substitute(types));
         let copy = self.tables.add_ctor(info);
         self.views.functions.insert(copy, functions);
+        if let Some(mut witness) = self.views.witnesses.get(&ctor).cloned() {
+            witness.captured.iter_mut().for_each(|ty| *ty = ty.substitute(types));
+            self.views.witnesses.insert(copy, witness);
+        }
         copy
     }
 
-    fn same_ctor(&mut self) -> CtorId {
-        *self.views.same.get_or_insert_with(|| {
-            let [left, right, both] = [(); 3].map(|()| self.tables.add_type_var(None));
+    /// Functions cannot pass an inline record, so a stand-in's is an ordinary one.
+    fn detach_inline_record(&mut self, ctor: CtorId) {
+        let name = Symbol::new(&format!("{}_fields", self.tables[ctor].name.to_lowercase()));
+        if let Some((id, _)) = self.tables[ctor].args.first().and_then(Type::as_data) {
+            self.tables[id].def = TypeDef::Record(self.tables[id].fields().to_vec());
+            (self.tables[id].name, self.tables[id].origin) = (name, Origin::Generated);
+        }
+    }
+
+    /// Makes the inline record of `ctor` the record that the package's function `ty` builds it from.
+    pub(super) fn share_inline_record(&mut self, half: Half, ctor: CtorId, ty: &Type, span: Span) {
+        let is_inline =
+            |(id, _): (TypeId, _)| matches!(self.tables[id].def, TypeDef::InlineRecord(..));
+        let (Half::Build, [own], Some(arrow)) = (half, &self.tables[ctor].args[..], ty.as_arrow())
+        else {
+            return;
+        };
+        if own.as_data().is_some_and(is_inline) && !self.merge_records(&own.clone(), &arrow.param) {
+            self.unsupported(span, "packing this module's inline record at this signature");
+        }
+    }
+
+    fn declare_witness(&mut self, stand_in: CtorId) {
+        let CtorInfo { mut own_vars, args, result, .. } = self.tables[stand_in].clone();
+        let mut captured = variables_of(args.iter().chain([&result]));
+        captured.retain(|var| !own_vars.contains(var));
+        own_vars.extend(&captured);
+        let captured: Vec<Type> = captured.into_iter().map(Type::var).collect();
+        let numbers: Vec<Type> = (0..).map(TyVar).map(Type::var).take(own_vars.len()).collect();
+        let numbering = substitution(&own_vars, &numbers);
+        let shape = args.iter().chain([&result]).map(|ty| ty.substitute(&numbering)).collect();
+        let ctor = *self.views.by_shape.entry(shape).or_insert_with(|| {
+            let indices = [&[result], &captured[..]].concat();
+            let params = indices.iter().map(|_| self.tables.add_type_var(None)).collect();
             let owner = self.tables.add_type(TypeInfo {
-                name: Symbol::new("same"),
+                name: Symbol::new("matched"),
                 path: self.no_path.clone(),
-                params: vec![left, right],
+                params,
                 def: TypeDef::Opaque,
                 span: Span::NONE,
                 origin: Origin::Generated,
             });
+            let fresh: Vec<TyVar> =
+                own_vars.iter().map(|_| self.tables.add_type_var(None)).collect();
+            let renaming = own_vars.into_iter().zip(fresh.iter().copied().map(Type::var)).collect();
             let ctor = self.tables.add_ctor(CtorInfo {
-                name: Symbol::new("Same"),
+                name: Symbol::new("Matched"),
                 owner,
                 kind: CtorKind::Tagged(0),
-                own_vars: vec![both],
-                args: Vec::new(),
-                result: Type::data(owner, vec![Type::var(both); 2]),
+                own_vars: fresh,
+                args: args.iter().map(|arg| arg.substitute(&renaming)).collect(),
+                result: Type::data(owner, indices).substitute(&renaming),
                 doc: None,
             });
             self.tables[owner].def = TypeDef::Variant(vec![ctor]);
             ctor
-        })
+        });
+        self.views.witnesses.insert(stand_in, Witness { ctor, captured });
     }
 
-    /// What matching a value of type `matched` against a GADT constructor proves.
-    fn proof_type(&mut self, ctor: CtorId, matched: &Type) -> Option<Type> {
-        let same = self.tables[ctor].is_generalised(&self.tables).then(|| self.same_ctor())?;
-        Some(Type::data(
-            self.tables[same].owner,
-            vec![matched.clone(), self.tables[ctor].result.clone()],
-        ))
+    /// What matching a value of type `matched` against a GADT constructor gives.
+    fn witness_type(&self, stand_in: CtorId, matched: &Type) -> Option<Type> {
+        let Witness { ctor, captured } = self.views.witnesses.get(&stand_in)?;
+        let indices = [matched].into_iter().chain(captured).cloned();
+        Some(Type::data(self.tables[*ctor].owner, indices.collect()))
     }
 
     /// One of the functions for `ctor`, at the type `ty` of its field.
@@ -142,21 +192,25 @@ impl Elaborator<'_> {
     fn inspection(&mut self, ctor: CtorId, value: Expr, option: Type) -> Expr {
         let (span, matched) = (value.span, value.ty.clone());
         let payload = option.as_data().map_or_else(Type::unit, |(_, args)| args[0].clone());
-        let proofs = usize::from(self.tables[ctor].is_generalised(&self.tables));
-        let (mut args, mut found) =
-            self.components(&payload, proofs + self.tables[ctor].args.len(), span);
-        if proofs == 1 {
-            found[0] = Expr::new(
-                ExprKind::Construct(self.same_ctor(), Vec::new()),
-                args.remove(0).ty,
-                span,
-            );
-        }
-        let types =
-            (0..self.tables[ctor].own_vars.len()).map(|_| self.tables.add_type_var(None)).collect();
+        let info = self.tables[ctor].clone();
+        let types: Vec<TyVar> =
+            info.own_vars.iter().map(|_| self.tables.add_type_var(None)).collect();
+        let witness = payload.as_data().filter(|_| info.is_generalised(&self.tables));
+        let (args, found) = match witness.map(|(id, _)| self.tables[id].ctors()[0]) {
+            Some(witness) => {
+                let bound = info.own_vars.into_iter().zip(types.iter().copied().map(Type::var));
+                let parts = Type::tuple(info.args.clone()).substitute(&bound.collect());
+                let (args, found) = self.components(&parts, info.args.len(), span);
+                (args, Expr::new(ExprKind::Construct(witness, found), payload, span))
+            }
+            None => {
+                let (args, found) = self.components(&payload, info.args.len(), span);
+                (args, Expr::tuple(found, span))
+            }
+        };
         let pattern = Pattern::new(PatternKind::Construct { ctor, types, args }, matched, span);
         let answer = |ctor, args| Expr::new(ExprKind::Construct(ctor, args), option.clone(), span);
-        let case = Case::new(pattern, answer(builtin::SOME, vec![Expr::tuple(found, span)]));
+        let case = Case::new(pattern, answer(builtin::SOME, vec![found]));
         matching(value, vec![case], answer(builtin::NONE, Vec::new()))
     }
 
@@ -190,14 +244,14 @@ impl Elaborator<'_> {
     }
 
     /// Cases that do the same, and mention no stand-in.
-    pub(crate) fn without_stand_ins(&mut self, cases: Vec<Case>) -> Vec<Case> {
+    pub(crate) fn without_stand_ins(&mut self, cases: Vec<Case>, result: &Type) -> Vec<Case> {
         if self.views.functions.is_empty() {
             return cases;
         }
-        cases.into_iter().flat_map(|case| self.lowered_case(case)).collect()
+        cases.into_iter().flat_map(|case| self.lowered_case(case, result)).collect()
     }
 
-    fn lowered_case(&mut self, mut case: Case) -> Vec<Case> {
+    fn lowered_case(&mut self, mut case: Case, result: &Type) -> Vec<Case> {
         let Some(node) = self.views.last_stand_in(&case.pattern) else { return vec![case] };
         let (place, Pattern { kind, ty, span }) = (std::ptr::from_ref(node), node.clone());
         let matched = self.tables.temporary("value", ty.clone());
@@ -206,8 +260,8 @@ impl Elaborator<'_> {
             &|part| std::ptr::eq(part, place),
             &Pattern::var(&self.tables, matched),
         );
-        let (ctor, mut args) = match kind {
-            PatternKind::Construct { ctor, args, .. } => (ctor, args),
+        let (ctor, mut types, args) = match kind {
+            PatternKind::Construct { ctor, types, args } => (ctor, types, args),
             PatternKind::Or(alternatives) => {
                 let with = |alternative: Pattern| {
                     let mut copy = case.clone();
@@ -219,18 +273,18 @@ impl Elaborator<'_> {
                     self.refreshed(copy)
                 };
                 let cases = alternatives.into_iter().map(with).collect();
-                return self.without_stand_ins(cases);
+                return self.without_stand_ins(cases, result);
             }
             _ => return vec![case],
         };
-        if let Some(proof) = self.proof_type(ctor, &ty) {
-            let (ctor, types) = (self.same_ctor(), vec![self.tables.add_type_var(None)]);
-            args.insert(
-                0,
-                Pattern::new(PatternKind::Construct { ctor, types, args: Vec::new() }, proof, span),
-            );
-        }
-        let payload = Pattern::tuple(args, span);
+        let payload =
+            match self.views.witnesses.get(&ctor).cloned().zip(self.witness_type(ctor, &ty)) {
+                Some((Witness { ctor, captured }, ty)) => {
+                    types.extend(captured.iter().map(|_| self.tables.add_type_var(None)));
+                    Pattern::new(PatternKind::Construct { ctor, types, args }, ty, span)
+                }
+                None => Pattern::tuple(args, span),
+            };
         let option = Type::option(payload.ty.clone());
         let inspect = self.views.functions[&ctor][Half::Inspect as usize].clone();
         let inspect = self.use_value(&inspect, Type::arrow(ty, option.clone()), span);
@@ -239,10 +293,12 @@ impl Elaborator<'_> {
         let truth = |value| Expr::literal(Literal::Bool(value), span);
         let test =
             self.refreshed(Case::new(found.clone(), case.guard.unwrap_or_else(|| truth(true))));
-        let guard = Some(matching(inspected.clone(), self.lowered_case(test), truth(false)));
-        let impossible = self.located_failure(builtin::ASSERT_FAILURE, case.body.ty.clone(), span);
-        let body = matching(inspected, self.lowered_case(Case::new(found, case.body)), impossible);
-        self.lowered_case(Case { pattern: case.pattern, guard, body })
+        let guard =
+            Some(matching(inspected.clone(), self.lowered_case(test, &Type::bool()), truth(false)));
+        let impossible = self.located_failure(builtin::ASSERT_FAILURE, result.clone(), span);
+        let body =
+            matching(inspected, self.lowered_case(Case::new(found, case.body), result), impossible);
+        self.lowered_case(Case { pattern: case.pattern, guard, body }, result)
     }
 
     fn refreshed(&mut self, mut case: Case) -> Case {

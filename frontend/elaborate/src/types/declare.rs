@@ -22,14 +22,26 @@ use crate::{Elaborator, Inferred};
 #[derive(Default)]
 pub(crate) struct Nominals {
     ids: Map<(Ident, Identity), TypeId>,
+    declarations: Map<TypeId, Ident>,
+    /// While recursive modules are read, their frame and the type variables around them.
+    pub recursive: Option<(FrameId, Vec<TyVar>)>,
     undefined: BTreeMap<TypeId, TypeRef>,
     /// The variables made for existential types, until a pattern binds them.
     pub unclaimed: Set<TyVar>,
+    /// The abbreviations of rows, and those still to be defined with their numbers of parameters.
+    pub(super) row_names: Map<(Ident, Identity), TypeId>,
+    pub(super) undefined_rows: Vec<(TypeId, TypeRef, usize)>,
     row_aliases: Map<Inferred, u32>,
     aliases: u32,
 }
 
 impl Nominals {
+    /// Whether two types come from one declaration, in two instances of a functor.
+    pub fn are_twins(&self, left: TypeId, right: TypeId) -> bool {
+        let declaration = |id| self.declarations.get(&id);
+        left != right && declaration(left).is_some() && declaration(left) == declaration(right)
+    }
+
     pub(super) fn new_alias(&mut self) -> u32 {
         self.aliases += 1;
         self.aliases
@@ -85,17 +97,21 @@ impl Elaborator<'_> {
             group.iter().flat_map(|(_, decl)| mentioned_types(decl)).collect();
         let mut mentions = Vec::new();
         self.checker.types.walk(&roots, |ty| {
-            mentions.push(self.checker.types.desc(ty).clone());
+            mentions.push(ty);
             true
         });
+        // Recursive modules mention types that have yet to be declared, so they capture everything.
+        let (recursive_frame, around) = self.nominals.recursive.clone().unzip();
+        let mut captures_all = recursive_frame == Some(self.at.frame);
         let mut captured = Vec::new();
         for mention in mentions {
-            match mention {
-                Desc::Constr(path, _) => {
-                    if let Some(entry) = self.type_at(self.at.frame, &path) {
-                        captured.extend(self.captures(entry));
-                    }
-                }
+            match self.checker.types.desc(mention).clone() {
+                Desc::Constr(path, _) => match self.type_at(self.at.frame, &path) {
+                    Some(entry) => captured.extend(self.captures(entry)),
+                    None => captures_all |= !matches!(path, Path::Ident(_)),
+                },
+                // What a locally abstract type has become, once its scope has been checked.
+                Desc::Var(_) => captured.extend(self.env.type_var(self.at.frame, mention).cloned()),
                 Desc::Package(package) => {
                     let layout = self.package_layout(&package, self.at.frame);
                     captured
@@ -104,7 +120,10 @@ impl Elaborator<'_> {
                 _ => {}
             }
         }
-        variables_of(&captured)
+        captured.extend(around.into_iter().flatten().filter(|_| captures_all).map(Type::var));
+        let mut captured = variables_of(&captured);
+        captured.sort_unstable();
+        captured
     }
 
     fn captures(&self, entry: TypeRef) -> Vec<Type> {
@@ -152,6 +171,7 @@ impl Elaborator<'_> {
                     origin: declared.origin,
                 });
                 self.nominals.ids.insert(key, id);
+                self.nominals.declarations.insert(id, key.0);
                 self.nominals.undefined.insert(id, entry);
                 id
             }
@@ -187,8 +207,14 @@ impl Elaborator<'_> {
     }
 
     pub(crate) fn define_mentioned_types(&mut self) {
-        while let Some((&id, _)) = self.nominals.undefined.first_key_value() {
-            self.define_type(id);
+        loop {
+            if let Some((&id, _)) = self.nominals.undefined.first_key_value() {
+                self.define_type(id);
+            } else if let Some((id, entry, arity)) = self.nominals.undefined_rows.pop() {
+                self.define_row_name(id, entry, arity);
+            } else {
+                return;
+            }
         }
     }
 

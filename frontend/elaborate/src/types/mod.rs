@@ -279,7 +279,8 @@ impl Elaborator<'_> {
                 let ty = if is_cyclic {
                     self.cyclic(entry, &decl)
                 } else {
-                    self.expand(&decl, args, frame)
+                    let expansion = self.expand(&decl, args, frame);
+                    self.named_row(entry, expansion)
                 };
                 if let TypeEntry::Declared(declared) = &mut self.env[entry] {
                     declared.expanding_under = outer;

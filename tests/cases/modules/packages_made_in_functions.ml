@@ -1,0 +1,91 @@
+(* Packages whose types depend on a function's, on a functor's result, or on themselves. *)
+let make_set (type a) compare =
+  (module Set.Make (struct type t = a let compare = compare end) : Set.S with type elt = a)
+
+let () =
+  let module S = (val make_set String.compare) in
+  S.iter print_string S.(union (singleton "b") (of_list [ "a"; "c" ]))
+
+let local_recursion (type a) (x : a) =
+  let module M = struct
+    module rec A : sig type t = Leaf of a | Node of B.t val get : t -> a end = struct
+      type t = Leaf of a | Node of B.t
+      let get = function Leaf x -> x | Node b -> B.get b
+    end
+    and B : sig type t = { inner : A.t } val get : t -> a end = struct
+      type t = { inner : A.t }
+      let get b = A.get b.inner
+    end
+  end in
+  M.A.get (Node { inner = Leaf x })
+
+let () = Printf.printf " %d %s\n" (local_recursion 1) (local_recursion "a")
+
+module type KEYED = sig module K : Set.OrderedType val keys : Set.Make(K).t val show : K.t -> string end
+
+let () =
+  let (module M : KEYED) =
+    (module struct module K = Int module S = Set.Make (K) let keys = S.singleton 4 let show = string_of_int end)
+  in
+  let module S = Set.Make (M.K) in
+  S.iter (fun key -> print_endline (M.show key)) M.keys
+
+module rec Chain : sig module type S = sig val next : unit -> (module Chain.S) val n : int end end = Chain
+
+let rec chain n : (module Chain.S) = (module struct let n = n let next () = chain (n + 1) end)
+let () = let module A = (val chain 1) in let module B = (val A.next ()) in print_int B.n
+
+module type EQ = sig
+  type a
+  type b
+  module Cast (F : sig type 'x t end) : sig val cast : a F.t -> b F.t end
+end
+
+let refl (type x) () : (module EQ with type a = x and type b = x) =
+  (module struct type a = x type b = x module Cast (_ : sig type 'x t end) = struct let cast x = x end end)
+
+let cast_list (type a b) (module E : EQ with type a = a and type b = b) (items : a list) : b list =
+  let module C = E.Cast (struct type 'x t = 'x list end) in
+  C.cast items
+
+let () = List.iter print_int (cast_list (refl ()) [ 3; 4 ])
+
+(* Constructors of every sort cross a package. *)
+type _ request = ..
+
+module type SERVICE = sig
+  type state
+  type event = ..
+  type event += Started of int
+  type _ request += Pick : 'a list -> 'a request | Size : 'a * ('a -> int) -> int request | Get : state request
+  exception Failed of { code : int; mutable last : state }
+  val state : state
+  val show : state -> string
+end
+
+let service (type s) (state : s) show : (module SERVICE) =
+  (module struct
+    type state = s
+    type event = ..
+    type event += Started of int
+    type _ request += Pick : 'a list -> 'a request | Size : 'a * ('a -> int) -> int request | Get : state request
+    exception Failed of { code : int; mutable last : state }
+    let state = state
+    let show = show
+  end)
+
+let serve (module S : SERVICE) =
+  let answer : type a. a request -> a = function
+    | S.Pick items -> List.hd items
+    | S.Size (x, size) -> size x
+    | S.Get -> S.state
+    | _ -> assert false
+  in
+  let module More = struct type S.event += Stopped end in
+  List.iter (function S.Started n -> print_int n | _ -> print_char '.') [ More.Stopped; S.Started 5 ];
+  try raise (S.Failed { code = answer (S.Pick [ 1 ]) + answer (S.Size ("abc", String.length)); last = S.state })
+  with S.Failed failure ->
+    failure.last <- answer S.Get;
+    Printf.printf " %d %s\n" failure.code (S.show failure.last)
+
+let () = List.iter serve [ service 1.5 string_of_float; service "s" Fun.id ]
