@@ -24,7 +24,9 @@ impl<'a> Mentions<'a> {
     /// For emitted code, which writes `rt::` before every item but the `imported` ones.
     pub fn scan(&mut self, code: &'a str, imported: &[&str]) {
         for_each_name(code, |before, name| {
-            if before.ends_with("rt::") || imported.contains(&name) {
+            let is_runtime =
+                |path: &str| !path.ends_with(|char: char| char.is_alphanumeric() || char == '_');
+            if before.strip_suffix("rt::").is_some_and(is_runtime) || imported.contains(&name) {
                 self.items.insert(name);
             } else if before.ends_with(['.', ':']) {
                 self.members.insert(name);

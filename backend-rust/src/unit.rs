@@ -12,8 +12,8 @@
 
 pub use mortise_core::for_each_tail;
 use mortise_core::{
-    CtorId, Export, Expr, ExprKind, Literal, Map, Pattern, PatternKind, Set, Tables, TyVar, TypeId,
-    VarId,
+    CtorId, Export, Expr, ExprKind, Literal, Map, Pattern, PatternKind, Set, Tables, TyVar, Type,
+    TypeId, VarId,
 };
 
 pub const MAX_CLOSURE_ARITY: usize = 5;
@@ -54,6 +54,17 @@ impl Unit {
     /// The index of the function that `callee` names, if it names one.
     pub fn callee(&self, callee: &Expr) -> Option<usize> {
         self.function_index.get(&callee.as_var()?).copied()
+    }
+
+    /// Whether `callee` is the function `index` at its own types, so that a call can be a loop.
+    pub fn repeats(&self, index: usize, callee: &Expr) -> bool {
+        let (function, ExprKind::Var(var, types)) = (&self.functions[index], &callee.kind) else {
+            return false;
+        };
+        let is_kept = |(param, ty): (&TyVar, &Type)| {
+            !function.generics.contains(param) || *ty == Type::var(*param)
+        };
+        *var == function.var && self.tables[*var].scheme.params.iter().zip(types).all(is_kept)
     }
 }
 

@@ -2,12 +2,14 @@
 //! polymorphic recursion. Boxing and unboxing take constant time and copy nothing that is shared.
 
 use std::any::TypeId;
+use std::mem::ManuallyDrop;
 
-use super::{Comparison, Key, Order, Rc, Shape, Structure, Value, compare_shapes, fatal};
+use super::{Comparison, Int, Key, Order, Rc, Shape, Structure, Value, compare_shapes, fatal};
 
-/// A pointer to a `Boxed<T>` for some `T`, seen through its first field.
+/// One word: an [`Int`], whose low bit is clear; a `()`, `bool` or `u8`, in the byte above its
+/// [`small_code`]; or a marked pointer to a `Boxed<T>` for some `T`.
 #[repr(transparent)]
-pub struct Any(std::mem::ManuallyDrop<Rc<&'static BoxedType>>);
+pub struct Any(*mut u8);
 
 #[repr(C)]
 struct Boxed<T> {
@@ -17,33 +19,65 @@ struct Boxed<T> {
 
 struct BoxedType {
     id: TypeId,
-    structure: unsafe fn(&Any) -> &dyn Structure,
+    structure: fn(&Any) -> &dyn Structure,
     same: fn(&Any, &Any) -> bool,
-    release: unsafe fn(&mut Any),
+    release: unsafe fn(*mut u8),
 }
 
 impl<T: Value> Boxed<T> {
     const TYPE: &'static BoxedType = &BoxedType {
         id: TypeId::of::<T>(),
-        // SAFETY: these functions are only reached from a box that holds a `T`.
-        structure: |any| unsafe { &any.typed::<T>().value },
-        same: |ours, theirs| ours.view::<T>().same(theirs.view::<T>()),
-        // SAFETY: as above, and the caller gives up its reference.
-        release: |any| unsafe { std::ptr::from_mut(any).cast::<Rc<Boxed<T>>>().drop_in_place() },
+        structure: |any| any.view::<T>(),
+        same: |ours, theirs| {
+            theirs.holding::<T>().is_some_and(|other| ours.view::<T>().same(other))
+        },
+        // SAFETY: it is only given the last reference to a box that holds a `T`.
+        release: |cell| drop(unsafe { std::mem::transmute::<*mut u8, Rc<Boxed<T>>>(cell) }),
     };
 }
 
+/// What is added to a pointer. Under valgrind it is nothing, and integers are boxed, since an
+/// address inside a block counts as a possible leak.
+const BOX_MARK: usize = !cfg!(mortise_system_allocator) as usize;
+
+/// The low byte of an `Any` that holds a `T` in its next byte.
+#[inline(always)]
+fn small_code<T: 'static>() -> Option<usize> {
+    match TypeId::of::<T>() {
+        id if id == TypeId::of::<()>() => Some(3),
+        id if id == TypeId::of::<bool>() => Some(7),
+        id if id == TypeId::of::<u8>() => Some(11),
+        _ => None,
+    }
+}
+
+#[inline(always)]
+fn is_word_int<T: 'static>() -> bool {
+    TypeId::of::<T>() == TypeId::of::<Int>() && size_of::<Int>() == size_of::<Any>() && BOX_MARK != 0
+}
+
 impl Any {
-    #[inline]
+    #[inline(always)]
     pub fn new<T: Value>(value: T) -> Any {
-        const { assert!(align_of::<T>() <= 8) };
-        let boxed = Rc::new(Boxed { of: Boxed::<T>::TYPE, value });
-        // SAFETY: the cell starts as that of an `Rc<&BoxedType>`, and is released at its own type.
-        Any(unsafe {
-            std::mem::transmute::<Rc<Boxed<T>>, std::mem::ManuallyDrop<Rc<&'static BoxedType>>>(
-                boxed,
-            )
-        })
+        const { assert!(align_of::<T>() <= align_of::<usize>()) };
+        let (mut any, at) = match small_code::<T>() {
+            Some(code) => (Any(std::ptr::without_provenance_mut(code)), Any::SMALL_PLACE),
+            None if is_word_int::<T>() => (Any(std::ptr::null_mut()), 0),
+            None => return Any::of_box(Rc::new(Boxed { of: Boxed::<T>::TYPE, value })),
+        };
+        // SAFETY: a value of these types fits there, and leaves the word's low bits as they are.
+        unsafe { (&raw mut any).cast::<u8>().add(at).cast::<T>().write(value) };
+        any
+    }
+
+    /// The offset of the word's second lowest byte.
+    const SMALL_PLACE: usize =
+        if cfg!(target_endian = "little") { 1 } else { size_of::<Any>() - 2 };
+
+    #[inline(always)]
+    fn of_box<T>(boxed: Rc<Boxed<T>>) -> Any {
+        // SAFETY: an `Rc` is a pointer, whose two low bits are clear.
+        Any(unsafe { std::mem::transmute::<Rc<Boxed<T>>, *mut u8>(boxed) }.wrapping_add(BOX_MARK))
     }
 
     /// A new box, and the place of its contents.
@@ -51,61 +85,76 @@ impl Any {
     /// # Safety
     /// The place is written before the box is read or dropped.
     pub(crate) unsafe fn unfilled<T: Value>() -> (Any, *mut T) {
-        // SAFETY: as in `new`; the type is written here, and the rest is the caller's promise.
+        // SAFETY: the type is written here, and the rest is the caller's promise.
         unsafe {
             let (boxed, contents) = Rc::<Boxed<T>>::uninit();
             let contents = contents.as_ptr().cast::<Boxed<T>>();
             (&raw mut (*contents).of).write(Boxed::<T>::TYPE);
-            (std::mem::transmute::<Rc<Boxed<T>>, Any>(boxed), &raw mut (*contents).value)
+            (Any::of_box(boxed), &raw mut (*contents).value)
         }
+    }
+
+    /// The box, if there is one, seen through its first field.
+    #[inline(always)]
+    fn header(&self) -> Option<ManuallyDrop<Rc<&'static BoxedType>>> {
+        // SAFETY: with these low bits the word came from `of_box`.
+        (self.0.addr() & 3 == BOX_MARK).then(|| unsafe { std::mem::transmute(self.0.sub(BOX_MARK)) })
+    }
+
+    #[inline(always)]
+    fn holding<T: Value>(&self) -> Option<&T> {
+        let word = std::ptr::from_ref(self).cast::<u8>();
+        let place = if is_word_int::<T>() && self.0.addr() & 1 == 0 {
+            word
+        } else if small_code::<T>() == Some(self.0.addr() & 255) {
+            word.wrapping_add(Any::SMALL_PLACE)
+        } else {
+            let header = self.header().filter(|header| header.id == TypeId::of::<T>())?;
+            // SAFETY: the box has just said what it holds.
+            let boxed: ManuallyDrop<Rc<Boxed<T>>> = unsafe { std::mem::transmute(header) };
+            std::ptr::from_ref(&boxed.value).cast()
+        };
+        // SAFETY: the type was just checked, and `self` keeps the place live.
+        Some(unsafe { &*place.cast() })
     }
 
     /// The compiler only asks for the type that was boxed.
-    #[inline]
+    #[inline(always)]
     pub fn view<T: Value>(&self) -> &T {
-        if self.0.id != TypeId::of::<T>() {
-            fatal("a value was cast to a type that it does not have");
-        }
-        // SAFETY: the type was just checked.
-        unsafe { &self.typed::<T>().value }
+        self.holding().unwrap_or_else(|| fatal("a value was cast to a type that it does not have"))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn unbox<T: Value>(&self) -> T {
         self.view::<T>().clone()
     }
 
     pub(crate) fn structure(&self) -> &dyn Structure {
-        // SAFETY: the function is that of the type in the box.
-        unsafe { (self.0.structure)(self) }
-    }
-
-    /// # Safety
-    /// The box holds a `T`.
-    #[inline(always)]
-    unsafe fn typed<T>(&self) -> &Rc<Boxed<T>> {
-        // SAFETY: the caller's promise.
-        unsafe { &*std::ptr::from_ref(self).cast() }
+        match self.header() {
+            Some(header) => (header.structure)(self),
+            None if self.0.addr() & 1 == 0 => self.view::<Int>(),
+            // SAFETY: the byte is initialised, and `()` and a `bool` have the shape of their number.
+            None => unsafe { &*std::ptr::from_ref(self).cast::<u8>().add(Any::SMALL_PLACE) },
+        }
     }
 }
 
 impl Clone for Any {
     #[inline(always)]
     fn clone(&self) -> Any {
-        Any(self.0.clone())
+        _ = self.header().as_ref().map(ManuallyDrop::clone);
+        Any(self.0)
     }
 }
 
 impl Drop for Any {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
-        // SAFETY: a shared cell only loses a count; the last owner releases it at its own type.
-        unsafe {
-            if Rc::is_unique(&self.0) {
-                (self.0.release)(self)
-            } else {
-                std::mem::ManuallyDrop::drop(&mut self.0)
-            }
+        match self.header() {
+            // SAFETY: the last owner releases the cell at its own type.
+            Some(header) if Rc::is_unique(&header) => unsafe { (header.release)(self.0.sub(BOX_MARK)) },
+            Some(shared) => drop(ManuallyDrop::into_inner(shared)),
+            None => {}
         }
     }
 }
@@ -121,10 +170,13 @@ impl Structure for Any {
 
 impl Value for Any {
     fn same(&self, other: &Any) -> bool {
-        self.0.id == other.0.id && (self.0.same)(self, other)
+        match (self.header(), other.header()) {
+            (Some(header), _) => (header.same)(self, other),
+            (_, Some(header)) => (header.same)(other, self),
+            _ => self.0 == other.0,
+        }
     }
     fn placeholder(_: Key) -> Any {
-        // SAFETY: whoever has a key only drops or overwrites a placeholder, which is never unique.
-        Any(std::mem::ManuallyDrop::new(unsafe { Rc::dangling() }))
+        Any::new(())
     }
 }

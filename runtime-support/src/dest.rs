@@ -103,7 +103,7 @@ impl<T> Opened<T> {
     /// # Safety
     /// `part` lies in the structure, holds nothing that needs dropping, and has no other destination.
     #[inline(always)]
-    pub unsafe fn hole<Part: Value>(&self, part: *mut Part) -> Dest<Part> {
+    pub unsafe fn hole<Inner: Value>(&self, part: *mut Inner) -> Dest<Inner> {
         // SAFETY: the claim of `self` keeps the owner live.
         let claims = unsafe { &self.owner.as_ref().claims };
         claims.set(claims.get() + 1);
@@ -115,9 +115,9 @@ impl<T> Opened<T> {
     /// # Safety
     /// `ctor` only wraps its argument, and the argument is then given a destination.
     #[inline(always)]
-    pub unsafe fn wrap<Part: Value>(&self, ctor: impl FnOnce(Part) -> T) {
+    pub unsafe fn wrap<Inner: Value>(&self, ctor: impl FnOnce(Inner) -> T) {
         // SAFETY: the cell is ours to write.
-        unsafe { self.cell.write(ctor(Part::placeholder(Key(())))) }
+        unsafe { self.cell.write(ctor(Inner::placeholder(Key(())))) }
     }
 }
 

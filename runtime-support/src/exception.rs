@@ -15,10 +15,23 @@ pub struct Exn(NonNull<u8>);
 
 /// What is known of a constructor before the program runs.
 pub struct Declared {
-    pub name: &'static str,
-    pub id: i64,
-    /// OCaml's count of its arguments. Several are held as a tuple.
-    pub arity: usize,
+    name: &'static str,
+    id: i64,
+    /// OCaml's count of its arguments.
+    arity: usize,
+    /// Whether the arguments are the fields of the payload, which is a tuple or a record.
+    is_spread: bool,
+}
+
+impl Declared {
+    pub const fn new(name: &'static str, id: i64, arity: usize) -> Declared {
+        Declared { name, id, arity, is_spread: arity > 1 }
+    }
+
+    /// For a constructor with an inline record of `arity` fields.
+    pub const fn with_record(name: &'static str, id: i64, arity: usize) -> Declared {
+        Declared { name, id, arity, is_spread: true }
+    }
 }
 
 struct Raised {
@@ -126,32 +139,27 @@ impl<Payload> Copy for Constructor<Payload> {}
 /// A file, a line and a column.
 pub type Place = (Str, Int, Int);
 
-pub const OUT_OF_MEMORY: Constructor<()> =
-    Constructor::new(&Declared { name: "Out_of_memory", id: -1, arity: 0 });
-pub const SYS_ERROR: Constructor<Str> =
-    Constructor::new(&Declared { name: "Sys_error", id: -2, arity: 1 });
-pub const FAILURE: Constructor<Str> =
-    Constructor::new(&Declared { name: "Failure", id: -3, arity: 1 });
+pub const OUT_OF_MEMORY: Constructor<()> = Constructor::new(&Declared::new("Out_of_memory", -1, 0));
+pub const SYS_ERROR: Constructor<Str> = Constructor::new(&Declared::new("Sys_error", -2, 1));
+pub const FAILURE: Constructor<Str> = Constructor::new(&Declared::new("Failure", -3, 1));
 pub const INVALID_ARGUMENT: Constructor<Str> =
-    Constructor::new(&Declared { name: "Invalid_argument", id: -4, arity: 1 });
-pub const END_OF_FILE: Constructor<()> =
-    Constructor::new(&Declared { name: "End_of_file", id: -5, arity: 0 });
+    Constructor::new(&Declared::new("Invalid_argument", -4, 1));
+pub const END_OF_FILE: Constructor<()> = Constructor::new(&Declared::new("End_of_file", -5, 0));
 pub const DIVISION_BY_ZERO: Constructor<()> =
-    Constructor::new(&Declared { name: "Division_by_zero", id: -6, arity: 0 });
-pub const NOT_FOUND: Constructor<()> =
-    Constructor::new(&Declared { name: "Not_found", id: -7, arity: 0 });
+    Constructor::new(&Declared::new("Division_by_zero", -6, 0));
+pub const NOT_FOUND: Constructor<()> = Constructor::new(&Declared::new("Not_found", -7, 0));
 pub const MATCH_FAILURE: Constructor<Place> =
-    Constructor::new(&Declared { name: "Match_failure", id: -8, arity: 1 });
+    Constructor::new(&Declared::new("Match_failure", -8, 1));
 pub const STACK_OVERFLOW: Constructor<()> =
-    Constructor::new(&Declared { name: "Stack_overflow", id: -9, arity: 0 });
+    Constructor::new(&Declared::new("Stack_overflow", -9, 0));
 pub const SYS_BLOCKED_IO: Constructor<()> =
-    Constructor::new(&Declared { name: "Sys_blocked_io", id: -10, arity: 0 });
+    Constructor::new(&Declared::new("Sys_blocked_io", -10, 0));
 pub const ASSERT_FAILURE: Constructor<Place> =
-    Constructor::new(&Declared { name: "Assert_failure", id: -11, arity: 1 });
+    Constructor::new(&Declared::new("Assert_failure", -11, 1));
 pub const UNDEFINED_RECURSIVE_MODULE: Constructor<Place> =
-    Constructor::new(&Declared { name: "Undefined_recursive_module", id: -12, arity: 1 });
+    Constructor::new(&Declared::new("Undefined_recursive_module", -12, 1));
 pub const LAZY_UNDEFINED: Constructor<()> =
-    Constructor::new(&Declared { name: "CamlinternalLazy.Undefined", id: 0, arity: 0 });
+    Constructor::new(&Declared::new("CamlinternalLazy.Undefined", 0, 0));
 
 impl Exn {
     /// Not an exception: it asks the nearest caller to make a postponed tail call.
@@ -266,7 +274,7 @@ impl Structure for Exn {
         };
         match payload.shape(key) {
             _ if index == 0 => id,
-            Shape::Block(_, _, fields) if declared.arity > 1 => fields.field(index - 1, key),
+            Shape::Block(_, _, fields) if declared.is_spread => fields.field(index - 1, key),
             _ => payload,
         }
     }

@@ -11,9 +11,9 @@ use std::mem::{ManuallyDrop, transmute};
 use std::ptr::NonNull;
 
 use super::{
-    Comparison, Key, Order, Result, Shape, Structure, Value, allocate_cell, count_of, free_cell,
-    free_dead_cell, has_tail_room, is_last_reference, placeholder_cell, postpone, release_cell,
-    retain, settle,
+    Comparison, Exn, Key, Order, Result, Shape, Structure, Value, allocate_cell, count_of,
+    free_cell, free_dead_cell, has_tail_room, is_last_reference, placeholder_cell, postpone,
+    release_cell, retain, settle,
 };
 
 #[repr(transparent)]
@@ -32,11 +32,13 @@ struct ClosureCode {
     lend_all: *const (),
     give_all: *const (),
     lend_one: *const (),
+    give_one: *const (),
     release: unsafe fn(NonNull<u8>),
 }
 
 type ClosurePointer = NonNull<Closure<()>>;
 
+#[inline]
 unsafe fn release_closure<F>(cell: NonNull<u8>) {
     #[inline(always)]
     unsafe fn drop_and_free<F>(cell: NonNull<u8>) {
@@ -47,7 +49,28 @@ unsafe fn release_closure<F>(cell: NonNull<u8>) {
         }
     }
     // SAFETY: the caller held the last reference.
-    unsafe { release_cell(cell, drop_and_free::<F>) }
+    unsafe {
+        if std::mem::needs_drop::<F>() {
+            release_cell(cell, drop_and_free::<F>)
+        } else {
+            drop_and_free::<F>(cell)
+        }
+    }
+}
+
+/// A reference to a closure, which is given up at its own type.
+struct GivenClosure<F>(NonNull<Closure<F>>);
+
+impl<F> Drop for GivenClosure<F> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        // SAFETY: `self` owns one reference.
+        unsafe {
+            if is_last_reference(self.0) {
+                release_closure::<F>(self.0.cast());
+            }
+        }
+    }
 }
 
 /// # Safety
@@ -84,6 +107,13 @@ impl<A, R> Func<A, R> {
     }
 }
 
+/// Calls an entry point of a closure, which has these parameters and gives a `Result<R>`.
+macro_rules! enter {
+    ($entry:expr, $closure:expr, $($name:ident: $param:ident),*) => {
+        transmute::<*const (), unsafe fn(ClosurePointer, $($param),*) -> Result<R>>($entry)($closure, $($name),*)
+    };
+}
+
 /// Adds one arity. `$rest` is the type after the first argument, and `$fewer_*` are its methods.
 macro_rules! curried_arity {
     ($new:ident $once:ident $call:ident $call_once:ident $tail:ident $tail_once:ident $lend:ident $give:ident,
@@ -93,17 +123,23 @@ macro_rules! curried_arity {
     };
     (@one $all:expr, [] $($unused:tt)*) => { $all };
     (@one $all:expr, [$fewer_new:ident $fewer_lend:ident] $lend:ident, $rest:ty, $($name:ident: $param:ident),*) => {{
+
         unsafe fn lend_one<A: Value, $($param: Value,)* R: Value>(closure: ClosurePointer, first: A) -> Result<$rest> {
             // SAFETY: the caller keeps the closure live.
-            unsafe { retain(closure) };
+            unsafe {
+                retain(closure);
+                give_one::<A, $($param,)* R>(closure, first)
+            }
+        }
+        unsafe fn give_one<A: Value, $($param: Value,)* R: Value>(closure: ClosurePointer, first: A) -> Result<$rest> {
             let this: Func<A, $rest> = Func(closure, PhantomData);
             Ok(Func::$fewer_new(move |$($name: $param),*| this.$lend(first.clone(), $($name),*)))
         }
-        lend_one::<A, $($param,)* R> as *const ()
+        (lend_one::<A, $($param,)* R> as *const (), give_one::<A, $($param,)* R> as *const ())
     }};
     (@steps $this:ident $first:ident, []) => {
         // SAFETY: every closure of this type has such an entry point.
-        unsafe { transmute::<*const (), unsafe fn(ClosurePointer, A) -> Result<R>>($this.code().lend_one)($this.0, $first) }
+        unsafe { enter!($this.code().lend_one, $this.0, $first: A) }
     };
     (@steps $this:ident $first:ident, [$fewer_new:ident $fewer_lend:ident] $($name:ident)*) => {
         $this.call($first)?.$fewer_lend($($name),*)
@@ -119,32 +155,39 @@ macro_rules! curried_arity {
                     // SAFETY: this is the code of a closure that holds an `F`.
                     (unsafe { &closure.cast::<Closure<F>>().as_ref().captured })(first, $($name),*)
                 }
-                fn give<A: Value, $($param: Value,)* R: Value>(this: Func<A, $rest>, first: A, $($name: $param),*) -> Result<R> {
-                    this.$lend(first, $($name),*)
+                unsafe fn give<A, $($param,)* R, F: Fn(A, $($param),*) -> Result<R>>(
+                    closure: ClosurePointer, first: A, $($name: $param),*
+                ) -> Result<R> {
+                    let _given = GivenClosure(closure.cast::<Closure<F>>());
+                    // SAFETY: as above.
+                    unsafe { lend::<A, $($param,)* R, F>(closure, first, $($name),*) }
                 }
                 let code = &const {
-                    let (lend_all, give_all) = (lend::<A, $($param,)* R, F> as *const (), give::<A, $($param,)* R> as *const ());
-                    let lend_one = curried_arity!(@one lend_all, $fewer $lend, $rest, $($name: $param),*);
-                    ClosureCode { arity: $arity, lend_all, give_all, lend_one, release: release_closure::<F> }
+                    let (lend_all, give_all) = (lend::<A, $($param,)* R, F> as *const (), give::<A, $($param,)* R, F> as *const ());
+                    let (lend_one, give_one) = curried_arity!(@one (lend_all, give_all), $fewer $lend, $rest, $($name: $param),*);
+                    ClosureCode { arity: $arity, lend_all, give_all, lend_one, give_one, release: release_closure::<F> }
                 };
                 Self::allocate(code, function)
             }
 
             #[inline(always)]
             pub fn $once<F: FnOnce(A, $($param),*) -> Result<R> + Clone + 'static>(function: F) -> Self {
-                fn lend<A: Value, $($param: Value,)* R: Value>(closure: ClosurePointer, first: A, $($name: $param),*) -> Result<R> {
-                    Func::<A, $rest>::clone(&ManuallyDrop::new(Func(closure, PhantomData))).$give(first, $($name),*)
+                unsafe fn lend<A, $($param,)* R, F: FnOnce(A, $($param),*) -> Result<R> + Clone>(
+                    closure: ClosurePointer, first: A, $($name: $param),*
+                ) -> Result<R> {
+                    // SAFETY: this is the code of a closure that holds an `F`.
+                    unsafe { closure.cast::<Closure<F>>().as_ref() }.captured.clone()(first, $($name),*)
                 }
                 unsafe fn give<A, $($param,)* R, F: FnOnce(A, $($param),*) -> Result<R> + Clone>(
                     closure: ClosurePointer, first: A, $($name: $param),*
                 ) -> Result<R> {
-                    // SAFETY: this is the code of a closure that holds an `F`, and it is ours.
+                    // SAFETY: as above, and the caller gives up its reference.
                     (unsafe { take_captured::<F>(closure) })(first, $($name),*)
                 }
                 let code = &const {
-                    let (lend_all, give_all) = (lend::<A, $($param,)* R> as *const (), give::<A, $($param,)* R, F> as *const ());
-                    let lend_one = curried_arity!(@one lend_all, $fewer $lend, $rest, $($name: $param),*);
-                    ClosureCode { arity: $arity, lend_all, give_all, lend_one, release: release_closure::<F> }
+                    let (lend_all, give_all) = (lend::<A, $($param,)* R, F> as *const (), give::<A, $($param,)* R, F> as *const ());
+                    let (lend_one, give_one) = curried_arity!(@one (lend_all, give_all), $fewer $lend, $rest, $($name: $param),*);
+                    ClosureCode { arity: $arity, lend_all, give_all, lend_one, give_one, release: release_closure::<F> }
                 };
                 Self::allocate(code, function)
             }
@@ -162,56 +205,56 @@ macro_rules! curried_arity {
             /// A call in tail position, whose outcome someone must [`settle`].
             #[inline(always)]
             pub fn $tail(&self, first: A, $($name: $param),*) -> Result<R> {
-                if has_tail_room() {
-                    return self.$lend(first, $($name),*);
+                #[cold]
+                #[inline(never)]
+                fn later<A: Value, $($param: Value,)* R: Value>(this: Func<A, $rest>, first: A, $($name: $param),*) -> Exn {
+                    postpone(move || this.$give(first, $($name),*))
                 }
-                let this = self.clone();
-                Err(postpone(move || this.$lend(first, $($name),*)))
+                if has_tail_room() { self.$lend(first, $($name),*) } else { Err(later::<A, $($param,)* R>(self.clone(), first, $($name),*)) }
             }
 
             #[inline(always)]
             pub fn $tail_once(self, first: A, $($name: $param),*) -> Result<R> {
-                if has_tail_room() {
-                    return self.$give(first, $($name),*);
+                // Built out of line, since a closure on this frame would keep the call from being a jump.
+                #[cold]
+                #[inline(never)]
+                fn later<A: Value, $($param: Value,)* R: Value>(this: Func<A, $rest>, first: A, $($name: $param),*) -> Exn {
+                    postpone(move || this.$give(first, $($name),*))
                 }
-                Err(postpone(move || self.$give(first, $($name),*)))
+                if has_tail_room() { self.$give(first, $($name),*) } else { Err(later::<A, $($param,)* R>(self, first, $($name),*)) }
             }
 
             #[inline(always)]
             fn $lend(&self, first: A, $($name: $param),*) -> Result<R> {
-                #[inline]
-                fn in_steps<A: Value, $($param: Value,)* R: Value>(this: &Func<A, $rest>, first: A, $($name: $param),*) -> Result<R> {
+                #[inline(never)]
+                fn in_steps<A: Value, $($param: Value,)* R: Value>(closure: ClosurePointer, first: A, $($name: $param),*) -> Result<R> {
+                    let this = ManuallyDrop::new(Func::<A, $rest>(closure, PhantomData));
                     curried_arity!(@steps this first, $fewer $($name)*)
                 }
-                if $arity == 1 {
-                    return in_steps(self, first, $($name),*);
-                }
-                if self.code().arity != $arity {
-                    let closure = self.0;
-                    return rarely(move || in_steps::<A, $($param,)* R>(&ManuallyDrop::new(Func(closure, PhantomData)), first, $($name),*));
-                }
                 // SAFETY: a closure of this type and arity has such an entry point.
-                unsafe {
-                    transmute::<*const (), unsafe fn(ClosurePointer, A, $($param),*) -> Result<R>>(self.code().lend_all)(self.0, first, $($name),*)
+                match $arity {
+                    1 => unsafe { enter!(self.code().lend_one, self.0, first: A $(, $name: $param)*) },
+                    arity if arity == self.code().arity => unsafe { enter!(self.code().lend_all, self.0, first: A $(, $name: $param)*) },
+                    _ => in_steps::<A, $($param,)* R>(self.0, first, $($name),*),
                 }
             }
 
             #[inline(always)]
             fn $give(self, first: A, $($name: $param),*) -> Result<R> {
-                if self.code().arity != $arity {
-                    return rarely(move || self.$lend(first, $($name),*));
+                #[inline(never)]
+                fn by_lending<A: Value, $($param: Value,)* R: Value>(this: Func<A, $rest>, first: A, $($name: $param),*) -> Result<R> {
+                    this.$lend(first, $($name),*)
                 }
-                // SAFETY: as above; a `Func` is passed as its pointer is.
-                unsafe { transmute::<*const (), unsafe fn(Self, A, $($param),*) -> Result<R>>(self.code().give_all)(self, first, $($name),*) }
+                if $arity != 1 && self.code().arity != $arity {
+                    return by_lending::<A, $($param,)* R>(self, first, $($name),*);
+                }
+                let this = ManuallyDrop::new(self);
+                let entry = if $arity == 1 { this.code().give_one } else { this.code().give_all };
+                // SAFETY: as above, and our reference goes to the entry point.
+                unsafe { enter!(entry, this.0, first: A $(, $name: $param)*) }
             }
         }
     };
-}
-
-/// Keeps a slow path out of its caller.
-#[inline(never)]
-fn rarely<R>(body: impl FnOnce() -> R) -> R {
-    body()
 }
 
 curried_arity!(new once call call_once tail tail_once lend give, 1, R);

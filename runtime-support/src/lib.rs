@@ -31,6 +31,7 @@ mod list;
 mod mix;
 mod natives;
 pub mod ocaml;
+mod part;
 mod process;
 mod rc;
 mod shorthand;
@@ -57,6 +58,7 @@ pub use lazy::*;
 pub use list::*;
 pub use mix::*;
 pub use natives::*;
+pub use part::*;
 pub use process::*;
 pub use rc::*;
 pub use shorthand::*;
@@ -85,6 +87,7 @@ pub const SOURCES: &[&str] = &[
     include_str!("dest.rs"),
     include_str!("knot.rs"),
     include_str!("widened.rs"),
+    include_str!("part.rs"),
     include_str!("derive.rs"),
     include_str!("shorthand.rs"),
     include_str!("compare.rs"),

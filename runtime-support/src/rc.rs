@@ -91,8 +91,15 @@ impl<T> Rc<T> {
         Rc(placeholder_cell())
     }
 
+    #[inline(always)]
+    pub(crate) fn cell(this: &Rc<T>) -> NonNull<u8> {
+        this.0.cast()
+    }
+
+    /// # Safety
+    /// `cell` is that of an `Rc<T>`, and its count has reached zero.
     #[inline(never)]
-    unsafe fn release(cell: NonNull<RcCell<T>>) {
+    pub(crate) unsafe fn release(cell: NonNull<u8>) {
         #[inline(always)]
         unsafe fn drop_and_free<T>(cell: NonNull<u8>) {
             // SAFETY: the count reached zero, so nothing else sees the cell.
@@ -104,9 +111,9 @@ impl<T> Rc<T> {
         // SAFETY: the caller held the last reference.
         unsafe {
             if std::mem::needs_drop::<T>() {
-                release_cell(cell.cast(), drop_and_free::<T>);
+                release_cell(cell, drop_and_free::<T>);
             } else {
-                drop_and_free::<T>(cell.cast());
+                drop_and_free::<T>(cell);
             }
         }
     }
@@ -127,7 +134,7 @@ impl<T> Drop for Rc<T> {
         // SAFETY: `self` owns one reference.
         unsafe {
             if is_last_reference(self.0) {
-                Rc::release(self.0);
+                Rc::<T>::release(self.0.cast());
             }
         }
     }

@@ -13,6 +13,8 @@ use super::{Exn, Result, allocate_cell, fatal, free_cell};
 
 /// How much stack a chain of tail calls may take before it bounces.
 const TAIL_ROOM: usize = 16 * 1024;
+/// The room for a chain that has proved long. The processor predicts the returns from this few frames.
+const SHORT_TAIL_ROOM: usize = 640;
 
 #[derive(Clone, Copy)]
 struct Postponed {
@@ -24,6 +26,11 @@ struct Postponed {
 
 thread_local! {
     static TAIL_FLOOR: Cell<usize> = const { Cell::new(usize::MAX) };
+}
+
+thread_local! {
+    /// The floor that the innermost chain would have with its full room.
+    static LOWEST_FLOOR: Cell<usize> = const { Cell::new(usize::MAX) };
 }
 
 thread_local! {
@@ -98,20 +105,34 @@ pub(crate) fn postpone<R: 'static, F: FnOnce() -> Result<R> + 'static>(call: F) 
 
 /// The real outcome of a function that may have ended in a tail call.
 #[inline(always)]
-pub fn settle<R: 'static>(outcome: Result<R>) -> Result<R> {
-    match outcome {
-        Err(exn) if exn.is_bounce() => {
-            std::mem::forget(exn);
-            run_postponed()
+pub fn settle<R: 'static>(mut outcome: Result<R>) -> Result<R> {
+    // A large outcome is in memory, where copying it just after it was written would stall.
+    if is_bounce(&outcome) {
+        if size_of::<R>() <= size_of::<usize>() {
+            std::mem::forget(outcome);
+            return run_postponed();
         }
-        outcome => outcome,
+        replace_bounce(&mut outcome);
     }
+    outcome
+}
+
+#[inline(always)]
+fn is_bounce<R>(outcome: &Result<R>) -> bool {
+    matches!(outcome, Err(exn) if exn.is_bounce())
+}
+
+#[cold]
+#[inline(never)]
+fn replace_bounce<R: 'static>(outcome: &mut Result<R>) {
+    *outcome = run_postponed();
 }
 
 #[cold]
 #[inline(never)]
 fn run_postponed<R: 'static>() -> Result<R> {
     with_tail_room(|| {
+        let short_floor = stack_address().saturating_sub(SHORT_TAIL_ROOM);
         loop {
             let outcome = match POSTPONED.take() {
                 // SAFETY: `run` was made for this cell, and its result type is checked.
@@ -120,19 +141,23 @@ fn run_postponed<R: 'static>() -> Result<R> {
                 },
                 _ => fatal("a tail call was lost"),
             };
-            if !matches!(&outcome, Err(exn) if exn.is_bounce()) {
+            if !is_bounce(&outcome) {
                 return outcome;
             }
+            TAIL_FLOOR.set(short_floor);
         }
     })
 }
 
-/// Runs `body` with the floor just below the current frame.
+/// Runs `body` with the floor just below the current frame. The enclosing chain then has its full
+/// room until it next bounces, since its steps turn out to make tail calls of their own.
 #[inline(always)]
 pub fn with_tail_room<R>(body: impl FnOnce() -> R) -> R {
-    let floor = TAIL_FLOOR.replace(stack_address().saturating_sub(TAIL_ROOM));
+    TAIL_FLOOR.set(stack_address().saturating_sub(TAIL_ROOM));
+    let outer = LOWEST_FLOOR.replace(TAIL_FLOOR.get());
     let result = body();
-    TAIL_FLOOR.set(floor);
+    LOWEST_FLOOR.set(outer);
+    TAIL_FLOOR.set(outer);
     result
 }
 

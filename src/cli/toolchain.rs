@@ -69,6 +69,10 @@ impl Compiler {
                 "-Ccodegen-units=1",
                 "-Cpanic=abort",
                 "-Cstrip=debuginfo",
+                // For this processor, LLVM copies small values by words. A wider load of what was
+                // just stored by words stalls every later one.
+                #[cfg(target_arch = "x86_64")]
+                "-Ctarget-cpu=core2",
             ],
             Compiler::Rustc { optimise: false } => &["--edition=2021", "-Cstrip=debuginfo"],
             Compiler::Ocamlopt => &["-O3", "-w", "-a"],

@@ -268,16 +268,16 @@ impl Summaries {
             for_each_tail(&function.body, &mut |tail| {
                 let ExprKind::Apply(callee, _) = &tail.kind else { return };
                 match unit.callee(callee) {
-                    Some(callee) if callee == index => self.functions[index].loops = true,
+                    Some(_) if unit.repeats(index, callee) => self.functions[index].loops = true,
                     Some(callee) => callers.add_edge(callee, index),
                     None => bouncing.push(index),
                 }
             });
         }
-        // Every cycle has a call from a later function to an earlier one.
+        // Every cycle has a call from a function to one that is no later.
         let cycles = callers.components().of;
         for (callee, summary) in self.functions.iter_mut().enumerate() {
-            let closes = |&caller: &usize| caller > callee && cycles[caller] == cycles[callee];
+            let closes = |&caller: &usize| caller >= callee && cycles[caller] == cycles[callee];
             summary.checks_tail_room = callers.successors(callee).iter().any(closes);
             bouncing.extend(summary.checks_tail_room.then_some(callee));
         }

@@ -22,6 +22,7 @@ pub struct Layout {
     pub types: Vec<TypeId>,
     boxed_ctors: Set<CtorId>,
     widened_ctors: Set<CtorId>,
+    with_parts: Set<TypeId>,
     unboxed_records: Set<TypeId>,
     copied: Set<TypeId>,
 }
@@ -48,7 +49,7 @@ impl Layout {
             unit.exports.iter().filter(|export| !matches!(export.kind, ExportKind::Value { .. }));
         declarations.for_each(|export| search.export(export));
         let types = search.finish();
-        let (boxed_ctors, widened_ctors, unboxed_records) = Default::default();
+        let (boxed_ctors, widened_ctors, with_parts, unboxed_records) = Default::default();
         let copied = Set::from_iter([unit.identity_type]);
         let parameters = Parameters::find(tables);
         let layout = Layout {
@@ -56,6 +57,7 @@ impl Layout {
             types: Vec::new(),
             boxed_ctors,
             widened_ctors,
+            with_parts,
             unboxed_records,
             copied,
         };
@@ -72,6 +74,11 @@ impl Layout {
     /// Whether the constructor's argument is behind a `Deref`: boxed, or stretched to a word.
     pub fn is_wrapped(&self, ctor: CtorId) -> bool {
         self.is_boxed(ctor) || self.widened_ctors.contains(&ctor)
+    }
+
+    /// Whether the variant has so many kinds of cell that it drops them itself.
+    pub fn has_parts(&self, id: TypeId) -> bool {
+        self.with_parts.contains(&id)
     }
 
     pub fn is_unboxed_record(&self, id: TypeId) -> bool {
@@ -151,10 +158,18 @@ impl Decider<'_> {
         };
         let boxed = sizes.iter().filter(|(ctor, size)| *size > limit && !has_own_cell(*ctor));
         let boxed: Vec<CtorId> = boxed.map(|(ctor, _)| *ctor).collect();
+        let differ = boxed.iter().any(|&ctor| tables[ctor].args != tables[boxed[0]].args);
+        if boxed.len() > 2 && differ && !self.in_cells.contains(&id) {
+            self.layout.with_parts.insert(id);
+        }
         self.layout.boxed_ctors.extend(boxed);
         if sizes.len() > 1 && limit.min(widest) == 1 {
             let is_narrow = |ty: &Type| {
+                let ctors = ty.as_data().map_or(&[][..], |(id, _)| tables[id].ctors());
+                let is_enumeration =
+                    ctors.len() > 1 && ctors.iter().all(|&ctor| tables[ctor].args.is_empty());
                 self.layout.is_copy(ty)
+                    && (ty.is(builtin::BOOL) || !is_enumeration)
                     && ![builtin::UNIT, builtin::INT, builtin::INT64, builtin::NATIVEINT]
                         .into_iter()
                         .any(|id| ty.is(id))

@@ -147,6 +147,7 @@ impl Walker<'_> {
             }
             ExprKind::While(..) | ExprKind::For(_) => self.repeatedly(expr),
             ExprKind::Lambda(..) | ExprKind::Lazy(_) => {
+                self.thunk(expr);
                 mortise_core::scope::free_vars(&self.unit.tables, expr)
                     .into_iter()
                     .for_each(|var| self.consume(var, ALWAYS));
@@ -171,6 +172,22 @@ impl Walker<'_> {
             }
             self.once.insert(params[0]);
         });
+    }
+
+    /// `fun () -> f g x`, where `g` is a closure, is taken for the rest of a sequence,
+    /// which is asked for once.
+    fn thunk(&mut self, closure: &Expr) {
+        let ExprKind::Lambda(params, body) = &closure.kind else { return };
+        let ExprKind::Apply(callee, args) = &body.kind else { return };
+        if let ([param], Some(index)) = (&params[..], self.unit.callee(callee))
+            && self.unit.tables[*param].scheme.ty.is(builtin::UNIT)
+            && args.iter().any(|arg| arg.ty.as_arrow().is_some())
+        {
+            for (at, _) in args.iter().enumerate().filter(|(_, arg)| arg.ty.as_arrow().is_some()) {
+                self.implications.add_edge(ALWAYS, self.first_param[index] + at);
+            }
+            self.once.insert(*param);
+        }
     }
 
     fn repeatedly(&mut self, expr: &Expr) {
@@ -259,9 +276,7 @@ impl Walker<'_> {
         let unit = self.unit;
         for_each_tail(&unit.functions[function].body, &mut |tail| {
             let ExprKind::Apply(callee, args) = &tail.kind else { return };
-            for (at, arg) in
-                args.iter().enumerate().filter(|_| unit.callee(callee) == Some(function))
-            {
+            for (at, arg) in args.iter().enumerate().filter(|_| unit.repeats(function, callee)) {
                 let keeper = match projected_var(&unit.tables, arg) {
                     Some(var) if globals.contains(&var) => continue,
                     var => var

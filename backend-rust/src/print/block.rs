@@ -207,7 +207,7 @@ impl<'a> Writer<'a> {
         if let Some(identity) = self.cx.tables[ctor].identity() {
             let (name, declared) =
                 (self.bind(identity, Mode::Copied), super::items::declared(self.cx, ctor, 0));
-            body.push(quote!(let #name = rt::Identity::fresh(&#declared);));
+            body.push(quote!(let #name = rt::Identity::fresh(&const { #declared });));
         }
     }
 

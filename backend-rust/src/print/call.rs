@@ -59,11 +59,7 @@ impl<'a> Writer<'a> {
             let mut call = writer.call_parts(callee, args, "tail");
             let dead = writer.scope.held();
             if can_wait && !dead.is_empty() && !dead.iter().any(|&var| writer.scope.is_live(var)) {
-                for arg in call
-                    .args
-                    .iter_mut()
-                    .filter(|arg| arg.tokens.clone().into_iter().nth(1).is_some())
-                {
+                for arg in call.args.iter_mut().filter(|arg| !arg.is_one_word()) {
                     let name = writer.scope.fresh("argument");
                     body.push(quote!(let #name = #arg;));
                     *arg = code!(#name);

@@ -109,7 +109,9 @@ impl<'a> Writer<'a> {
             }
             PatternKind::Construct { ctor, args, .. } => {
                 let parts = tupled(&args.iter().map(|arg| part(self, arg)).collect::<Vec<_>>());
-                if self.cx.layout.is_wrapped(*ctor) {
+                if self.cx.layout.is_wrapped(*ctor)
+                    || self.cx.layout.has_parts(self.cx.tables[*ctor].owner)
+                {
                     self.cx.note_taken(*ctor);
                     let method = taker(self.cx, *ctor);
                     (parts, code!(#whole.#method()), false)

@@ -1,6 +1,6 @@
 //! Pieces of Rust that know how tightly they bind, so that only needed parentheses are written.
 
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
 /// From the loosest to the tightest.
@@ -52,8 +52,17 @@ impl Code {
         Code { tokens: quote!(#left #operator #right), level }
     }
 
+    /// Whether it is a name or a literal.
+    pub fn is_one_word(&self) -> bool {
+        let mut trees = self.tokens.clone().into_iter();
+        !matches!(trees.next(), Some(TokenTree::Group(_))) && trees.next().is_none()
+    }
+
     pub fn prefixed(self, operator: TokenStream) -> Code {
-        let operand = self.at(Level::Prefix);
+        // `--x` would read as a decrement.
+        let starts_with_minus = |tokens: &TokenStream| matches!(tokens.clone().into_iter().next(), Some(TokenTree::Punct(first)) if first.as_char() == '-');
+        let is_doubled = starts_with_minus(&operator) && starts_with_minus(&self.tokens);
+        let operand = self.at(if is_doubled { Level::Postfix } else { Level::Prefix });
         code!(@Prefix #operator #operand)
     }
 }
@@ -69,6 +78,8 @@ impl ToTokens for Code {
 pub enum Place {
     Value(Code),
     Reference(Code),
+    /// Behind the pointer that this variable refers to.
+    InCell(Ident),
 }
 
 impl Place {
@@ -76,6 +87,7 @@ impl Place {
         match self {
             Place::Value(code) => code.prefixed(quote!(&)),
             Place::Reference(code) => code,
+            Place::InCell(cell) => code!(@Prefix &**#cell),
         }
     }
 
@@ -83,13 +95,21 @@ impl Place {
         match self {
             Place::Value(code) => code,
             Place::Reference(code) => code.prefixed(quote!(*)),
+            Place::InCell(cell) => code!(@Prefix **#cell),
         }
     }
 
     /// For the left of a `.`.
     pub fn receiver(self) -> Code {
-        let (Place::Value(code) | Place::Reference(code)) = self;
-        code.at(Level::Postfix)
+        match self {
+            Place::Value(code) | Place::Reference(code) => code.at(Level::Postfix),
+            in_cell => in_cell.value().at(Level::Postfix),
+        }
+    }
+
+    /// For the left of a field's name, which no pointer has itself.
+    pub fn holder(self) -> Code {
+        if let Place::InCell(cell) = self { code!(#cell) } else { self.receiver() }
     }
 
     pub fn copied(self, is_copy: bool) -> Code {

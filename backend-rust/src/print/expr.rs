@@ -100,13 +100,12 @@ impl<'a> Writer<'a> {
 
     /// The field itself, which is a `Mut` if it is mutable.
     pub fn field(&self, record: Place, ty: &Type, index: usize) -> Code {
-        let record = record.receiver();
         match ty.as_data() {
             Some((id, _)) if id != builtin::REF => {
-                let name = self.cx.names.field(id, index);
+                let (record, name) = (record.holder(), self.cx.names.field(id, index));
                 code!(#record.#name)
             }
-            _ => record,
+            _ => record.receiver(),
         }
     }
 

@@ -167,7 +167,7 @@ impl<'a> Writer<'a> {
     }
 
     pub fn bind(&mut self, var: VarId, mode: Mode) -> Ident {
-        self.scope.bind(var, &self.cx.tables[var].name, mode)
+        self.scope.bind(var, super::hints::for_variable(self.cx.tables, var), mode)
     }
 
     pub fn is_copy(&self, var: VarId) -> bool {
@@ -311,7 +311,7 @@ impl<'a> Writer<'a> {
     pub fn give_result(&mut self, expr: &'a Expr, body: &mut Body) {
         let (code, is_result) = match &expr.kind {
             ExprKind::Apply(callee, args)
-                if self.exit.loops && self.cx.unit.callee(callee) == Some(self.index) =>
+                if self.exit.loops && self.cx.unit.repeats(self.index, callee) =>
             {
                 return self.next_iteration(args, body);
             }

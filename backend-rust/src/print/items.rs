@@ -1,6 +1,6 @@
 //! The items of the program, laid out in its modules.
 
-use mortise_core::{CtorId, CtorKind, VarId, builtin};
+use mortise_core::{CtorId, CtorKind, Type, TypeDef, VarId, builtin};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -72,8 +72,13 @@ pub fn declared(cx: &Context, ctor: CtorId, id: i64) -> TokenStream {
         CtorKind::Extension { printed_name, .. } => printed_name.as_str(),
         CtorKind::Tagged(_) => info.name.as_str(),
     };
-    let (id, arity) = (number(id), syn::Index::from(info.args.len()));
-    quote!(rt::Declared { name: #name, id: #id, arity: #arity })
+    let record = info.args.first().and_then(Type::as_data).map(|(id, _)| &cx.tables[id].def);
+    let (maker, arity) = match record {
+        Some(TypeDef::InlineRecord(_, fields)) => (quote!(with_record), fields.len()),
+        _ => (quote!(new), info.args.len()),
+    };
+    let (id, arity) = (number(id), syn::Index::from(arity));
+    quote!(rt::Declared::#maker(#name, #id, #arity))
 }
 
 /// The statements that run the top level, in a function that returns a `Result`.

@@ -9,6 +9,7 @@ mod code;
 mod evident;
 mod expr;
 mod function;
+mod hints;
 mod holes;
 mod host;
 mod items;
@@ -40,7 +41,7 @@ use names::Names;
 /// Lints on what the source program says, which is not the reader's to fix here.
 const ALLOWED: &str =
     "#![allow(unused, nonstandard_style, irrefutable_let_patterns, unconditional_recursion)]
-#![allow(invalid_nan_comparisons, non_contiguous_range_endpoints, overlapping_range_endpoints)]
+#![allow(invalid_nan_comparisons, non_contiguous_range_endpoints, overlapping_range_endpoints, unexpected_cfgs)]
 #![allow(clippy::all, clippy::pedantic, clippy::nursery)]
 ";
 

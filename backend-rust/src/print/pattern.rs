@@ -300,7 +300,7 @@ impl<'a> Writer<'a> {
         } else if self.cx.layout.is_wrapped(ctor) {
             let (cell, by_ref) =
                 (self.scope.fresh("cell"), shallow.is_explicit.then(|| quote!(ref)));
-            shallow.rest.push((args, Place::Value(code!(@Prefix **#cell))));
+            shallow.rest.push((args, Place::InCell(cell.clone())));
             quote!(#by_ref #cell)
         } else {
             self.shallow_all(args, shallow)

@@ -22,6 +22,7 @@ pub const IMPORTED: &[&str] = &[
     "List",
     "Mut",
     "NativeInt",
+    "Part",
     "Rc",
     "Ref",
     "Result",
@@ -38,6 +39,7 @@ pub const IMPORTED: &[&str] = &[
 const RELIED_ON: &[&str] = &[
     "Clone",
     "Copy",
+    "Drop",
     "Err",
     "None",
     "Ok",

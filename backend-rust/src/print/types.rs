@@ -158,9 +158,11 @@ pub fn name_generics(
 }
 
 fn wrapper(cx: &Context, ctor: CtorId) -> Option<TokenStream> {
-    cx.layout
-        .is_wrapped(ctor)
-        .then(|| if cx.layout.is_boxed(ctor) { quote!(Rc) } else { quote!(Wide) })
+    cx.layout.is_wrapped(ctor).then(|| match cx.layout.is_boxed(ctor) {
+        true if cx.layout.has_parts(cx.tables[ctor].owner) => quote!(Part),
+        true => quote!(Rc),
+        false => quote!(Wide),
+    })
 }
 
 /// The method that takes the arguments out of a boxed constructor.
@@ -200,7 +202,10 @@ pub fn declaration(cx: &Context, id: TypeId) -> TokenStream {
     } else {
         declared.record()
     };
-    quote!(#[derive(Clone #copy #equal)] #body)
+    // Copying a word that was last written as a byte stalls the processor.
+    let width =
+        (is_enumeration(cx, id) && cx.tables[id].ctors().len() > 1).then(|| quote!(#[repr(usize)]));
+    quote!(#[derive(Clone #copy #equal)] #width #body)
 }
 
 /// Whether `id` is a variant whose constructors have no arguments.
@@ -250,6 +255,28 @@ impl Declared<'_> {
         }
     }
 
+    fn taker(&self, ctor: CtorId, payload: &TokenStream) -> TokenStream {
+        let cx = self.site.cx;
+        let (name, method) = (cx.names.ctor(ctor), taker(cx, ctor));
+        // Nothing moves out of a type that implements `Drop`; the extra reference is optimised away.
+        let shared = |held: TokenStream, taken: TokenStream| {
+            quote! {
+                let Self::#name(cell) = &self else { rt::impossible() };
+                let cell = #held;
+                drop(self);
+                #taken
+            }
+        };
+        let body = match cx.layout.has_parts(self.id) {
+            true if cx.layout.is_boxed(ctor) => {
+                shared(quote!(Part::share(cell)), quote!(cell.take()))
+            }
+            true if !cx.layout.is_wrapped(ctor) => shared(quote!(cell.clone()), quote!(cell)),
+            _ => quote!(let Self::#name(cell) = self else { rt::impossible() }; cell.take()),
+        };
+        quote!(#[inline(always)] pub fn #method(self) -> #payload { #body })
+    }
+
     fn variant(&self) -> TokenStream {
         let Declared { site, id, head, bounds, applied } = self;
         let (cx, tables) = (site.cx, site.cx.tables);
@@ -278,14 +305,7 @@ impl Declared<'_> {
             });
             carrying.push(quote!(#name = #form #tag));
             if cx.is_taken(ctor) {
-                let method = taker(cx, ctor);
-                takers.push(quote! {
-                    #[inline(always)]
-                    pub fn #method(self) -> #payload {
-                        let Self::#name(cell) = self else { rt::impossible() };
-                        cell.take()
-                    }
-                });
+                takers.push(self.taker(ctor, &payload));
             }
         }
         if variants.is_empty() {
@@ -294,9 +314,14 @@ impl Declared<'_> {
             constants.push(quote!(Never = 0));
         }
         let methods = (!takers.is_empty()).then(|| quote!(impl #bounds #applied { #(#takers)* }));
+        let parts = tables[*id].ctors().iter().filter(|&&ctor| cx.layout.is_boxed(ctor));
+        let parts = parts.map(|&ctor| cx.names.ctor(ctor));
+        let dropping =
+            cx.layout.has_parts(*id).then(|| quote!(rt::variant_drop!(#applied: #(#parts),*);));
         quote! {
             pub enum #head { #(#variants),* }
             rt::variant_value!(#applied: [#(#constants),*] [#(#carrying),*]);
+            #dropping
             #methods
         }
     }

@@ -112,9 +112,9 @@ impl Eraser<'_> {
                 self.infer(&mut range.body);
                 self.reps.tuple(Vec::new())
             }
-            ExprKind::Field(record, index) => self.field(record, *index),
+            ExprKind::Field(record, index) => self.field(record, *index, &expr.ty),
             ExprKind::SetField(record, index, value) => {
-                let field = self.field(record, *index);
+                let field = self.field(record, *index, &value.ty);
                 self.check(value, &field, false);
                 self.reps.tuple(Vec::new())
             }
@@ -321,8 +321,12 @@ impl Eraser<'_> {
         rep.instantiate(params, &args)
     }
 
-    fn field(&mut self, record: &mut Expr, index: usize) -> Rep {
-        let whole = self.reps.fresh(&record.ty);
+    fn field(&mut self, record: &mut Expr, index: usize, ty: &Type) -> Rep {
+        // `!` and `:=` take their operand at its own type, which a GADT may equate with a `ref`.
+        let whole = match record.ty.as_data() {
+            Some(_) => self.reps.fresh(&record.ty),
+            None => self.reps.fresh(&Type::reference(ty.clone())),
+        };
         self.check(record, &whole, false);
         self.fields(&whole).get(index).cloned().unwrap_or_else(|| self.reps.fresh(&Type::any()))
     }

@@ -9,6 +9,7 @@ use super::{Output, documentation};
 use crate::print::Context;
 use crate::print::code::{angled, ident};
 use crate::print::function::{Passing, numbered};
+use crate::print::hints;
 use crate::print::names::{Item, ROOT};
 use crate::print::spelling::{Namespace, snake_case};
 use crate::unit::MAX_CLOSURE_ARITY;
@@ -52,11 +53,12 @@ pub fn define(
         cx.passing(index, at) != Passing::Omitted || !is_unit(interface, &scheme.ty, at)
     }) {
         let Some(arrow) = scheme.ty.applied(at).and_then(Type::as_arrow) else { continue };
-        let hint = match arrow.label {
-            Label::Named(name) | Label::Optional(name) => name,
-            Label::None => cx.tables[function.params[at]].name,
+        let hint = match (arrow.label, cx.tables[function.params[at]].name.as_str()) {
+            (Label::Named(name) | Label::Optional(name), _) => name.as_str(),
+            (_, "param" | "argument") => hints::for_type(interface.tables, &arrow.param),
+            (_, name) => name,
         };
-        let name = ident(&names.add(snake_case(&hint), |name| matches!(name, "result" | "items")));
+        let name = ident(&names.add(snake_case(hint), |name| matches!(name, "result" | "items")));
         let Crossing { ty, value, after: then } =
             crossing(cx, interface, site, &name, &arrow.param, result);
         params.push(quote!(#name: #ty));
