@@ -53,7 +53,9 @@ fn small_code<T: 'static>() -> Option<usize> {
 
 #[inline(always)]
 fn is_word_int<T: 'static>() -> bool {
-    TypeId::of::<T>() == TypeId::of::<Int>() && size_of::<Int>() == size_of::<Any>() && BOX_MARK != 0
+    TypeId::of::<T>() == TypeId::of::<Int>()
+        && size_of::<Int>() == size_of::<Any>()
+        && BOX_MARK != 0
 }
 
 impl Any {
@@ -98,7 +100,8 @@ impl Any {
     #[inline(always)]
     fn header(&self) -> Option<ManuallyDrop<Rc<&'static BoxedType>>> {
         // SAFETY: with these low bits the word came from `of_box`.
-        (self.0.addr() & 3 == BOX_MARK).then(|| unsafe { std::mem::transmute(self.0.sub(BOX_MARK)) })
+        (self.0.addr() & 3 == BOX_MARK)
+            .then(|| unsafe { std::mem::transmute(self.0.sub(BOX_MARK)) })
     }
 
     #[inline(always)]
@@ -152,7 +155,9 @@ impl Drop for Any {
     fn drop(&mut self) {
         match self.header() {
             // SAFETY: the last owner releases the cell at its own type.
-            Some(header) if Rc::is_unique(&header) => unsafe { (header.release)(self.0.sub(BOX_MARK)) },
+            Some(header) if Rc::is_unique(&header) => unsafe {
+                (header.release)(self.0.sub(BOX_MARK))
+            },
             Some(shared) => drop(ManuallyDrop::into_inner(shared)),
             None => {}
         }

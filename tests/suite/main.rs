@@ -19,6 +19,7 @@ mod ocaml;
 mod odd_files;
 mod optimiser;
 mod repl;
+mod rust_library;
 mod size;
 mod staging;
 mod support;
