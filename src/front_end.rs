@@ -133,7 +133,8 @@ impl Session {
         parsed: &[ParsedUnit],
     ) -> Result<Vec<Rc<Unit>>, Rejected> {
         let (mut units, mut faulty) = (Vec::new(), Set::default());
-        for unit in parsed {
+        for (unit, after) in parsed.iter().zip((0..parsed.len()).rev()) {
+            checker.allows_weak_exports = self.options.display && after == 0;
             let needs_faulty = unit.needs.iter().any(|name| faulty.contains(name));
             match if needs_faulty { Err(Rejected) } else { self.type_unit(checker, unit) } {
                 Ok(typed) => units.push(typed),

@@ -19,7 +19,7 @@ use mortise_syntax::{Dialect, parse_phrase, parse_structure};
 use mortise_typing::decl::{SignatureItem, Stage};
 use mortise_typing::env::Namespace;
 use mortise_typing::typed_module::Unit;
-use mortise_typing::{Checker, UnitName};
+use mortise_typing::{Checker, Desc, Type, UnitName};
 
 use crate::files::{Files, folder_of};
 use crate::front_end::Sandbox;
@@ -29,7 +29,7 @@ use crate::{Rejected, Session};
 /// The directives, each with its argument and what it does.
 pub const DIRECTIVES: [(&str, &str, &str); 5] = [
     ("#use", "\"FILE\"", "run the definitions of a file"),
-    ("#type", "PHRASE", "show a phrase's type, without running it"),
+    ("#type", "PHRASE", "show the type of a phrase or of a module's values"),
     ("#expand", "PHRASE", "show a phrase with its splices expanded, without running it"),
     ("#help", "", "show this list"),
     ("#quit", "", "leave"),
@@ -310,36 +310,52 @@ impl TopLevel<'_> {
     }
 
     fn type_of(&mut self, text: &str) -> Result<String, Refusal> {
-        // A macro's name is no expression at this level, but it has a type.
         let names: Vec<&str> = text.trim().split('.').collect();
-        let named = self.elaborator.checker.at_top_level(Dialect::Mortise, |checker| {
-            let (name, modules) = names.split_last()?;
-            let path = match modules {
-                [] => checker.lookup(Namespace::Value, Symbol::new(name))?.path,
-                _ => module_named(checker, modules)?.dot(Symbol::new(name)),
-            };
-            checker
-                .value_decl(&path)
-                .map(|decl| format!("{} : {}\n", text.trim(), checker.show(decl.ty)))
-        });
-        if let Some(line) = named {
-            return Ok(line);
+        let checker = &mut *self.elaborator.checker;
+        if let Some(lines) =
+            checker.at_top_level(Dialect::Mortise, |checker| types_by_name(checker, &names))
+        {
+            return Ok(lines);
         }
-        let mut items = self.items_of(text)?;
-        // Only a definition is generalised.
-        let is_expression = matches!(items[..], [Item { kind: ast::ItemKind::Expr(_), .. }]);
-        if is_expression {
-            items = self.items_of(&format!("let it = {text}"))?;
-        }
-        self.checked(&items, (Dialect::Mortise, Path::new("")), false, |this, unit| {
-            let values = unit.signature.iter().filter_map(|item| match item {
-                SignatureItem::Value(ident, decl) => {
-                    Some((if is_expression { "-" } else { ident.name.as_str() }, decl.ty))
-                }
-                _ => None,
+        let items = self.items_of(text)?;
+        let [Item { kind: ast::ItemKind::Expr(expr), .. }] = &items[..] else {
+            return self.types_of_values(&items, |checker, name, ty| {
+                format!("{name} : {}\n", checker.show(ty))
             });
+        };
+        let at_run_time = self.types_of_values(&[definition_of(expr)], |checker, _, ty| {
+            format!("- : {}\n", checker.show(ty))
+        });
+        at_run_time.or_else(|refusal| {
+            let errors = self.session.take_diagnostics();
+            let items = self.items_of(&format!("macro it () = {text}"))?;
+            let at_compile_time = self.types_of_values(&items, |checker, _, ty| {
+                let result = match checker.types.desc(ty) {
+                    Desc::Arrow(arrow) => arrow.result,
+                    _ => ty,
+                };
+                format!("- : {} (at compile time)\n", checker.show(result))
+            });
+            at_compile_time.map_err(|_| {
+                self.session.diagnostics = errors;
+                refusal
+            })
+        })
+    }
+
+    /// A `line` for each value that `items` would define.
+    fn types_of_values(
+        &mut self,
+        items: &[Item],
+        line: fn(&Checker, Symbol, Type) -> String,
+    ) -> Result<String, Refusal> {
+        self.checked(items, (Dialect::Mortise, Path::new("")), false, |this, unit| {
             Ok(this.elaborator.checker.at_top_level(Dialect::Mortise, |checker| {
-                values.map(|(name, ty)| format!("{name} : {}\n", checker.show(ty))).collect()
+                let lines = unit.signature.iter().filter_map(|item| match item {
+                    SignatureItem::Value(ident, decl) => Some(line(checker, ident.name, decl.ty)),
+                    _ => None,
+                });
+                lines.collect()
             }))
         })
     }
@@ -370,14 +386,57 @@ impl TopLevel<'_> {
     }
 }
 
+/// `let it = expr`, since only a definition is generalised.
+fn definition_of(expr: &ast::Expr) -> Item {
+    let span = expr.span;
+    let pattern = ast::Pattern { kind: ast::PatternKind::Var(Symbol::new("it")), span };
+    let binding = ast::Binding {
+        pattern,
+        annotation: None,
+        value: expr.clone(),
+        attributes: Default::default(),
+        span,
+    };
+    let group = ast::LetGroup { recursive: false, bindings: vec![binding], span };
+    Item { kind: ast::ItemKind::Let(group), span }
+}
+
+/// The type of a value of any level, or of each value of a module.
+fn types_by_name(checker: &mut Checker, names: &[&str]) -> Option<String> {
+    let (last, modules) = names.split_last()?;
+    let (name, written) = (Symbol::new(last), names.join("."));
+    let values: Vec<(String, mortise_typing::Path)> = match module_named(checker, names) {
+        Some(_) if modules.is_empty() && checker.lookup(Namespace::Constructor, name).is_some() => {
+            return None;
+        }
+        Some(module) => {
+            let members = checker.member_names(&module, Namespace::Value).into_iter();
+            members.map(|member| (format!("{written}.{member}"), module.dot(member))).collect()
+        }
+        None if modules.is_empty() => vec![(written, checker.lookup(Namespace::Value, name)?.path)],
+        None => vec![(written, module_named(checker, modules)?.dot(name))],
+    };
+    let line = |(name, path): &(String, _)| {
+        checker.value_decl(path).map(|decl| format!("{name} : {}\n", checker.show(decl.ty)))
+    };
+    let mut lines = values
+        .iter()
+        .map(line)
+        .collect::<Option<Vec<String>>>()
+        .filter(|lines| !lines.is_empty())?;
+    lines.sort_unstable();
+    Some(lines.concat())
+}
+
 fn module_named(checker: &mut Checker, names: &[&str]) -> Option<mortise_typing::Path> {
     let (first, inner) = names.split_first()?;
     let name = Symbol::new(first);
     let unit = |in_library| mortise_typing::Path::Unit(UnitName { name, in_library });
     let bound = checker.lookup(Namespace::Module, name).map(|entry| entry.path);
+    let is_unit = bound.is_none() && checker.unit_names().contains(&name);
     let outer = bound
         .into_iter()
-        .chain([false, true].map(unit))
+        .chain([false, true].map(unit).into_iter().filter(|_| is_unit))
         .find(|path| checker.module_decl(path).is_some())?;
     Some(inner.iter().fold(outer, |module, name| module.dot(Symbol::new(name))))
 }

@@ -1,7 +1,7 @@
 //! `mortise repl`: reads phrases from a terminal, with editing, or from a pipe, without prompts.
 
 use std::cell::RefCell;
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -18,6 +18,8 @@ use rustyline::{CompletionType, Config, Context, Editor};
 use super::flags::SourceFlags;
 use super::report::{self, MessageFormat};
 use super::{Done, Status};
+
+const STDIN: mortise_eval::Int = mortise_eval::int(0);
 
 #[derive(Args)]
 pub struct Repl {
@@ -98,14 +100,12 @@ impl Conversation<'_> {
         let mut pending = Vec::new();
         loop {
             let start = pending.len();
-            if io::stdin()
-                .lock()
-                .read_until(b'\n', &mut pending)
-                .map_err(|error| input_error(&error))?
-                == 0
-            {
+            // The program's own `stdin` is this same channel, so it takes only the lines that it reads.
+            let Ok(line) = mortise_runtime::input_line(STDIN) else {
                 return self.enter(&pending);
-            }
+            };
+            pending.extend(line.to_vec());
+            pending.push(b'\n');
             // Only such a line can end a phrase, and looking costs a pass over all of it.
             let may_end = pending[start..].iter().any(|byte| b";#".contains(byte));
             if may_end && let Some(status) = self.enter_phrases(&mut pending)? {

@@ -47,7 +47,7 @@ const BUGS: [Bug; 10] = [
         file: "search_tree",
         right: "(if x < y then left",
         wrong: "(if x - y < 0 then left",
-        report: "FAILED Tree.listed\n  x = 0\n  s = add 0 (add min_int empty)",
+        report: "FAILED Tree.listed\n  x = min_int\n  s = add min_int (add 1 empty)",
     },
     Bug {
         file: "two_lists",

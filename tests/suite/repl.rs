@@ -56,6 +56,16 @@ fn files_and_units() {
     insta::assert_snapshot!(piped(&project, input).exits(3).stdout);
 }
 
+#[test]
+fn phrases_share_a_compile_time_heap_and_their_input() {
+    let input = "module ~C = struct let count = ref 0 end;;
+        macro next () = incr C.count; Expr.of_int !C.count;;
+        $(next ());;\nread_line ();;\ntyped\n$(next ());;\n#type next ();;\n#type C;;\n#type 1 + true;;";
+    let expected = "- = 1\n- = \"typed\"\n- = 2\n- : int expr (at compile time)\nC.count : int ref\n\
+        <repl>:1:5: error[type]: this expression has type `bool`, but `int` is expected\n";
+    assert_eq!(transcript(input), expected);
+}
+
 #[cfg(target_os = "linux")]
 mod terminal {
     use std::fs::File;

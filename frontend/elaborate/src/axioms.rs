@@ -182,11 +182,22 @@ impl Elaborator<'_> {
         self.claim(&Path::Ident(root), &name, depth);
     }
 
-    /// Tries the axioms of the signature that the current unit or recursive module is declared with.
+    /// Tries the axioms of the signature that the current unit, recursive module or import has.
     pub(crate) fn declared_axioms(&mut self, ty: &ModuleType, module: &Module) {
         if self.tries_axioms() {
             let root = self.made_up_module(ty, module);
             self.claim(&Path::Ident(root), &self.current_module(), Depth::Whole);
+        }
+    }
+
+    /// Moves the axioms among the statements from `first` on to after the last definition of an
+    /// import, since they may call any part of a link.
+    pub(crate) fn postpone_axioms(&mut self, first: usize) {
+        let is_axiom = |stmt: &Stmt| matches!(stmt, Stmt::Do(Expr { kind: ExprKind::External(external, _), .. }) if Hook::of(external).is_some());
+        if self.options.axioms {
+            let stmts = &mut self.open.stmts[first..];
+            let last = stmts.iter().rposition(|stmt| matches!(stmt, Stmt::Define(..)));
+            stmts[..last.map_or(0, |last| last + 1)].sort_by_key(is_axiom);
         }
     }
 

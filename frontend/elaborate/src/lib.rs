@@ -86,6 +86,7 @@ pub struct Elaborator<'a> {
     printers: display::Printers,
     axioms: axioms::Axioms,
     phrases: phrases::Phrases,
+    unapplied: linear::Unapplied,
 }
 
 impl<'a> Elaborator<'a> {
@@ -118,6 +119,7 @@ impl<'a> Elaborator<'a> {
             printers: Default::default(),
             axioms: Default::default(),
             phrases: Default::default(),
+            unapplied: Default::default(),
         };
         elaborator.bind_builtin_types();
         elaborator.bind_builtin_exceptions();

@@ -7,7 +7,7 @@ use mortise_typing::typed_module::Unit;
 
 use crate::env::Env;
 use crate::holes::Holes;
-use crate::staging::{ChunkId, Phase, erase_quotes};
+use crate::staging::{ChunkId, Heaps, Phase, erase_quotes};
 use crate::{Elaborator, link_cells, tail_mod_cons};
 
 #[derive(Default)]
@@ -15,6 +15,8 @@ pub(crate) struct Phrases {
     /// What has been given out to run.
     started: Set<ChunkId>,
     holes: Option<Holes>,
+    /// The phrases are one unit to compile-time code.
+    heaps: Heaps,
 }
 
 impl Phrases {
@@ -73,7 +75,9 @@ impl Elaborator<'_> {
         // This phrase may have decided a weak type variable of an earlier one.
         self.env[Env::ROOT].translated.clear();
         let outer = std::mem::replace(&mut self.options.display, display);
-        let read = self.unit(unit, true);
+        let mut heaps = std::mem::take(&mut self.phrases.heaps);
+        let read = self.unit_on(&mut heaps, unit, true);
+        self.phrases.heaps = heaps;
         self.options.display = outer;
         read?;
         let own = self.units.done.last().map(|(_, chunk)| *chunk);

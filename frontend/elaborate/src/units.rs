@@ -9,7 +9,7 @@ use mortise_typing::typed_module::Unit;
 
 use crate::context::Place;
 use crate::env::{Env, Module, StructureId};
-use crate::staging::{ChunkId, Phase, erase_quotes};
+use crate::staging::{ChunkId, Heaps, Phase, erase_quotes};
 use crate::{Elaborator, link_cells};
 
 #[derive(Default)]
@@ -30,10 +30,20 @@ impl Units {
 impl Elaborator<'_> {
     /// Elaborates a unit and runs its splices. The root's definitions have no path of their own.
     pub fn unit(&mut self, unit: &Rc<Unit>, is_root: bool) -> Result<(), Diagnostic> {
+        self.unit_on(&mut Heaps::default(), unit, is_root)
+    }
+
+    /// The same, where the splices go on from the state in `heaps`.
+    pub(crate) fn unit_on(
+        &mut self,
+        heaps: &mut Heaps,
+        unit: &Rc<Unit>,
+        is_root: bool,
+    ) -> Result<(), Diagnostic> {
         let path: ModulePath = (!is_root).then_some(unit.name.name).into_iter().collect();
         let structure = self.unit_structure(unit.name);
         self.units.current = Some(unit.name);
-        let mark = self.staging.begin_unit();
+        let mark = self.staging.mark();
         let (mut stmts, ()) =
             self.within(Place::top_level(path, &unit.name.name, Origin::User), |this| {
                 this.collecting(|this| {
@@ -53,7 +63,11 @@ impl Elaborator<'_> {
             });
         self.define_mentioned_types();
         self.failure.take().map_or(Ok(()), Err)?;
-        self.expand_unit(unit, mark, &mut stmts)?;
+        self.staging.exchange_heaps(std::mem::take(heaps));
+        let expanded = self.expand_unit(unit, mark, &mut stmts);
+        *heaps = self.staging.exchange_heaps(Heaps::default());
+        expanded?;
+        self.check_unapplied()?;
         let chunk = self.staging.add_chunk(&self.tables, stmts, Phase::Unit);
         self.units.done.push((unit.clone(), chunk));
         Ok(())

@@ -388,7 +388,11 @@ pub trait Substitution {
             Former::Variable(variable) => {
                 let head = self.types().variable(variable);
                 let function = self.substitute(head);
-                self.types().apply(function, &parts)
+                // The result is remembered, and may outlast a definition that a seal gives.
+                match self.types().as_variable(function) {
+                    Some(head) => self.types().make(Former::Variable(head), &parts),
+                    None => self.types().apply(function, &parts),
+                }
             }
             _ => self.types().make(former, &parts),
         };

@@ -34,6 +34,10 @@ pub struct Checker {
     pub opened_modules: Vec<(Span, Path)>,
     /// Whether `-o` has been written anywhere.
     pub(crate) has_linear_arrows: bool,
+    /// Whether `alloc` has.
+    pub(crate) has_allocs: bool,
+    /// Whether the unit that is checked next is a top level, whose types need not all be settled.
+    pub allows_weak_exports: bool,
     pub(crate) inference: Inference,
     pub(crate) constructors: Constructors,
     pub(crate) modules: Modules,
@@ -56,6 +60,8 @@ impl Default for Checker {
             has_placeholders: false,
             opened_modules: Vec::new(),
             has_linear_arrows: false,
+            has_allocs: false,
+            allows_weak_exports: false,
             inference: Inference::default(),
             constructors: Constructors::default(),
             modules: Modules::default(),

@@ -137,7 +137,7 @@ impl<'a> Generator<'a> {
         if self.mood.natural {
             self.rng.i64(0..=range)
         } else if self.chance(self.mood.boundary) {
-            let any = self.rng.i64(least..=greatest);
+            let any = self.rng.i64(least..=greatest) >> self.rng.u32(..greatest.ilog2());
             let edges = [
                 least,
                 least,
@@ -150,6 +150,9 @@ impl<'a> Generator<'a> {
                 0,
                 255,
                 256,
+                any,
+                any,
+                any,
                 any,
             ];
             edges[self.rng.usize(..edges.len())]

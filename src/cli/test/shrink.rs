@@ -4,7 +4,7 @@
 use mortise_elaborate::views::{Builtin, Head};
 
 use super::generate::choices;
-use super::sample::{Make, Sample, Types};
+use super::sample::{Make, Sample, Types, bounds};
 
 /// Tells whether to stop proposing.
 type Judge<'a> = &'a mut dyn FnMut(Sample) -> bool;
@@ -117,7 +117,9 @@ fn simpler_leaves(leaf: &Sample) -> Vec<Sample> {
         Make::Number(code) if leaf.ty.head == Head::Builtin(Builtin::Char) => {
             simpler_chars(code as u8).map(|byte| Make::Number(byte.into())).collect()
         }
-        Make::Number(number) => simpler_numbers(number).map(Make::Number).collect(),
+        Make::Number(number) => {
+            simpler_numbers(number, bounds(&leaf.ty.head)).map(Make::Number).collect()
+        }
         Make::Float(bits) => {
             let number = f64::from_bits(bits);
             let plain =
@@ -143,13 +145,19 @@ fn simpler_chars(byte: u8) -> impl Iterator<Item = u8> {
     b"abcA0 ".iter().copied().take_while(move |&other| other != byte)
 }
 
-/// The smallest few, the positive twin, and then ever closer to `number` from zero's side.
-fn simpler_numbers(number: i64) -> impl Iterator<Item = i64> {
-    let order = |value: i64| (value.unsigned_abs(), value < 0);
+/// The smallest few, the positive twin, and then ever closer to `number` from zero's side. A huge
+/// number is most often there for an overflow, which the ends of its type show best.
+fn simpler_numbers(number: i64, (least, greatest): (i64, i64)) -> impl Iterator<Item = i64> {
+    let order = move |value: i64| {
+        let is_huge = value.unsigned_abs() > 1 << 30;
+        let is_end = value == least || value == greatest;
+        (is_huge, is_huge && !is_end, value.unsigned_abs(), value < 0)
+    };
     let steps = std::iter::successors(Some(number / 2), |step| Some(step / 2))
         .take_while(|&step| step != 0);
-    let twin = number.checked_neg().filter(|twin| (0..1 << 31).contains(twin));
-    let candidates =
-        [0, 1, -1, 2].into_iter().chain(twin).chain(steps.map(move |step| number - step));
+    let twin = number.checked_neg().filter(|twin| (0..1 << 30).contains(twin));
+    let landmarks = [number.signum() << 10, number.signum() << 30, greatest, least];
+    let bold = [0, 1, -1, 2].into_iter().chain(twin).chain(landmarks);
+    let candidates = bold.chain(steps.map(move |step| number - step));
     candidates.filter(move |&other| order(other) < order(number))
 }

@@ -72,6 +72,8 @@ pub struct Trial<'a> {
     /// Whether an inner counterexample is worth shrinking.
     reporting: bool,
     spent: u64,
+    /// Whether some quantifier had no value at all to try.
+    lacks_values: bool,
 }
 
 pub fn try_axiom(
@@ -98,13 +100,19 @@ pub fn try_axiom(
         counterexample: Vec::new(),
         reporting: true,
         spent: 0,
+        lacks_values: false,
     };
     match trial.judge(AXIOM_FUEL, caller, &|trial, caller| {
         caller.apply(&args[0], vec![Value::ZERO], trial).map(Some)
     }) {
         Finding::Holds => Verdict::Ok,
         Finding::Vacuous => Verdict::Undecided(trial.counterexample.pop().unwrap_or_default()),
-        Finding::Unsure(reason) => Verdict::Undecided(reason),
+        Finding::Unsure(reason) => match axiom.declarations.iter().find(|it| it.is_unwritten) {
+            Some(ty) if trial.lacks_values => {
+                Verdict::Skipped(format!("the type `{}` is not written yet", ty.name))
+            }
+            _ => Verdict::Undecided(reason),
+        },
         Finding::False => Verdict::Failed(trial.counterexample),
         Finding::Stopped(stop) => match reached_hole(&stop) {
             Some(place) => Verdict::Skipped(place),
@@ -308,13 +316,21 @@ impl<'a> Trial<'a> {
         let (wanted, reporting) =
             (self.cases_here(), std::mem::replace(&mut self.reporting, false));
         let (mut attempts, mut made, mut held, mut doubt) = (0, 0, 0, None);
+        // As with a witness, what refutes an inner `forall` is most often a part of an outer value.
+        let mut likely = likely_witnesses(&self.parts_chosen(), quantifier)
+            .take(if self.chosen.is_empty() { 0 } else { wanted });
+        let wanted = wanted + likely.size_hint().0;
         while held < wanted
             && attempts < wanted * ATTEMPTS_PER_CASE
             && (self.spent < AXIOM_FUEL || attempts == 0)
         {
             let size = self.size_of_case(attempts);
             attempts += 1;
-            let Some(values) = self.generate(quantifier, size, caller)? else {
+            let values = match likely.next() {
+                None => self.generate(quantifier, size, caller)?,
+                likely => likely,
+            };
+            let Some(values) = values else {
                 if made == 0 && attempts > 8 * LARGEST_SIZE { break } else { continue }
             };
             made += 1;
@@ -338,6 +354,7 @@ impl<'a> Trial<'a> {
         }
         self.reporting = reporting;
         if made == 0 {
+            self.lacks_values = true;
             doubt = Some(self.nothing_made(quantifier));
         } else if held * RAREST_PREMISE < made {
             self.marks.premise_failed =
@@ -417,7 +434,7 @@ impl<'a> Trial<'a> {
             std::mem::replace(&mut self.reporting, false),
             likely_witnesses(&self.parts_chosen(), quantifier),
         );
-        let mut found = false;
+        let (mut found, mut made) = (false, false);
         for attempt in 0..wanted + likely.size_hint().0 {
             let values = match likely.next() {
                 Some(values) => Some(values),
@@ -427,6 +444,7 @@ impl<'a> Trial<'a> {
                     self.generate(quantifier, size, caller)?
                 }
             };
+            made |= values.is_some();
             match values.map(|values| self.case(body, &values, caller)) {
                 Some(Finding::Stopped(stop)) if reached_hole(&stop).is_some() => return Err(stop),
                 Some(Finding::Holds | Finding::Vacuous) => found = true,
@@ -435,6 +453,7 @@ impl<'a> Trial<'a> {
             break;
         }
         self.counterexample.clear();
+        self.lacks_values |= !made;
         (self.reporting, self.marks.guessed) = (reporting, self.marks.guessed || !found);
         Ok(found || self.marks.flipped[1])
     }

@@ -65,7 +65,7 @@ impl Checker<'_> {
             Fault::UsedTwice(other) => used_twice(&name, is_dest, other, this.span),
             Fault::Forgotten { branch, whole } => forgotten(&name, this.span, branch, whole),
             Fault::Barred(barrier) => barred(&name, this.span, barrier),
-            Fault::Reaches(span, sink) if span == this.span => reaches(&name, span, sink),
+            Fault::Reaches(span, sink) if span == this.span || self.is_nameless(this.variable) => reaches(&name, span, sink),
             Fault::Reaches(span, sink) => {
                 let span = if span == Span::NONE { this.span } else { span };
                 let subject = format!("a linear value that comes from {name}");
@@ -75,13 +75,21 @@ impl Checker<'_> {
         self.errors.push(self.explain(this.variable, diagnostic));
     }
 
+    /// Whether it is bound by a pattern that is not a variable.
+    fn is_nameless(&self, variable: Number) -> bool {
+        let variable = &self.variables[variable];
+        self.tables[variable.id].origin == Origin::Generated
+            && !matches!(variable.reason, Reason::ComputedFrom(_))
+    }
+
     /// A temporary goes by the name of the variable that its value came from.
     fn name(&self, variable: Number) -> String {
         let variable = &self.variables[variable];
         let info = &self.tables[variable.id];
         match (info.origin, variable.reason) {
             (Origin::Generated, Reason::ComputedFrom(cause)) => self.name(cause.variable),
-            (Origin::Generated, _) => "this argument".to_owned(),
+            (Origin::Generated, Reason::Alloc) => "the destination".to_owned(),
+            (Origin::Generated, Reason::Parameter) => "a part of the argument".to_owned(),
             _ => format!("`{}`", info.name),
         }
     }
@@ -93,6 +101,12 @@ impl Checker<'_> {
         let reason = match self.variables[variable].reason {
             Reason::ComputedFrom(cause) if info.origin == Origin::Generated => {
                 return self.explain(cause.variable, diagnostic);
+            }
+            Reason::Alloc if info.origin == Origin::Generated => {
+                "an `alloc`'s destination has to be filled exactly once".to_owned()
+            }
+            Reason::Parameter if info.origin == Origin::Generated => {
+                "the argument is linear, since its arrow is `-o`".to_owned()
             }
             Reason::Alloc => {
                 format!("{name} is this `alloc`'s destination, to be filled exactly once")

@@ -13,11 +13,13 @@ mod expr;
 mod fills;
 mod patterns;
 mod plain;
+mod unapplied;
 
 use mortise_core::{Diagnostic, Map, Set, Span, Stmt, Tables, VarId};
 
 use errors::Fault;
 use plain::PlainData;
+pub(crate) use unapplied::Unapplied;
 
 /// Every breach of linearity in `stmts`, in the order of the source.
 pub fn check(tables: &Tables, stmts: &[Stmt]) -> Vec<Diagnostic> {

@@ -1,6 +1,6 @@
 //! Plain data: types whose values cannot hold a destination, and so are never linear.
 
-use mortise_core::{Map, Set, Tables, TyVar, Type, TypeDef, TypeId, TypeKind, builtin};
+use mortise_core::{Map, Origin, Set, Tables, TyVar, Type, TypeDef, TypeId, TypeKind, builtin};
 
 pub struct PlainData<'a> {
     tables: &'a Tables,
@@ -37,6 +37,8 @@ impl<'a> PlainData<'a> {
         let info = &self.tables[id];
         match &info.def {
             TypeDef::Extensible => false,
+            // The type of a first-class module.
+            _ if info.origin == Origin::Generated => false,
             TypeDef::Opaque => id != builtin::DEST,
             TypeDef::Alias(ty) => is_plain_outside(ty, &info.params, named),
             TypeDef::Record(fields) | TypeDef::InlineRecord(_, fields) => {

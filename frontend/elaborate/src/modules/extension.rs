@@ -28,6 +28,15 @@ impl Elaborator<'_> {
         builtin::NOT_FOUND
     }
 
+    /// For a signature that has no structure to declare it.
+    pub(super) fn specified_extension(&mut self, decl: &ExtensionDecl) -> CtorId {
+        let ctor = self.new_extension(decl);
+        if self.options.display {
+            self.display_declared_extension(ctor, &decl.constructor);
+        }
+        ctor
+    }
+
     pub(crate) fn new_extension(&mut self, decl: &ExtensionDecl) -> CtorId {
         let (name, span) = (decl.constructor.name, decl.constructor.span);
         let printed_name = match &self.at.printed_path {

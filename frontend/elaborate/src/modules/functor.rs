@@ -114,6 +114,7 @@ impl Elaborator<'_> {
         instance: Identity,
         span: Span,
     ) -> Module {
+        self.unapplied.applied.extend((!self.at.types_only).then_some(functor.identity));
         let frame = self.env.add_frame(functor.frame, instance);
         if let Some(param) = functor.param {
             self.env.bind(frame, param, Binding::Module(argument));

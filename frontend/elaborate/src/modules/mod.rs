@@ -17,7 +17,7 @@ use std::rc::Rc;
 
 use mortise_core::{Span, Stmt};
 use mortise_typing::Ident;
-use mortise_typing::decl::{SignatureItem, Stage};
+use mortise_typing::decl::{ModuleType, SignatureItem, Stage};
 use mortise_typing::env::Namespace;
 use mortise_typing::typed::Let;
 use mortise_typing::typed_module::{Item, ItemKind, ModuleExpr, ModuleExprKind};
@@ -62,7 +62,7 @@ impl Elaborator<'_> {
                 self.define(*ident, Binding::Module(module), into);
             }
             ItemKind::RecursiveModules(group) => {
-                self.recursive_modules(group);
+                self.linking(|this| this.recursive_modules(group));
                 group.iter().for_each(|(ident, ..)| self.export(*ident, into));
             }
             ItemKind::Include { module, bound, exported } => {
@@ -176,18 +176,41 @@ impl Elaborator<'_> {
             }
             ModuleExprKind::Constraint(inner) => self.module(inner),
             ModuleExprKind::Functor(param, body) => {
-                self.functor(param.as_ref().map(|it| it.0), body.clone())
+                let functor = self.functor(param.as_ref().map(|it| it.0), body.clone());
+                self.note_template(&functor, param.as_ref().map(|it| &it.1), body.span);
+                functor
             }
             ModuleExprKind::Apply(functor, argument) => {
                 self.application(functor, argument.as_deref(), span)
             }
             ModuleExprKind::Unpack(package) => self.unpack(package, span),
-            ModuleExprKind::Mixin(body) => self.mixin(body.clone(), span),
+            ModuleExprKind::Mixin(body) => {
+                let mixin = self.mixin(body.clone(), span);
+                self.note_template(&mixin, None, span);
+                mixin
+            }
             ModuleExprKind::New(_) | ModuleExprKind::Link(_) | ModuleExprKind::Imports => {
                 self.linked_module(module)
             }
             ModuleExprKind::Placeholder => self.unwritten(&module.ty, span),
         }
+    }
+
+    /// Reads the body of a functor or a mixin, with nothing written for what it takes.
+    pub(crate) fn apply_to_unwritten(
+        &mut self,
+        template: &Module,
+        parameter: Option<&ModuleType>,
+        span: Span,
+    ) {
+        if let Module::Mixin(mixin) = template {
+            return self.instantiate_alone(mixin, span);
+        }
+        let argument = match parameter {
+            Some(ty) => self.unwritten(ty, span),
+            None => Module::Structure(self.new_structure(span)),
+        };
+        self.apply_functor(template, argument, span);
     }
 
     /// An empty structure for the module expression at `span`.

@@ -202,7 +202,7 @@ impl Supplier for Unwritten {
         _: &[Symbol],
         decl: &ExtensionDecl,
     ) -> Option<CtorId> {
-        Some(elaborator.new_extension(decl))
+        Some(elaborator.specified_extension(decl))
     }
 
     fn functor(

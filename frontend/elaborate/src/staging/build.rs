@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use mortise_core::{
     Case, CtorId, Expr, ExprKind, Map, Pattern, PatternKind, Refresher, Span, Stmt, Substitution,
-    Tables, Type, VarId,
+    Tables, TyVar, Type, VarId,
 };
 
 use super::Staging;
@@ -23,14 +23,22 @@ pub(super) enum Fault {
     TooLarge,
 }
 
+pub(super) struct Built {
+    pub expr: Expr,
+    /// Of all expansions so far.
+    pub size: usize,
+    /// The variables that it mentions, and that a link defines further on.
+    pub late: Vec<VarId>,
+}
+
 /// `target` is the top-level splice that the code replaces, with its type. Without one the code is
-/// only to be shown, and may have free variables. Also gives the size of all expansions so far.
+/// only to be shown, and may have free variables.
 pub(super) fn build(
     tables: &mut Tables,
     staging: &Staging,
     code: &Code,
     target: Option<(usize, &Type)>,
-) -> Result<(Expr, usize), Fault> {
+) -> Result<Built, Fault> {
     let splice = target.map(|(at, _)| &staging.splices[at]);
     let mut builder = Builder {
         solver: Solver::new(splice.map_or(&[], |splice| &splice.type_vars)),
@@ -40,7 +48,7 @@ pub(super) fn build(
         span: splice.map_or(Span::NONE, |splice| splice.span),
         places: Places::default(),
         copies: Map::default(),
-
+        late: Vec::new(),
         size: staging.produced,
         fault: None,
     };
@@ -48,16 +56,17 @@ pub(super) fn build(
     builder.places.open(Vec::new(), Brings::Nothing);
     let mut expr = builder.code(code, target.map_or(&Type::any(), |target| target.1));
     builder.close_around(&mut expr);
-    let Builder { solver, tables, fault, size, .. } = builder;
+    let Builder { solver, tables, fault, size, late, .. } = builder;
 
     fault.map_or(Ok(()), Err)?;
     solver.finish(tables, &mut expr);
-    Ok((expr, size))
+    Ok(Built { expr, size, late })
 }
 
-/// The variables and exceptions of one copy of a template, by those of the template.
+/// The variables, types and exceptions of one copy of a template, by those of the template.
 struct Copy {
     vars: Map<VarId, VarId>,
+    types: Substitution,
     ctors: Map<CtorId, CtorId>,
 }
 
@@ -70,7 +79,7 @@ struct Builder<'a> {
     places: Places,
     /// The copy that is being filled for each run of a quote.
     copies: Map<u64, Copy>,
-
+    late: Vec<VarId>,
     size: usize,
     fault: Option<Fault>,
 }
@@ -143,13 +152,26 @@ impl Builder<'_> {
                     );
                     self.places.mention(renamed)
                 }
-                None => self.is_around_splice(var),
+                None if self.is_around_splice(var) => true,
+                None => {
+                    self.late.push(var);
+                    self.splice.is_some_and(|at| self.staging.is_linked_with(at, var))
+                }
             };
             if !is_in_scope && self.splice.is_some() {
                 self.fault.get_or_insert(Fault::Extrusion { var, quote: template.body.span });
             }
         }
-        let types: Substitution = self.solver.instantiate(self.tables, template);
+        // A quote may rely on an equation that a pattern of an enclosing one gives its types.
+        let enclosing = || {
+            let outer =
+                std::iter::successors(scope.outer.as_deref(), |scope| scope.outer.as_deref());
+            outer.filter_map(|scope| self.copies.get(&scope.number))
+        };
+        let inherited =
+            |var: &TyVar| enclosing().find_map(|copy| Some((*var, copy.types.get(var)?.clone())));
+        let inherited = template.free_types.iter().filter_map(inherited).collect();
+        let types = self.solver.instantiate(self.tables, template, inherited);
         for (&original, &renamed) in &vars {
             self.solver.equate(
                 &self.tables[original].scheme.ty.substitute(&types),
@@ -157,7 +179,9 @@ impl Builder<'_> {
             );
         }
         let mut refresher = Refresher { tables: self.tables, vars, types, ctors };
-        (refresher.copy(&template.body), Copy { vars: refresher.vars, ctors: refresher.ctors })
+        let body = refresher.copy(&template.body);
+        let Refresher { vars, types, ctors, .. } = refresher;
+        (body, Copy { vars, types, ctors })
     }
 
     /// Whether a variable that no enclosing copy binds is in scope at the top-level splice.
@@ -165,7 +189,6 @@ impl Builder<'_> {
         let Some(at) = self.splice else { return true };
         let is_local = self.staging.ended.get(&var);
         let has_begun = (var.0 as usize) < self.staging.splices[at].older_vars;
-        // A macro that a link supplies can come from further on.
         let exists = has_begun || self.tables[var].origin.is_library();
         exists && !self.staging.quoted.contains(&var) && is_local.is_none_or(|&end| at < end)
     }

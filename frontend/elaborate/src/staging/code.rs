@@ -135,10 +135,10 @@ impl Stagehand<'_> {
         let mut tables = self.tables.clone();
         caller.spend((tables.vars.len() + code.size.min(MAX_SIZE)) as u64)?;
         let built = build::build(&mut tables, self.staging, code, None);
-        let (mut expr, _) = built.map_err(|fault| {
+        let build::Built { mut expr, .. } = built.map_err(|fault| {
             Stop::Host(Box::new(report::unbuildable(&tables, &fault, caller.span())))
         })?;
-        tidy::tidy(&tables, &mut expr);
+        tidy::tidy(&tables, &self.staging.late, &mut expr);
         Ok(value::string(self.world.show(&tables, &expr).as_bytes()))
     }
 

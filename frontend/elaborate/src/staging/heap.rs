@@ -17,9 +17,11 @@ use super::code::{Code, Stagehand, code_of};
 use super::{Chunk, ChunkId, Phase, report, template};
 use crate::{Elaborator, link_cells};
 
-pub(super) struct Heap {
+pub(crate) struct Heap {
     machine: Machine,
     loaded: Set<ChunkId>,
+    /// Whether the current unit's modules of this level have been run.
+    pub(super) is_open: bool,
 }
 
 /// The unit whose splices are being run.
@@ -63,12 +65,15 @@ impl Elaborator<'_> {
 
     /// Makes the heap of the level, and runs the modules that are imported or written there.
     fn open_heap(&mut self, run: Run) -> Result<(), Diagnostic> {
-        if self.staging.heaps.contains_key(&run.level) {
+        let fuel = self.options.fuel.unwrap_or(Limits::COMPILE_TIME.fuel);
+        let heap = self.staging.heaps.entry(run.level).or_insert_with(|| Heap {
+            machine: Machine::sandboxed(Limits { fuel, ..Limits::COMPILE_TIME }),
+            loaded: Set::default(),
+            is_open: false,
+        });
+        if std::mem::replace(&mut heap.is_open, true) {
             return Ok(());
         }
-        let fuel = self.options.fuel.unwrap_or(Limits::COMPILE_TIME.fuel);
-        let machine = Machine::sandboxed(Limits { fuel, ..Limits::COMPILE_TIME });
-        self.staging.heaps.insert(run.level, Heap { machine, loaded: Set::default() });
         let mut invoked = Vec::new();
         self.visit(run.compilation.unit, 0, run.level, &mut Set::default(), &mut invoked);
         let written_here =

@@ -9,6 +9,7 @@
 mod build;
 mod code;
 mod heap;
+mod late;
 mod places;
 mod report;
 mod solve;
@@ -51,6 +52,9 @@ pub(crate) enum Phase {
     CompileTime(Stage),
 }
 
+/// The compile-time heap of each level.
+pub(crate) type Heaps = Map<Stage, heap::Heap>;
+
 /// A top-level splice.
 struct Splice {
     code: Expr,
@@ -82,7 +86,7 @@ pub(crate) struct Staging {
     templates: Vec<Rc<template::Template>>,
     /// The variables that quotes bind.
     quoted: Set<VarId>,
-    heaps: Map<Stage, heap::Heap>,
+    heaps: Heaps,
     /// Numbers the runs of quotes and the calls of `genlet`.
     serial: u64,
     /// What the code values that exist hold.
@@ -90,9 +94,12 @@ pub(crate) struct Staging {
     /// The expressions that splices have become.
     produced: usize,
     expansions: Vec<(Span, Expr)>,
+    linked: Vec<late::Linked>,
+    /// The variables that the current unit's splices mention before their definitions.
+    late: Set<VarId>,
 }
 
-/// How much had been set aside when a unit began.
+/// How much had been set aside at some point.
 #[derive(Clone, Copy)]
 pub(crate) struct Mark {
     chunks: usize,
@@ -100,9 +107,23 @@ pub(crate) struct Mark {
 }
 
 impl Staging {
-    pub fn begin_unit(&mut self) -> Mark {
-        self.heaps.clear();
+    /// Gives the heaps of one compilation for those of another.
+    pub fn exchange_heaps(&mut self, heaps: Heaps) -> Heaps {
+        let mut outgoing = std::mem::replace(&mut self.heaps, heaps);
+        outgoing.values_mut().for_each(|heap| heap.is_open = false);
+        outgoing
+    }
+
+    pub fn mark(&self) -> Mark {
         Mark { chunks: self.chunks.len(), splices: self.splices.len() }
+    }
+
+    /// Drops the compile-time code that was read since `mark`, and says whether it had a splice.
+    pub fn discard_since(&mut self, mark: Mark) -> bool {
+        let since = self.chunks[mark.chunks..].iter_mut();
+        since.filter(|chunk| chunk.phase != Phase::Library).for_each(|chunk| chunk.stmts.clear());
+        self.linked.clear();
+        self.splices.drain(mark.splices..).len() > 0
     }
 
     pub fn begin_item(&mut self) {
@@ -191,7 +212,7 @@ impl Elaborator<'_> {
         &mut self,
         unit: &Unit,
         mark: Mark,
-        stmts: &mut [Stmt],
+        stmts: &mut Vec<Stmt>,
     ) -> Result<(), Diagnostic> {
         let mut order: Vec<usize> = (mark.splices..self.staging.splices.len()).collect();
         if order.is_empty() {
@@ -208,7 +229,8 @@ impl Elaborator<'_> {
             self.expand_chunk(ChunkId(chunk), compilation)?;
         }
         self.expand_stmts(stmts, compilation)?;
-        self.staging.heaps.clear();
+        self.declare_late_variables(stmts);
+
         self.staging.splices[mark.splices..].iter_mut().for_each(|splice| splice.result = None);
         Ok(())
     }
@@ -258,7 +280,7 @@ impl Elaborator<'_> {
             }
         });
         if expanded {
-            tidy::tidy(&self.tables, expr);
+            tidy::tidy(&self.tables, &self.staging.late, expr);
         }
         outcome
     }
@@ -271,11 +293,12 @@ impl Elaborator<'_> {
     ) -> Result<Expr, Diagnostic> {
         let code = self.run_splice(at, compilation)?;
         let span = self.staging.splices[at].span;
-        let (mut expr, produced) =
+        let build::Built { mut expr, size, late } =
             build::build(&mut self.tables, &self.staging, &code, Some((at, ty)))
                 .map_err(|fault| report::unbuildable(&self.tables, &fault, span))?;
-        self.staging.produced = produced;
-        tidy::tidy(&self.tables, &mut expr);
+        self.staging.produced = size;
+        self.staging.late.extend(late);
+        tidy::tidy(&self.tables, &self.staging.late, &mut expr);
         if tidy::depth(&expr) > code::MAX_DEPTH {
             return Err(report::too_deep(span));
         }

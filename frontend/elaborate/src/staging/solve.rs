@@ -49,17 +49,23 @@ impl Solver {
         }
     }
 
-    /// What the type variables of `template` stand for in a new copy.
-    pub fn instantiate(&mut self, tables: &mut Tables, template: &Template) -> Substitution {
-        let mut types = Substitution::default();
+    /// What the type variables of `template` stand for in a new copy, given those in `types`.
+    pub fn instantiate(
+        &mut self,
+        tables: &mut Tables,
+        template: &Template,
+        mut types: Substitution,
+    ) -> Substitution {
         for &var in &template.own_types {
             types
                 .insert(var, Type::var(tables.add_type_var(tables.type_var_names[var.0 as usize])));
         }
         for &var in template.free_types.iter().filter(|var| !self.rigid.contains(var)) {
-            let unknown = tables.add_type_var(None);
-            self.unknowns.insert(unknown, None);
-            types.insert(var, Type::var(unknown));
+            types.entry(var).or_insert_with(|| {
+                let unknown = tables.add_type_var(None);
+                self.unknowns.insert(unknown, None);
+                Type::var(unknown)
+            });
         }
         types
     }

@@ -2,11 +2,12 @@
 //! name for a variable.
 
 use mortise_core::{
-    Expr, ExprKind, Literal, Map, Origin, PatternKind, Stmt, Tables, VarId, builtin,
+    Expr, ExprKind, Literal, Map, Origin, PatternKind, Set, Stmt, Tables, VarId, builtin,
 };
 
-pub(super) fn tidy(tables: &Tables, expr: &mut Expr) {
-    Tidier { tables, same: Map::default() }.expr(expr);
+/// The `late` variables keep their definitions, since code before those mentions them.
+pub(super) fn tidy(tables: &Tables, late: &Set<VarId>, expr: &mut Expr) {
+    Tidier { tables, late, same: Map::default() }.expr(expr);
 }
 
 pub(super) fn depth(expr: &Expr) -> usize {
@@ -17,6 +18,7 @@ pub(super) fn depth(expr: &Expr) -> usize {
 
 struct Tidier<'a> {
     tables: &'a Tables,
+    late: &'a Set<VarId>,
     /// What stands for each variable whose binding was dropped.
     same: Map<VarId, ExprKind>,
 }
@@ -86,9 +88,11 @@ impl Tidier<'_> {
             Some(Stmt::Do(value)) if value.ty == result.ty && is_unit(result) => {
                 Some((value, result))
             }
-            Some(Stmt::Let(pattern, value)) => {
-                pattern.as_var().and_then(|var| self.sole_use(var, result)).map(|it| (value, it))
-            }
+            Some(Stmt::Let(pattern, value)) => pattern
+                .as_var()
+                .filter(|var| !self.late.contains(var))
+                .and_then(|var| self.sole_use(var, result))
+                .map(|it| (value, it)),
             _ => None,
         };
         let Some((value, place)) = moved else { return false };
@@ -121,7 +125,7 @@ impl Tidier<'_> {
         let info = &self.tables[var];
         let is_made_up = info.origin == Origin::Generated;
         match &value.kind {
-            _ if !info.scheme.params.is_empty() => false,
+            _ if !info.scheme.params.is_empty() || self.late.contains(&var) => false,
             ExprKind::Var(..) => true,
             ExprKind::Literal(literal) => is_made_up && !matches!(literal, Literal::String(_)),
             _ => false,

@@ -55,6 +55,8 @@ pub struct Declaration {
     /// What stands before its constructors and its first field: `M.`, or nothing.
     pub qualifier: String,
     pub form: Form,
+    /// Whether `?` stands for its definition, if values are to be made.
+    pub is_unwritten: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use mortise_core::{Map, Symbol};
+use mortise_core::{Map, Origin, Symbol, Type, TypeDef};
 use mortise_typing::decl::{ConstructorArgs, ConstructorDecl, SignatureItem, TypeDecl, TypeKind};
 use mortise_typing::types::{Row, Tag};
 use mortise_typing::{Desc, Ident, Path};
@@ -32,6 +32,8 @@ pub(crate) struct Viewer {
     /// What the identifiers of a signature's axiom stand for.
     renamed: Map<Ident, Path>,
     known: Map<(Path, FrameId), usize>,
+    /// For a type such as `F(X).t`, the same type in the module that `F(X)` was bound to.
+    named: Map<Path, Path>,
     /// The polymorphic variants around the type that is being read.
     open_variants: Vec<Inferred>,
     depth: usize,
@@ -167,6 +169,12 @@ impl Elaborator<'_> {
             Purpose::Making => decl.is_abbreviation(),
         };
         if let Some(manifest) = decl.manifest.filter(|_| follows_manifest) {
+            if let Desc::Constr(applied @ Path::Dot(module, name), _) =
+                self.checker.types.desc(manifest)
+                && matches!((&**module, &path), (Path::Apply(..), Path::Dot(_, own)) if own == name)
+            {
+                viewer.named.insert(self.checker.normalize_type_path(&applied.clone()), path);
+            }
             let scope = self.scope_of(&decl.params, args, frame);
             return self.view_in(viewer, manifest, &scope);
         }
@@ -250,8 +258,16 @@ impl Elaborator<'_> {
             return index;
         }
         let index = viewer.declarations.len();
-        let (name, qualifier) = (qualifier_of(&path) + &path.name(), qualifier_of(&path));
-        viewer.declarations.push(Declaration { name, qualifier, form: Form::default() });
+        let qualifier = qualifier_of(viewer.named.get(&path).unwrap_or(&path));
+        let name = qualifier.clone() + &path.name();
+        let is_unwritten =
+            viewer.purpose == Purpose::Making && self.is_unwritten(&path, decl, frame);
+        viewer.declarations.push(Declaration {
+            name,
+            qualifier,
+            form: Form::default(),
+            is_unwritten,
+        });
         viewer.known.insert((path.clone(), frame), index);
         let outer = std::mem::take(&mut viewer.open_variants);
         let scope = self.numbering(&decl.params, frame);
@@ -273,6 +289,15 @@ impl Elaborator<'_> {
         };
         viewer.open_variants = outer;
         index
+    }
+
+    fn is_unwritten(&mut self, path: &Path, decl: &TypeDecl, frame: FrameId) -> bool {
+        let Some(entry) = self.type_at(frame, path) else { return false };
+        let ty = self.apply_type(entry, &vec![Type::unit(); decl.params.len()]);
+        ty.as_data().is_some_and(|(id, _)| {
+            self.define_type(id);
+            matches!(self.tables[id].def, TypeDef::Opaque) && self.tables[id].origin == Origin::User
+        })
     }
 
     fn constructor_in(
@@ -321,7 +346,8 @@ impl Elaborator<'_> {
             let ty = self.view_in(viewer, decl.ty, &scope);
             let is_unsafe = in_library && ident.name.starts_with("unsafe_");
             if decl.stage == 0 && !is_unsafe && ty.any(&|head| *head == Head::Declared(declared)) {
-                let name = qualifier_of(path) + &written_name(ident.name);
+                let name =
+                    viewer.declarations[declared].qualifier.clone() + &written_name(ident.name);
                 operations.push(Operation { name, ty, index: viewer.operations.len(), in_library });
                 viewer.operations.push((module.dot(ident.name), decl.ty, frame));
             }

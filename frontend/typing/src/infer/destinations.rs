@@ -26,6 +26,11 @@ fn find_holes(expr: &ast::Expr, holes: &mut Vec<Span>) {
 }
 
 impl Checker {
+    /// Whether any code so far can have a linear variable.
+    pub fn has_linear_forms(&self) -> bool {
+        self.has_linear_arrows || self.has_allocs
+    }
+
     pub(super) fn alloc(
         &mut self,
         pattern: &ast::Pattern,
@@ -33,6 +38,7 @@ impl Checker {
         span: Span,
         expected: Type,
     ) -> Result<Expr> {
+        self.has_allocs = true;
         let (destination, unit) =
             (self.new_builtin(Builtin::Dest, &[expected]), self.new_builtin(Builtin::Unit, &[]));
         self.deeper(|checker| {
@@ -55,10 +61,12 @@ impl Checker {
         let content = self.new_var();
         let ty = self.new_builtin(Builtin::Dest, &[content]);
         let destination = self.check(destination, ty)?;
-        let mut holes = Vec::new();
-        if !matches!(value.kind, Syntax::Hole) {
-            find_holes(value, &mut holes);
+        // A nest that is only a hole leaves the destination as it is.
+        if matches!(value.kind, Syntax::Hole) {
+            return Ok(destination);
         }
+        let mut holes = Vec::new();
+        find_holes(value, &mut holes);
         let open = |hole: Span| {
             let missing = self.new_var();
             self.inference.holes.insert(hole, missing);
@@ -78,6 +86,7 @@ impl Checker {
         let ty = self.inference.holes.remove(&span).ok_or_else(|| {
             Diagnostic::error(ErrorKind::Syntax, span, "`_` is not an expression here")
                 .note("a hole stands only on the right of `<|`, under constructors, tuples and records")
+                .note("an array, a polymorphic variant and `{ e with .. }` take none")
                 .help("for code that is not written yet, use `?`")
         })?;
         Ok(Expr { kind: ExprKind::Hole, ty, span })

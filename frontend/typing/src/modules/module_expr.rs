@@ -51,9 +51,10 @@ impl Checker {
                 if let Kind::Unwritten = inner.kind {
                     self.has_placeholders = true;
                     (ModuleExprKind::Placeholder, self.module_type(syntax)?)
+                } else if place.wiring.is_some() {
+                    return self.constraint_in_link(inner, syntax, place, span);
                 } else {
-                    let inner =
-                        self.module_expr(inner, &Place { wiring: None, ..place.clone() })?;
+                    let inner = self.module_expr(inner, place)?;
                     let ty = self.module_type(syntax)?;
                     return self.constrain_module(inner, ty, span);
                 }

@@ -91,7 +91,7 @@ impl Checker {
             }
             Kind::Type(syntax) => {
                 let group = self.type_group(syntax)?;
-                place.wiring.iter().for_each(|wiring| self.import_types(syntax, &group, wiring));
+                place.importing().inspect(|wiring| self.import_types(syntax, &group, wiring));
                 ItemKind::Types(group)
             }
             Kind::TypeExtension(extension) => {

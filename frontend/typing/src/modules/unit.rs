@@ -212,6 +212,9 @@ impl Checker {
         span: Span,
     ) -> Result<()> {
         let Some(interface) = interface else {
+            if self.allows_weak_exports {
+                return Ok(());
+            }
             return self.reject_weak_variables(&ModuleType::Signature(own.clone()));
         };
         let members = Components::new(own.clone(), None);

@@ -12,6 +12,9 @@ pub(super) struct Unifier<'a> {
     pub refinement: Option<Refinement>,
     /// Whether types that are equal only by an equation are kept inside its scope.
     marks_ambiguity: bool,
+    /// Set under a polymorphic variant. Rows that are unified become one, so a difference between
+    /// `-o` and `->` in them could not be judged afterwards.
+    in_row: bool,
 }
 
 impl Checker {
@@ -75,7 +78,13 @@ impl Checker {
 
 impl Unifier<'_> {
     pub fn new(checker: &mut Checker) -> Unifier<'_> {
-        Unifier { checker, pairs: Pairs::default(), refinement: None, marks_ambiguity: false }
+        Unifier {
+            checker,
+            pairs: Pairs::default(),
+            refinement: None,
+            marks_ambiguity: false,
+            in_row: false,
+        }
     }
 
     pub fn unify(&mut self, left: Type, right: Type) -> Outcome {
@@ -127,6 +136,11 @@ impl Unifier<'_> {
             (self.checker.types.desc(left).clone(), self.checker.types.desc(right).clone());
         let same_head = self.checker.same_head(&desc, &other);
         match (&desc, &other) {
+            (Desc::Arrow(arrow), Desc::Arrow(other))
+                if self.in_row && arrow.linear != other.linear =>
+            {
+                Err(Mismatch::Clash(left, right))
+            }
             (&Desc::Arrow(arrow), &Desc::Arrow(other)) if same_head => {
                 for (ty, arrow, is_guessed) in
                     [(left, arrow, other.guessed), (right, other, arrow.guessed)]
@@ -159,7 +173,12 @@ impl Unifier<'_> {
             (Desc::Variant(_), Desc::Variant(_)) if self.refinement.is_some() => self
                 .attempt(|this| this.unify_rows(left, right))
                 .or_else(|_| self.assume(left, right)),
-            (Desc::Variant(_), Desc::Variant(_)) => self.unify_rows(left, right),
+            (Desc::Variant(_), Desc::Variant(_)) => {
+                let outer = std::mem::replace(&mut self.in_row, true);
+                let outcome = self.unify_rows(left, right);
+                self.in_row = outer;
+                outcome
+            }
             (Desc::Package(package), Desc::Package(other))
                 if self.checker.package_includes(package, other)
                     && self.checker.package_includes(other, package) =>

@@ -37,7 +37,30 @@ impl Elaborator<'_> {
     /// A `new` or a `link` that leaves nothing to import.
     pub(super) fn linked_module(&mut self, module: &ModuleExpr) -> Module {
         let identity = self.env.written_identity(module.span, self.at.frame);
-        self.wired(module, &Wires::none(identity))
+        self.linking(|this| this.wired(module, &Wires::none(identity)))
+    }
+
+    /// Reads a mixin's body, whose imports nothing will supply.
+    pub(super) fn instantiate_alone(&mut self, mixin: &Mixin, span: Span) {
+        let instance = self.env.written_identity(span, self.at.frame);
+        let mut wires = Wires::none(instance);
+        for import in mixin.body.imports.iter().filter(|it| it.namespace != Namespace::Type) {
+            wires.connect(&mut self.env, import.namespace, &import.names);
+        }
+        self.expand_mixin(mixin, instance, &wires, span);
+    }
+
+    fn expand_mixin(
+        &mut self,
+        mixin: &Mixin,
+        instance: Identity,
+        wires: &Wires,
+        span: Span,
+    ) -> Module {
+        self.unapplied.applied.extend((!self.at.types_only).then_some(mixin.identity));
+        let frame = self.env.add_frame(mixin.frame, instance);
+        let inside = Place { frame, in_quote: mixin.in_quote, ..self.at.clone() };
+        self.expanding(inside, span, |this| this.operand(&mixin.body, wires))
     }
 
     fn wired(&mut self, module: &ModuleExpr, wires: &Wires) -> Module {
@@ -62,9 +85,7 @@ impl Elaborator<'_> {
         let instance = self.env.written_identity(span, self.at.frame);
         match self.module(mixin) {
             Module::Mixin(mixin) if self.may_expand(span) => {
-                let frame = self.env.add_frame(mixin.frame, instance);
-                let inside = Place { frame, in_quote: mixin.in_quote, ..self.at.clone() };
-                self.expanding(inside, span, |this| this.operand(&mixin.body, wires))
+                self.expand_mixin(&mixin, instance, wires, span)
             }
             _ => {
                 self.unsupported(span, "an instance of a mixin that is not known at compile time");

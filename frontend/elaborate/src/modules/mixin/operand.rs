@@ -116,7 +116,9 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn imported_module(&mut self, ty: &ModuleType, wires: &Wires) -> Module {
-        self.realise(ty, wires.identity, &mut Importer(wires))
+        let module = self.realise(ty, wires.identity, &mut Importer(wires));
+        self.declared_axioms(ty, &module);
+        module
     }
 
     /// Fills the slots of the members of a complete module.
@@ -202,7 +204,9 @@ impl Supplier for Importer<'_> {
         decl: &ExtensionDecl,
     ) -> Option<CtorId> {
         let mut slot = self.0.get(Namespace::Constructor, names)?.slot.borrow_mut();
-        match slot.binding.get_or_insert_with(|| Binding::Extension(elaborator.new_extension(decl)))
+        match slot
+            .binding
+            .get_or_insert_with(|| Binding::Extension(elaborator.specified_extension(decl)))
         {
             Binding::Extension(ctor) => Some(*ctor),
             _ => None,

@@ -18,16 +18,25 @@ use crate::path::{Ident, Path};
 impl Checker {
     /// A module of the abbreviations that the right operand of a link is going to define, as far
     /// as they depend on nothing in the link. The code before them can then rely on them.
-    pub(super) fn foreseen_types(&mut self, link: &ast::Link) -> Path {
-        let ty = self.in_scope(|checker| {
-            let unknown = ModuleType::Signature(Signature::default());
-            let left = checker.declare_module(name_or_blank(link.name), unknown);
-            checker.bind_name(Namespace::Module, left);
-            checker.leading_types(&link.right)
-        });
+    pub(super) fn foreseen_types(
+        &mut self,
+        left: Option<ast::Name>,
+        right: &ast::ModuleExpr,
+    ) -> Path {
+        let ty = self.types_after(left, right);
         let own = self.declare_module(Symbol::new("_"), ty);
         let foreseen = self.closed_abbreviations(&Path::Ident(own), own);
         self.anonymous(&foreseen)
+    }
+
+    /// The leading types of a right operand, of whose `left` nothing is known yet.
+    fn types_after(&mut self, left: Option<ast::Name>, right: &ast::ModuleExpr) -> ModuleType {
+        self.in_scope(|checker| {
+            let unknown = ModuleType::Signature(Signature::default());
+            let left = checker.declare_module(name_or_blank(left), unknown);
+            checker.bind_name(Namespace::Module, left);
+            checker.leading_types(right)
+        })
     }
 
     /// The types of a module, up to the first item whose names are not known without checking it.
@@ -43,6 +52,13 @@ impl Checker {
                 let each = items.iter().map_while(|item| checker.types_of_item(item));
                 found.extend(each.flatten());
             }),
+            ast::ModuleExprKind::Link(link) if !link.seals => {
+                let sides =
+                    [self.leading_types(&link.left), self.types_after(link.name, &link.right)];
+                for side in sides {
+                    found.extend(self.signature_of(&side).iter().flat_map(|items| items.to_vec()));
+                }
+            }
             _ => {}
         }
         ModuleType::Signature(found.into())
@@ -64,6 +80,10 @@ impl Checker {
             | Kind::Expr(_)
             | Kind::Macro(_)
             | Kind::ImportValue(_)
+            | Kind::ImportMacro(_)
+            | Kind::External(_)
+            | Kind::Axioms(_)
+            | Kind::Attribute(_)
             | Kind::Exception(_) => Some(Vec::new()),
             _ => None,
         }

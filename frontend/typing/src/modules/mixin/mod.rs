@@ -36,6 +36,15 @@ pub(super) struct Wiring {
     prefix: Vec<Symbol>,
     /// The modules that it will be merged with, as far as they are known.
     peers: Vec<Path>,
+    /// Set under a signature constraint, where a module has peers but no imports.
+    is_complete: bool,
+}
+
+impl Place {
+    /// Its wiring, if the module here may have imports.
+    pub(super) fn importing(&self) -> Option<&Wiring> {
+        self.wiring.as_ref().filter(|wiring| !wiring.is_complete)
+    }
 }
 
 impl Wiring {
@@ -44,6 +53,7 @@ impl Wiring {
             imports: self.imports.clone(),
             prefix: [&self.prefix[..], &[name]].concat(),
             peers: self.peers.iter().map(|peer| peer.dot(name)).collect(),
+            is_complete: self.is_complete,
         }
     }
 
@@ -221,7 +231,7 @@ impl Checker {
             }
             _ => return self.module_expr(syntax, place),
         };
-        match &place.wiring {
+        match place.importing() {
             Some(wiring) => imports.iter().for_each(|import| wiring.import(import)),
             None => reject_imports(&imports, syntax.span, "this module cannot run, as it")?,
         }
@@ -258,9 +268,10 @@ impl Checker {
         peers: &[Path],
         span: Span,
     ) -> Result<(ModuleExprKind, MixinType)> {
-        let foreseen = (!syntax.seals).then(|| self.foreseen_types(syntax));
-        let known: Vec<Path> = peers.iter().cloned().chain(foreseen).collect();
-        let (left, left_signature) = self.operand(&syntax.left, known.clone())?;
+        let known = [peers, &[self.foreseen_types(syntax.name, &syntax.right)]].concat();
+        // The left of a seal does not see what the right defines.
+        let seen_on_left = if syntax.seals { peers } else { &known };
+        let (left, left_signature) = self.operand(&syntax.left, seen_on_left.to_vec())?;
         let name = self.declare_module(
             name_or_blank(syntax.name),
             ModuleType::Signature(left_signature.clone()),
@@ -290,6 +301,31 @@ impl Checker {
         ))
     }
 
+    /// `(inner : ty)` as a part of an operand. As under a seal, the types that `ty` hides are their
+    /// definitions while `inner` is checked, by whatever name a link around it has for them.
+    pub(super) fn constraint_in_link(
+        &mut self,
+        inner: &ast::ModuleExpr,
+        ty: &ast::ModuleType,
+        place: &Place,
+        span: Span,
+    ) -> Result<ModuleExpr> {
+        let ty = self.module_type(ty)?;
+        let outside = self.anonymous(&ty);
+        let peers = place.wiring.as_ref().map_or(&[][..], |wiring| &wiring.peers);
+        self.with_equations(|checker| {
+            if checker.components(&outside).is_some() {
+                let hidden = checker.specified_members(&outside);
+                let known = [peers, &[checker.foreseen_types(None, inner)]].concat();
+                checker.identify_module(&outside, &hidden, &known, span)?;
+            }
+            let wiring = Wiring { peers: vec![outside], is_complete: true, ..Wiring::default() };
+            let inner =
+                checker.module_expr(inner, &Place { wiring: Some(wiring), ..place.clone() })?;
+            checker.constrain_module(inner, ty, span)
+        })
+    }
+
     /// `val x : t`, `macro m : t` or `module M : S`, in a structure.
     pub(super) fn import_item(
         &mut self,
@@ -297,7 +333,7 @@ impl Checker {
         span: Span,
         place: &Place,
     ) -> Result<ItemKind> {
-        let Some(wiring) = &place.wiring else {
+        let Some(wiring) = place.importing() else {
             return Err(link_error(span, "nothing could supply this import")
                 .note("an import belongs in a `mixin`, or in an operand of `link`"));
         };
