@@ -145,7 +145,7 @@ impl Any {
 impl Clone for Any {
     #[inline(always)]
     fn clone(&self) -> Any {
-        _ = self.header().as_ref().map(ManuallyDrop::clone);
+        _ = self.header().clone();
         Any(self.0)
     }
 }

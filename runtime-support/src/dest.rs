@@ -200,6 +200,46 @@ impl Dest<Any> {
     }
 }
 
+/// An erased value under construction, and where its contents go when it is whole.
+#[repr(C)]
+struct UnfinishedBox<T: Value> {
+    state: Unfinished,
+    root: MaybeUninit<Any>,
+    target: Dest<T>,
+}
+
+unsafe fn finish_box<T: Value>(cell: NonNull<u8>) {
+    // SAFETY: no claim is left, so every hole is filled or plugged, and nothing else sees the cell.
+    let (state, root, target) = unsafe {
+        let UnfinishedBox { state, root, target } = cell.cast::<UnfinishedBox<T>>().read();
+        free_cell(cell, Layout::new::<UnfinishedBox<T>>());
+        (state, root.assume_init(), target)
+    };
+    if !state.abandoned.get() {
+        target.fill(root.unbox());
+    }
+}
+
+impl<T: Value> Dest<T> {
+    /// A destination for this one's value in a box.
+    pub fn unboxing(self) -> Dest<Any> {
+        let cell = allocate_cell(Layout::new::<UnfinishedBox<T>>()).cast::<UnfinishedBox<T>>();
+        let state = Unfinished {
+            claims: Cell::new(1),
+            abandoned: Cell::new(false),
+            discard: finish_box::<T>,
+        };
+        // SAFETY: the cell is new, and its one claim is that of the result.
+        unsafe {
+            cell.write(UnfinishedBox { state, root: MaybeUninit::uninit(), target: self });
+            Dest {
+                cell: Cell::new(NonNull::new(&raw mut (*cell.as_ptr()).root)),
+                owner: cell.cast(),
+            }
+        }
+    }
+}
+
 impl<T: Value> Dest<List<T>> {
     /// `d <| head :: _`.
     #[inline(always)]

@@ -231,12 +231,12 @@ macro_rules! curried_arity {
                     let this = ManuallyDrop::new(Func::<A, $rest>(closure, PhantomData));
                     curried_arity!(@steps this first, $fewer $($name)*)
                 }
-                // SAFETY: a closure of this type and arity has such an entry point.
-                match $arity {
-                    1 => unsafe { enter!(self.code().lend_one, self.0, first: A $(, $name: $param)*) },
-                    arity if arity == self.code().arity => unsafe { enter!(self.code().lend_all, self.0, first: A $(, $name: $param)*) },
-                    _ => in_steps::<A, $($param,)* R>(self.0, first, $($name),*),
+                if $arity != 1 && self.code().arity != $arity {
+                    return in_steps::<A, $($param,)* R>(self.0, first, $($name),*);
                 }
+                let entry = if $arity == 1 { self.code().lend_one } else { self.code().lend_all };
+                // SAFETY: a closure of this type and arity has such an entry point.
+                unsafe { enter!(entry, self.0, first: A $(, $name: $param)*) }
             }
 
             #[inline(always)]

@@ -6,10 +6,11 @@
 
 use mortise_core::reach::TypeSearch;
 use mortise_core::{
-    CtorId, ExportKind, ExprKind, Map, Set, Tables, TyVar, Type, TypeDef, TypeId, TypeKind, builtin,
+    CtorId, ExportKind, ExprKind, Map, Set, Tables, Type, TypeDef, TypeId, TypeKind, builtin,
+    substitution,
 };
 
-use super::parameters::Parameters;
+use super::parameters::{Parameters, contents};
 use crate::unit::Unit;
 
 /// The size of a type that is still being laid out, and so cannot be held in place.
@@ -134,7 +135,7 @@ impl Decider<'_> {
         let tables = self.tables;
         let carrying = ctors.iter().copied().filter(|&ctor| !tables[ctor].args.is_empty());
         let sizes: Vec<(CtorId, usize)> =
-            carrying.map(|ctor| (ctor, self.sum(&tables[ctor].args, &[]))).collect();
+            carrying.map(|ctor| (ctor, self.sum(&tables[ctor].args))).collect();
         let is_plain =
             |ctor: &CtorId| tables[*ctor].args.iter().all(|arg| self.layout.is_copy(arg));
         let widest = sizes.iter().map(|(_, size)| *size).max().unwrap_or(0);
@@ -186,7 +187,7 @@ impl Decider<'_> {
         if in_cell || self.in_cells.contains(&id) || fields.iter().any(|field| field.mutable) {
             return;
         }
-        let size = self.sum(fields.iter().map(|field| &field.scheme.ty), &[]);
+        let size = self.sum(fields.iter().map(|field| &field.scheme.ty));
         let is_plain = fields.iter().all(|field| self.layout.is_copy(&field.scheme.ty));
         if size <= if is_plain { MAX_COPIED_WORDS } else { 1 } {
             self.layout.unboxed_records.insert(id);
@@ -194,22 +195,15 @@ impl Decider<'_> {
         }
     }
 
-    fn sum<'t>(
-        &mut self,
-        types: impl IntoIterator<Item = &'t Type>,
-        vars: &[(TyVar, usize)],
-    ) -> usize {
-        types.into_iter().map(|ty| self.words(ty, vars)).sum::<usize>().min(UNBOUNDED)
+    fn sum<'t>(&mut self, types: impl IntoIterator<Item = &'t Type>) -> usize {
+        types.into_iter().map(|ty| self.words(ty)).sum::<usize>().min(UNBOUNDED)
     }
 
-    /// Roughly the words that a value takes in place, given those of some type variables.
-    fn words(&mut self, ty: &Type, vars: &[(TyVar, usize)]) -> usize {
+    /// Roughly the words that a value takes in place. A type variable counts as one.
+    fn words(&mut self, ty: &Type) -> usize {
         let tables = self.tables;
         let (id, args) = match ty.kind() {
-            TypeKind::Var(var) => {
-                return vars.iter().find(|(other, _)| other == var).map_or(1, |(_, size)| *size);
-            }
-            TypeKind::Tuple(parts) => return self.sum(parts, vars),
+            TypeKind::Tuple(parts) => return self.sum(parts),
             TypeKind::Data(id, args)
                 if !builtin::is_type(*id) || matches!(*id, builtin::OPTION | builtin::UR) =>
             {
@@ -226,17 +220,20 @@ impl Decider<'_> {
         if !finished {
             return UNBOUNDED;
         }
-        let sizes =
-            tables[id].params.iter().zip(args).map(|(param, arg)| (*param, self.words(arg, vars)));
-        let inner: Vec<(TyVar, usize)> = sizes.collect();
+        let types = substitution(&tables[id].params, args);
+        let instance = |ty: &Type| ty.substitute(&types);
         if is_record {
-            return self.sum(tables[id].fields().iter().map(|field| &field.scheme.ty), &inner);
+            return self.sum(&contents(tables, id).map(instance).collect::<Vec<_>>());
         }
         let ctors = tables[id].ctors();
         let carrying: Vec<CtorId> =
             ctors.iter().copied().filter(|&ctor| !tables[ctor].args.is_empty()).collect();
         let size = |&ctor: &CtorId| {
-            if self.layout.is_boxed(ctor) { 1 } else { self.sum(&tables[ctor].args, &inner) }
+            if self.layout.is_boxed(ctor) {
+                1
+            } else {
+                self.sum(&tables[ctor].args.iter().map(instance).collect::<Vec<_>>())
+            }
         };
         let widest = carrying.iter().map(size).max().unwrap_or(0);
         let has_niche =

@@ -1,6 +1,6 @@
 //! Data that is built before all its parts exist: destinations, and recursive values.
 
-use mortise_core::{CtorId, Expr, ExprKind, VarId, builtin};
+use mortise_core::{CtorId, Expr, ExprKind, TypeKind, VarId, builtin};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -85,6 +85,9 @@ impl<'a> Writer<'a> {
                 }
                 _ => self.nest(code!(#dest.contents()), &fields[0], filling),
             },
+            ExprKind::Cast(inner) if matches!(inner.ty.kind(), TypeKind::Any) => {
+                self.nest(code!(#dest.unboxing()), inner, filling)
+            }
             ExprKind::Cast(inner) => {
                 let ty = self.site.ty(&inner.ty);
                 self.nest(code!(#dest.erased::<#ty>()), inner, filling);

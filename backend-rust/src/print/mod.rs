@@ -41,8 +41,8 @@ use names::Names;
 /// Lints on what the source program says, which is not the reader's to fix here.
 const ALLOWED: &str =
     "#![allow(unused, nonstandard_style, irrefutable_let_patterns, unconditional_recursion)]
-#![allow(invalid_nan_comparisons, non_contiguous_range_endpoints, overlapping_range_endpoints, unexpected_cfgs)]
-#![allow(clippy::all, clippy::pedantic, clippy::nursery)]
+#![allow(invalid_nan_comparisons, non_contiguous_range_endpoints, overlapping_range_endpoints)]
+#![allow(unexpected_cfgs, clippy::all, clippy::pedantic, clippy::nursery)]
 ";
 
 pub struct Context<'a> {
@@ -123,7 +123,11 @@ fn executable(cx: &Context, options: &Options) -> syn::Result<String> {
     let run = items::run_top_level(cx);
     let main = layout::items(quote!(fn main() { rt::run_program(|| { #run Ok(()) }) }))?;
     let code = format!("{main}\n{}", items::program(cx)?);
-    Ok(format!("{ALLOWED}\n{}", with_runtime(cx, &code, "", options)))
+    // `rustc` counts every `try` and closure on a chain of calls as a recursion of one generic function.
+    Ok(format!(
+        "{ALLOWED}#![recursion_limit = \"100000\"]\n\n{}",
+        with_runtime(cx, &code, "", options)
+    ))
 }
 
 /// The inside of the module that holds `code`. The runtime also serves the code in `outside`.

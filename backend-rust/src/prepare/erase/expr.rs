@@ -136,6 +136,9 @@ impl Eraser<'_> {
                 self.check(dest, &rep, false);
                 let mut gaps = Vec::new();
                 self.nest(value, &rep.parts()[0], &mut gaps);
+                if gaps.len() > 1 {
+                    self.fixed.extend(gaps.iter().map(|gap| (gap.clone(), span)));
+                }
                 self.reps.tuple(gaps)
             }
             _ => {
@@ -195,7 +198,12 @@ impl Eraser<'_> {
     /// Checks the value of a fill, and collects the destinations that it yields.
     fn nest(&mut self, value: &mut Expr, wanted: &Rep, gaps: &mut Vec<Rep>) {
         if matches!(value.kind, ExprKind::Gap) {
-            gaps.push(self.reps.data(builtin::DEST, vec![wanted.clone()]));
+            // The destination may have to be of another form than its cell.
+            let own = self.reps.fresh(&value.ty);
+            gaps.push(self.reps.data(builtin::DEST, vec![own.clone()]));
+            self.reps.flow(&own, wanted);
+            self.record(value, &own);
+            return self.cast(value, wanted);
         }
         let Some((whole, parts)) = self.data(value) else {
             return self.check(value, wanted, false);
