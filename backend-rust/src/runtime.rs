@@ -133,8 +133,17 @@ struct Piece<'a> {
     is_kept: bool,
 }
 
+/// Where the runtime's macros are named from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Macros {
+    /// The crate's root, which works in every edition, so that a bare `rustc` builds a program.
+    Exported,
+    /// `mod rt` alone, since several libraries can be in one crate.
+    Private,
+}
+
 /// The text of `mod rt`.
-pub fn slice(mentions: &Mentions, tuple_widths: &BTreeSet<usize>) -> String {
+pub fn slice(mentions: &Mentions, tuple_widths: &BTreeSet<usize>, macros: Macros) -> String {
     let mut imports = BTreeSet::new();
     let mut pieces = Vec::new();
     for text in mortise_runtime::SOURCES.iter().flat_map(|source| split(source, 0)) {
@@ -152,7 +161,7 @@ pub fn slice(mentions: &Mentions, tuple_widths: &BTreeSet<usize>) -> String {
             || names(path).last().is_some_and(|name| mentions.has_item(name))
     };
     text.extend(imports.into_iter().filter(is_used).map(|path| format!("use {path};\n")));
-    write_pieces(&pieces, &mut text);
+    write_pieces(&pieces, macros, &mut text);
     if mentions.has_item("Value") || mentions.has_item("Structure") {
         for width in tuple_widths.range(WIDEST_TUPLE + 1..) {
             let parts: Vec<String> = (0..*width).map(|index| format!("T{index} {index}")).collect();
@@ -246,19 +255,21 @@ fn keep_needed<'a>(
     }
 }
 
-fn write_pieces(pieces: &[Piece], text: &mut String) {
+fn write_pieces(pieces: &[Piece], macros: Macros, text: &mut String) {
+    let (export, root) =
+        if macros == Macros::Exported { ("#[macro_export]\n", "crate::") } else { ("", "") };
     for piece in pieces.iter().filter(|piece| piece.is_kept && !piece.text.is_empty()) {
         if !text.ends_with("{\n") && piece.text != "}\n" {
             text.push('\n');
         }
-        // Several generated files can be in one crate, so no macro is exported from it.
+
         *text += &piece
             .text
-            .replace("#[macro_export]\n", "")
+            .replace("#[macro_export]\n", export)
             .replace("$crate::", "rt::")
             .replace("pub(crate) ", "");
         if let (true, Need::Item(names)) = (piece.text.contains("#[macro_export]"), &piece.need) {
-            *text += &format!("pub(crate) use {};\n", names[0]);
+            *text += &format!("pub(crate) use {root}{};\n", names[0]);
         }
     }
 }

@@ -198,7 +198,9 @@ fn hash_breadth_first(mixer: &mut Mixer, mut meaningful: i64, total: usize, root
             Shape::Tagged(tag, payload) => {
                 meaningful += 1;
                 mixer.header(0, 2);
-                for field in [Shape::Immediate(tag), payload.shape(key)].into_iter().take(room) {
+                for field in
+                    IntoIterator::into_iter([Shape::Immediate(tag), payload.shape(key)]).take(room)
+                {
                     queue[written].write(field);
                     written += 1;
                 }

@@ -14,7 +14,7 @@ pub fn exn_to_string(exn: &Exn) -> Str {
                 -11 => ("Assertion failed", 6),
                 _ => ("Undefined recursive module", 6),
             };
-            for (index, words) in ["File ", ", line ", ", characters "].into_iter().enumerate() {
+            for (index, words) in ["File ", ", line ", ", characters "].iter().enumerate() {
                 text.extend(words.as_bytes());
                 write_plainly(&mut text, place.field(index, Key(())).shape(Key(())));
             }

@@ -3,7 +3,7 @@
 //!
 //! Emitted Rust carries the items of this crate that it reaches, copied into one module. So no
 //! two items share a name, imports are `use std::...` or `use super::...`, and the code builds
-//! under editions 2021 and 2024. No value here is `Send`.
+//! under every edition. No value here is `Send`.
 
 // First, since the other modules use their macros.
 #[macro_use]

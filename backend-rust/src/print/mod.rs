@@ -33,6 +33,7 @@ use crate::analysis::Facts;
 use crate::analysis::effects::Summaries;
 use crate::analysis::layout::Layout;
 use crate::analysis::ownership::Ownership;
+use crate::runtime::Macros;
 use crate::unit::Unit;
 use crate::{Options, runtime};
 use host::Interface;
@@ -134,10 +135,13 @@ fn executable(cx: &Context, options: &Options) -> syn::Result<String> {
 fn with_runtime(cx: &Context, code: &str, outside: &str, options: &Options) -> String {
     let mut mentions = runtime::Mentions::default();
     mentions.scan(code, spelling::IMPORTED);
+    let is_whole = !options.library && !options.shared_runtime;
+    let macros = if is_whole { Macros::Exported } else { Macros::Private };
     let imported: Vec<&str> = spelling::IMPORTED
         .iter()
         .copied()
         .filter(|name| mentions.has_item(name) && !cx.names.is_type_name(name))
+        .filter(|name| *name != "text" || macros == Macros::Private)
         .collect();
     mentions.scan(outside, &[]);
     let imports = if imported.is_empty() {
@@ -148,7 +152,7 @@ fn with_runtime(cx: &Context, code: &str, outside: &str, options: &Options) -> S
     let runtime = if options.shared_runtime {
         "pub use mortise_runtime as rt;\n".to_owned()
     } else {
-        let inner = runtime::slice(&mentions, &cx.tuple_widths.borrow());
+        let inner = runtime::slice(&mentions, &cx.tuple_widths.borrow(), macros);
         format!(
             "/// What this program uses of Mortise's runtime.\n{}",
             layout::module("pub ", "rt", &inner)
