@@ -39,7 +39,8 @@ enum Syntax {
     MixMl,
 }
 
-struct Typed {
+pub(crate) struct Typed {
+    syntax: Vec<ParsedUnit>,
     checker: Checker,
     /// In the order of initialisation, the root last.
     units: Vec<Rc<Unit>>,
@@ -73,6 +74,7 @@ impl Session {
             Syntax::Ml => {
                 let typed = self.load_and_type(root)?;
                 if goal.faults_only && !typed.checker.needs_expansion() {
+                    self.checked = Some(typed);
                     return Ok(Residual::default());
                 }
                 self.elaborate(root, typed, goal)?
@@ -123,7 +125,7 @@ impl Session {
         let parsed = parsed.map_err(|errors| self.reject(errors))?;
         let mut checker = Checker::with_library(self.files.sources.clone());
         let units = self.type_units(&mut checker, &parsed)?;
-        Ok(Typed { checker, units })
+        Ok(Typed { syntax: parsed, checker, units })
     }
 
     /// After an error, it goes on with the units that do not need the faulty one.
@@ -173,7 +175,8 @@ impl Session {
     }
 
     fn elaborate(&mut self, root: &Path, typed: Typed, goal: Goal) -> Result<Residual, Rejected> {
-        let Typed { mut checker, units } = typed;
+        let Typed { syntax, mut checker, units } = typed;
+        drop(syntax);
         let sources = self.files.sources.clone();
         let allowed = [folder_of(root).to_owned()].into_iter().chain(self.options.include.clone());
         let mut world = Sandbox { files: &mut self.files, allowed: allowed.collect() };

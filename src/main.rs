@@ -2,7 +2,15 @@
 
 mod cli;
 
+use mortise_runtime::arena::Arena;
+
+#[global_allocator]
+static ALLOCATOR: Arena = Arena;
+
 fn main() {
-    // Exiting from inside spares the time that unmapping a large stack takes.
-    mortise::on_large_stack(|| std::process::exit(cli::main().0))
+    mortise::on_large_stack(|| {
+        ALLOCATOR.claim();
+        // Exiting from inside spares the time that unmapping a large stack takes.
+        std::process::exit(cli::main().0)
+    })
 }

@@ -7,7 +7,7 @@ use mortise_core::Program;
 use mortise_source::{Diagnostic, ErrorKind, Severity, SourceMap, Span};
 
 use crate::files::{Files, is_same_file};
-use crate::front_end::Goal;
+use crate::front_end::{Goal, Typed};
 use crate::pipeline::{Consumer, DERIVED_FORMS, Watch};
 use crate::units::{ParsedUnit, UnitFiles, Units};
 
@@ -67,13 +67,15 @@ pub struct Session {
     pub(crate) files: Files,
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) watch: Watch,
+    /// What the last check built, so that a process that is about to end need not free it.
+    pub(crate) checked: Option<Typed>,
 }
 
 impl Session {
     /// A session that has read nothing yet.
     pub fn new(options: Options) -> Session {
         let (files, diagnostics, watch) = Default::default();
-        Session { options, files, diagnostics, watch }
+        Session { options, files, diagnostics, watch, checked: None }
     }
 
     /// Checks the program and runs its splices. Each `?` gets a note.

@@ -5,6 +5,7 @@
 //! item if its name is mentioned, a method if its type is needed too, and the `impl` of a trait if
 //! everything in its heading is.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use mortise_core::Set;
@@ -23,10 +24,11 @@ pub struct Mentions<'a> {
 impl<'a> Mentions<'a> {
     /// For emitted code, which writes `rt::` before every item but the `imported` ones.
     pub fn scan(&mut self, code: &'a str, imported: &[&str]) {
+        let imported: Set<&str> = imported.iter().copied().collect();
         for_each_name(code, |before, name| {
             let is_runtime =
                 |path: &str| !path.ends_with(|char: char| char.is_alphanumeric() || char == '_');
-            if before.strip_suffix("rt::").is_some_and(is_runtime) || imported.contains(&name) {
+            if before.strip_suffix("rt::").is_some_and(is_runtime) || imported.contains(name) {
                 self.items.insert(name);
             } else if before.ends_with(['.', ':']) {
                 self.members.insert(name);
@@ -55,13 +57,20 @@ impl<'a> Mentions<'a> {
 
 /// Visits each identifier with the text before it.
 fn for_each_name<'a>(text: &'a str, mut visit: impl FnMut(&'a str, &'a str)) {
-    let is_letter = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
-    let mut start = 0;
-    for run in text.as_bytes().chunk_by(|left, right| is_letter(left) == is_letter(right)) {
-        if is_letter(&run[0]) {
-            visit(&text[..start], &text[start..start + run.len()]);
+    static IS_LETTER: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0u8);
+        while byte.is_ascii() {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+            byte += 1;
         }
-        start += run.len();
+        table
+    };
+    let is_letter = |&byte: &u8| IS_LETTER[usize::from(byte)];
+    let (bytes, mut end) = (text.as_bytes(), 0);
+    while let Some(gap) = bytes[end..].iter().position(is_letter) {
+        let start = end + gap;
+        end = start + bytes[start..].iter().take_while(|byte| is_letter(byte)).count();
+        visit(&text[..start], &text[start..end]);
     }
 }
 
@@ -80,7 +89,7 @@ fn split(source: &str, indent: usize) -> Vec<&str> {
         if start + line.len() == end && (line.trim().is_empty() || text.starts_with("//!")) {
             start = end;
         } else if !text.starts_with([' ', '/']) && text.ends_with([';', '}'])
-            || indent == 0 && is_closed_by(&source[start..end])
+            || indent == 0 && text.ends_with(';') && is_closed_by(&source[start..end])
         {
             pieces.push(&source[std::mem::replace(&mut start, end)..end]);
         }
@@ -195,10 +204,8 @@ fn add_pieces<'a>(text: &'a str, pieces: &mut Vec<Piece<'a>>) {
                 text.split_at(text.len() - code.len() + heading.len() + "{\n".len());
             let owner = add(opening, Need::All(words));
             for member in split(members, 4) {
-                add(
-                    member,
-                    Need::Member(owner, declared(code_of(member)).into_iter().take(1).collect()),
-                );
+                let heading = code_of(member).lines().next().unwrap_or_default();
+                add(member, Need::Member(owner, declared(heading).into_iter().take(1).collect()));
             }
             add("}\n", Need::Member(owner, Vec::new()))
         }
@@ -262,12 +269,14 @@ fn write_pieces(pieces: &[Piece], macros: Macros, text: &mut String) {
         if !text.ends_with("{\n") && piece.text != "}\n" {
             text.push('\n');
         }
-
-        *text += &piece
-            .text
-            .replace("#[macro_export]\n", export)
-            .replace("$crate::", "rt::")
-            .replace("pub(crate) ", "");
+        let mut code = Cow::Borrowed(piece.text);
+        for (old, new) in [("#[macro_export]\n", export), ("$crate::", "rt::"), ("pub(crate) ", "")]
+        {
+            if code.contains(old) {
+                code = code.replace(old, new).into();
+            }
+        }
+        *text += &code;
         if let (true, Need::Item(names)) = (piece.text.contains("#[macro_export]"), &piece.need) {
             *text += &format!("pub(crate) use {root}{};\n", names[0]);
         }

@@ -12,6 +12,7 @@ mod string;
 mod value;
 
 mod any;
+pub mod arena;
 mod array;
 mod block;
 mod compare;
