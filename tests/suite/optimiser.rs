@@ -31,6 +31,13 @@ fn dead_code_goes_in_chains() {
 }
 
 #[test]
+fn a_long_run_of_statements_becomes_a_loop() {
+    let program: String = (0..600).map(|n| format!("let () = print_int (start * {n})\n")).collect();
+    assert!(optimised(&["--no-pass", "tables"], &program).matches("print_int").count() >= 600);
+    assert!(optimised(&[], &program).matches("print_int").count() < 5);
+}
+
+#[test]
 fn formats_are_interpreted() {
     assert_removes("formats", "%d apples", r#"let () = Printf.printf "%d apples" start"#);
     let wrapped = r#"let fail fmt = Printf.ksprintf failwith fmt let () = fail "%d apples" start"#;

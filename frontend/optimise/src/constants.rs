@@ -163,7 +163,7 @@ fn raised_around_parameter(function: &Expr) -> Option<CtorId> {
     args.iter().map(Expr::as_var).eq(params.iter().copied().map(Some)).then_some(*ctor)
 }
 
-fn is_closed(ty: &Type) -> bool {
+pub fn is_closed(ty: &Type) -> bool {
     let mut closed = !matches!(ty.kind(), TypeKind::Var(_));
     ty.for_each_child(|child| closed = closed && is_closed(child));
     closed

@@ -10,6 +10,7 @@ mod forward;
 mod list_loops;
 mod shape;
 mod simplify;
+mod tables;
 
 use mortise_core::Program;
 
@@ -18,6 +19,8 @@ use mortise_core::Program;
 pub enum Pass {
     /// Removes the definitions and the pure bindings that nothing uses.
     DeadCode,
+    /// Turns a long list, array or run of statements into a loop over tables.
+    Tables,
     /// Turns `Printf` calls with a literal format into direct output.
     Formats,
     /// Computes with constants, and selects the case for a known constructor.
@@ -39,6 +42,7 @@ pub enum Pass {
 /// Every pass. The passes help each other, so a prefix of this list shows what its last one adds.
 pub const PASSES: &[Pass] = &[
     Pass::DeadCode,
+    Pass::Tables,
     Pass::Formats,
     Pass::Fold,
     Pass::Arity,
@@ -54,6 +58,7 @@ impl Pass {
     pub fn name(self) -> &'static str {
         match self {
             Pass::DeadCode => "dead-code",
+            Pass::Tables => "tables",
             Pass::Formats => "formats",
             Pass::Fold => "fold",
             Pass::Arity => "arity",
@@ -94,6 +99,12 @@ pub fn optimise(program: &mut Program, target: Target, passes: &[Pass]) {
         }
     };
     tidy(program);
+    let tabulate = |program: &mut Program, reach| {
+        if target == Target::Rust && passes.contains(&Pass::Tables) {
+            tables::tabulate(program, reach);
+        }
+    };
+    tabulate(program, tables::Reach::BeforeConstants);
     let mut budget = simplify::Budget::for_program(program);
     for _ in 0..MAX_ROUNDS {
         let has_expanded = simplify::round(program, target, passes, &mut budget);
@@ -109,6 +120,7 @@ pub fn optimise(program: &mut Program, target: Target, passes: &[Pass]) {
     if target == Target::Rust && passes.contains(&Pass::Constants) {
         constants::hoist(program);
     }
+    tabulate(program, tables::Reach::Everything);
     if target == Target::Rust && passes.contains(&Pass::ListLoops) {
         list_loops::mark(program);
     }

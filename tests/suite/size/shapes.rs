@@ -19,6 +19,7 @@ impl fmt::Display for Shape {
 pub const SHAPES: &[Shape] = &[
     Shape { name: "list literal", size: 50_000, generate: list_literal },
     Shape { name: "array literal", size: 50_000, generate: array_literal },
+    Shape { name: "mixed literal", size: 50_000, generate: mixed_literal },
     Shape { name: "definitions", size: 20_000, generate: definitions },
     Shape { name: "match cases", size: 2_000, generate: match_cases },
     Shape { name: "constructors", size: 2_000, generate: constructors },
@@ -48,6 +49,29 @@ fn array_literal(size: usize) -> (String, String) {
     let elements = each(size, |n| format!("({n}, \"s{n}\");\n"));
     let total = "Array.fold_left (fun total (n, _) -> total + n) 0 all";
     (format!("let all = [|{elements}|]\nlet () = print_int ({total})"), sum_below(size))
+}
+
+/// Items of several forms, some with effects, whose order shows in the result.
+fn mixed_literal(size: usize) -> (String, String) {
+    const START: &str = "type t = A | B of int | C of { c : char; x : float } | D of string option
+        let hash = ref 0
+        let mix n = hash := (!hash * 31 + n) mod 1000003; n
+        let weigh = function
+          | A -> 0 | B n -> n | C { c; x } -> Char.code c + int_of_float (copysign 1. x)
+          | D s -> Option.fold ~none:0 ~some:int_of_string s";
+    let item = |n: usize| match n % 4 {
+        _ if n == 6 => ("(match A with A -> A | other -> other)".to_owned(), 0),
+        0 => (format!("B (mix {n})"), n),
+        1 if n % 8 == 1 => ("C { c = 'a'; x = 0. }".to_owned(), 98),
+        1 => ("C { c = 'b'; x = -0. }".to_owned(), 97),
+        2 => (format!("D (Some \"{n}\")"), n),
+        _ => ("A".to_owned(), 0),
+    };
+    let order = (0..size).step_by(4).rev().chain((0..size).map(|n| item(n).1));
+    let hash = order.fold(0, |hash, n| (hash * 31 + n) % 1_000_003);
+    let items = each(size, |n| item(n).0 + ";\n");
+    let end = "List.iter (fun item -> ignore (mix (weigh item))) (all ()); print_int !hash";
+    (format!("{START}\nlet all () = [{items}]\nlet () = {end}"), hash.to_string())
 }
 
 /// Functions and values in turn, each value made from the two definitions before it.
