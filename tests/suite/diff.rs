@@ -103,3 +103,25 @@ fn a_program_that_never_ends_is_stopped() {
     let ran = project.mortise(&["diff", "loop.ml", "--engines=eval,expand", "--timeout=0.2"]);
     assert!(ran.output().starts_with("inconclusive loop.ml\n  eval, expand: did not finish\n"));
 }
+
+#[test]
+fn a_program_after_a_flag_is_not_its_value() {
+    let project = Project::new(&[("a.ml", "let () = ()"), ("b.ml", "let () = ()"), ("b.mli", "")]);
+    let report = project.shell("mortise diff --json a.ml b.ml --engines eval,expand").output();
+    assert!(report.contains("\"agree\": 2"), "{report}");
+    assert_eq!(project.read("a.ml"), "let () = ()");
+    project.shell("mortise diff --keep a.ml --engines eval,expand").exits(0);
+    assert!(project.path("mortise-diff/a.ml/expand/expanded.mor").is_file());
+    project.shell("mortise diff --json").exits(2);
+    assert!(project.shell("mortise diff b.mli").errors().contains("is not a `.ml`"));
+}
+
+#[test]
+fn a_signal_leaves_no_folder_behind() {
+    let text = "let () = close_out (open_out \"started\"); while true do () done";
+    let project = Project::new(&[("spin.ml", text)]);
+    let script = "mkdir tmp; TMPDIR=tmp mortise diff spin.ml --engines eval &
+        until [ -e started ]; do sleep 0.05; done; kill $!; wait $!";
+    assert_eq!(project.shell(script).errors(), "error[io]: interrupted\n");
+    assert!(entries(&project.path("tmp")).is_empty());
+}

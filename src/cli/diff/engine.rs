@@ -210,8 +210,13 @@ fn first_error(stderr: &[u8]) -> String {
     let states_error = |line: &&str| {
         line.contains(": error[") || line.starts_with("error") || line.starts_with("Error")
     };
-    let line = text.lines().find(states_error).or(text.lines().find(|line| !line.is_empty()));
-    line.unwrap_or_default().to_owned()
+    let mut lines = text.lines().skip_while(|line| !states_error(line));
+    let Some(first) = lines.next() else {
+        return text.lines().find(|line| !line.is_empty()).unwrap_or_default().to_owned();
+    };
+    // OCaml wraps a long message.
+    let rest = lines.take_while(|line| first.starts_with("Error") && line.starts_with(' '));
+    [first].into_iter().chain(rest.take(5).map(str::trim)).collect::<Vec<_>>().join(" ")
 }
 
 fn crashed(name: &str, finished: &Finished) -> Outcome {

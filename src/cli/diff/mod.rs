@@ -26,12 +26,14 @@ pub use show::describe;
 
 use super::flags::SourceFlags;
 use super::toolchain::scratch_folder;
-use super::{Done, Status, report};
+use super::{Done, Status, misuse, report};
+
+const KEPT_IN: &str = "mortise-diff";
 
 #[derive(clap::Args)]
 pub struct Diff {
     /// Programs, or folders of them; a folder with a `main` file is one program
-    #[arg(required = true, value_name = "PATH")]
+    #[arg(required_unless_present_any = ["json", "keep"], value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// The engines to compare
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
@@ -50,7 +52,7 @@ pub struct Diff {
     #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
     json: Option<PathBuf>,
     /// Keep the generated files, under FOLDER
-    #[arg(long, value_name = "FOLDER", num_args = 0..=1, default_missing_value = "mortise-diff")]
+    #[arg(long, value_name = "FOLDER", num_args = 0..=1, default_missing_value = KEPT_IN)]
     keep: Option<PathBuf>,
     /// Print the value of each top-level definition of the root file
     #[arg(long)]
@@ -68,7 +70,8 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 impl Diff {
-    pub fn run(self) -> Done {
+    pub fn run(mut self) -> Done {
+        self.reclaim_paths();
         let programs = self.programs()?;
         let scratch = scratch_folder()?;
         let stdin = self.stdin.as_deref().map(|path| saved_input(path, scratch.path()));
@@ -83,6 +86,7 @@ impl Diff {
         self.engines.iter().for_each(|e| engines.extend(Some(*e).filter(|e| !engines.contains(e))));
         let plan = Plan { engines, settings, jobs: self.jobs, keep: self.keep.clone() };
 
+        process::stop_on_signals();
         let prints_json = self.json.as_deref() == Some(Path::new("-"));
         let progress = progress_bar(programs.len());
         let comparisons = plan.compare(&programs, |comparison| {
@@ -101,14 +105,32 @@ impl Diff {
         Ok(Status::failure_if(show::count(&comparisons, Verdict::Disagree) > 0))
     }
 
+    /// In `--json a.ml b.ml` the flag has no value, and `a.ml` must not be overwritten.
+    fn reclaim_paths(&mut self) {
+        let is_program = |path: &mut PathBuf| programs::has_program_extension(path);
+        if let Some(path) = self.json.take_if(|path| is_program(path) || path.is_dir()) {
+            self.paths.insert(0, path);
+            self.json = Some("-".into());
+        }
+        let is_alone = |path: &Path| self.paths.is_empty() && path != Path::new(KEPT_IN);
+        if let Some(path) = self.keep.take_if(|path| is_program(path) || is_alone(path)) {
+            self.paths.insert(0, path);
+            self.keep = Some(KEPT_IN.into());
+        }
+        if self.paths.is_empty() {
+            misuse("`diff` needs a program, or a folder of them");
+        }
+    }
+
     fn programs(&self) -> Result<Vec<PathBuf>, Diagnostic> {
         let mut programs = Vec::new();
         for path in &self.paths {
             let before = programs.len();
             programs::collect(path, &mut programs)?;
             if programs.len() == before {
+                let lacks = if path.is_dir() { "holds no" } else { "is not a" };
                 let message =
-                    format!("`{}` holds no `.ml`, `.mor` or `.mixml` file", path.display());
+                    format!("`{}` {lacks} `.ml`, `.mor` or `.mixml` file", path.display());
                 return Err(Diagnostic::error(ErrorKind::Io, Span::NONE, message));
             }
         }
@@ -174,6 +196,9 @@ impl Plan {
             let mut results = vec![None; tasks];
             let mut comparisons = Vec::new();
             for (task, result) in receiver {
+                if process::is_interrupted() {
+                    return Err(Diagnostic::error(ErrorKind::Io, Span::NONE, "interrupted"));
+                }
                 results[task] = Some(result?);
                 while let Some(row) = results.chunks_mut(width).nth(comparisons.len())
                     && row.iter().all(Option::is_some)

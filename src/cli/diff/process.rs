@@ -3,11 +3,25 @@
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::process::{Command, ExitStatus};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// What a process may write to one stream before it is taken to be in a loop.
 pub const OUTPUT_LIMIT: u64 = 256 << 20;
 const LONGEST_PAUSE: Duration = Duration::from_millis(20);
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// From now on Ctrl-C or `kill` stops every run, so that no process or folder is left behind.
+pub fn stop_on_signals() {
+    for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
+        drop(signal_hook::flag::register(signal, &INTERRUPTED));
+    }
+}
+
+pub fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}
 
 pub struct Finished {
     pub status: ExitStatus,
@@ -26,7 +40,11 @@ pub fn run(mut command: Command, timeout: Duration) -> io::Result<Option<Finishe
         if let Some(status) = child.try_wait()? {
             return Ok(Some(Finished { status, stdout: all_of(stdout)?, stderr: all_of(stderr)? }));
         }
-        if started.elapsed() > timeout || is_flooded(&stdout) || is_flooded(&stderr) {
+        if started.elapsed() > timeout
+            || is_interrupted()
+            || is_flooded(&stdout)
+            || is_flooded(&stderr)
+        {
             child.kill()?;
             child.wait()?;
             return Ok(None);

@@ -8,12 +8,19 @@ use mortise_source::Diagnostic;
 
 const EXTENSIONS: [&str; 3] = ["mor", "ml", "mixml"];
 
+pub fn has_program_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|end| EXTENSIONS.iter().any(|known| end == *known))
+}
+
 /// Adds `path`, or the programs under it in order of name. A folder with a `main` file is one
 /// program.
 pub fn collect(path: &Path, programs: &mut Vec<PathBuf>) -> Result<(), Diagnostic> {
     let unreadable = |error| io_error("read", path, &error);
     if !fs::metadata(path).map_err(unreadable)?.is_dir() {
-        programs.push(path.to_owned());
+        // A script has no extension.
+        if has_program_extension(path) || path.extension().is_none() {
+            programs.push(path.to_owned());
+        }
         return Ok(());
     }
     let mains = EXTENSIONS.map(|extension| path.join("main").with_extension(extension));
@@ -33,7 +40,7 @@ pub fn collect(path: &Path, programs: &mut Vec<PathBuf>) -> Result<(), Diagnosti
         // A link to a folder is not followed: it may lead back here.
         if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
             collect(&path, programs)?;
-        } else if path.extension().is_some_and(|end| EXTENSIONS.iter().any(|known| end == *known)) {
+        } else if has_program_extension(&path) {
             programs.push(path);
         }
     }
