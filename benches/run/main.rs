@@ -35,6 +35,9 @@ struct Settings {
     /// How many times each command runs; its best counts
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
+    /// Commands that have taken this many seconds each are not run again
+    #[arg(long, default_value_t = 4.0)]
+    patience: f64,
     /// Only the programs whose name contains this
     #[arg(long, default_value = "", conflicts_with = "write")]
     only: String,
@@ -97,20 +100,21 @@ fn table(rows: &[Vec<String>]) -> String {
     lines.concat()
 }
 
-/// Replaces what stands between `<!-- NAME -->` and `<!-- end -->`, on whichever page has it.
+/// Replaces what stands between `<!-- NAME -->` and `<!-- end -->`, on every page that has it.
 fn replace_section(name: &str, figures: &str) -> Fallible<()> {
     let (start, end) = (format!("<!-- {name} -->\n"), "<!-- end -->");
+    let mut is_placed = false;
     for page in entries(&repository("docs"))?.iter().filter(|path| path.is_file()) {
         let text = fs::read_to_string(page)?;
         if let Some((before, rest)) = text.split_once(&start)
             && let Some((_, after)) = rest.split_once(end)
         {
-            return Ok(fs::write(
-                page,
-                [before, &start, "\n", figures, "\n", end, after].concat(),
-            )?);
+            fs::write(page, [before, &start, "\n", figures, "\n", end, after].concat())?;
+            is_placed = true;
         }
     }
-    eprintln!("no page of the manual has a section `{}`", start.trim_end());
+    if !is_placed {
+        eprintln!("no page of the manual has a section `{}`", start.trim_end());
+    }
     Ok(())
 }

@@ -65,7 +65,10 @@ impl Bench<'_> {
     pub fn race<const N: usize>(&self, lines: [&str; N], expected: &str) -> Fallible<[Cost; N]> {
         let mut best = [Cost { seconds: f64::INFINITY, megabytes: 0.0 }; N];
         let (mut rounds, mut spent) = (0, 0.0);
-        while rounds < self.settings.runs || spent < LEAST_SECONDS * N as f64 {
+        let Settings { runs, patience, .. } = *self.settings;
+        let wants_more =
+            |rounds, each: f64| each < LEAST_SECONDS || rounds < runs && each < patience;
+        while wants_more(rounds, spent / N as f64) {
             for (line, best) in lines.iter().zip(&mut best) {
                 let (cost, output) = self.once(line)?;
                 if output != expected {
