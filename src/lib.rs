@@ -21,6 +21,7 @@
 #![warn(missing_docs)]
 
 mod builder;
+mod deep_types;
 mod files;
 mod front_end;
 pub mod output;

@@ -84,6 +84,8 @@ type Done = Result<Status, Failure>;
 /// Runs the command that the process's arguments give.
 pub fn main() -> Status {
     let Cli { command, message_format: format } = Cli::parse();
+    #[cfg(unix)]
+    survive_file_size_limit();
     let done = match command {
         Command::Run(run) => run.run(format),
         Command::Check(check) => check.run(format),
@@ -104,6 +106,13 @@ pub fn main() -> Status {
     })
 }
 
+/// A write past `ulimit -f` then fails as on a full disk, and leaves no part of a file behind.
+#[cfg(unix)]
+fn survive_file_size_limit() {
+    let unread = std::sync::Arc::new(false.into());
+    drop(signal_hook::flag::register(signal_hook::consts::SIGXFSZ, unread));
+}
+
 /// Does some `work` in a new session, and prints what that has to say.
 fn in_session<T>(
     options: Options,
@@ -113,6 +122,8 @@ fn in_session<T>(
     let mut session = Session::new(options);
     let result = work(&mut session);
     format.print(&session.take_diagnostics(), &session.sources());
+    // A command has one session, and freeing it would only take time.
+    std::mem::forget(session);
     result.map_err(|Rejected| Failure::Reported)
 }
 

@@ -119,7 +119,7 @@ fn a_rejected_program_leaves_outputs_as_they_were() {
 fn a_failed_write_leaves_no_part_behind() {
     let project = Project::new(&[HELLO, ("old.rs", "old")]);
     // A limit on the size of files fails a write as a full disk does.
-    let cramped = "trap '' XFSZ; ulimit -f 1; mortise emit --to rust hello.ml -o old.rs";
+    let cramped = "ulimit -f 1; mortise emit --to rust hello.ml -o old.rs";
     assert_eq!(
         project.shell(cramped).errors(),
         "error[io]: cannot write `old.rs`: File too large\n"

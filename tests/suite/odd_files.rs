@@ -39,11 +39,11 @@ fn bytes_in_strings_and_comments_stay_bytes_on_every_engine() {
     let project = Project::empty();
     let text = b"(** \xe9 */ \"*)\" \xe2\x80\xae *)\r\n\
                  let text = \"\xe9\xc3\xa9\xe2\x80\xae\r\n{}\\\r\n  *)\" ^ {|\r\n\\\"#|}\r\n\
-                 let () = print_string text";
+                 let () = print_string text; print_char '\r\n'";
     project.write("bytes.ml", text);
     for engine in Engine::installed().into_iter().chain([Engine::Expand]) {
         let ran = Ran::of(&mut project.prepare(engine, &["bytes.ml"])).exits(0);
-        assert_eq!(ran.stdout_bytes, b"\xe9\xc3\xa9\xe2\x80\xae\r\n{}*)\r\n\\\"#", "{engine:?}");
+        assert_eq!(ran.stdout_bytes, b"\xe9\xc3\xa9\xe2\x80\xae\r\n{}*)\r\n\\\"#\n", "{engine:?}");
     }
 }
 

@@ -19,7 +19,7 @@ use parser::Parser;
 use token::Token;
 
 /// How deep expressions, patterns, types and modules may nest, parentheses included.
-pub const NESTING_LIMIT: u32 = 12_000;
+pub const NESTING_LIMIT: u32 = 24_000;
 
 /// What to tell the author of a plain OCaml file that uses Mortise's syntax.
 pub const RENAME_HINT: &str = "this file uses Mortise syntax, but `.ml` and `.mli` files are plain \

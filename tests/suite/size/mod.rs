@@ -80,6 +80,15 @@ fn the_size_of_types_is_bounded() {
 }
 
 #[test]
+fn a_type_too_deep_for_rust_is_refused_there() {
+    let nest = format!("{}0{}", "(1, ".repeat(500), ")".repeat(500));
+    let project = Project::new(&[("deep.ml", &format!("let _ = Sys.opaque_identity {nest}"))]);
+    assert_eq!(project.mortise(&["run", "deep.ml"]).output(), "");
+    let errors = project.shell("mortise emit --to rust deep.ml --message-format=short").errors();
+    assert!(errors.starts_with("deep.ml:1:") && errors.contains("error[limit]"), "{errors}");
+}
+
+#[test]
 fn the_expansion_of_functors_is_bounded() {
     let functor = |n| format!("module F{} (X : S) = F{n} (F{n} (X))\n", n + 1);
     let doubling: String = (0..40).map(functor).collect();

@@ -75,7 +75,7 @@ impl<'a> Lexer<'a> {
         let start = self.at;
         let (length, byte) = match *self.rest() {
             [_, b'\\', ..] => return self.escaped_character(),
-            [_, b'\r', b'\n', b'\'', ..] => (4, b'\r'),
+            [_, b'\r', b'\n', b'\'', ..] => (4, b'\n'),
             [_, byte, b'\'', ..] if byte != b'\'' => (3, byte),
             [_, 0x80..=0xff, ..] => {
                 self.at += 1;
