@@ -27,6 +27,7 @@ pub const SHAPES: &[Shape] = &[
     Shape { name: "nested operators", size: 3_000, generate: nested_operators },
     Shape { name: "nested lets", size: 3_000, generate: nested_lets },
     Shape { name: "nested conditions", size: 3_000, generate: nested_conditions },
+    Shape { name: "nested handlers", size: 3_000, generate: nested_handlers },
 ];
 
 fn each(size: usize, part: impl Fn(usize) -> String) -> String {
@@ -124,4 +125,10 @@ fn nested_conditions(size: usize) -> (String, String) {
     let last = size - 1;
     let call = format!("f (Sys.opaque_identity {last})");
     (format!("let f x =\n{tests}  \"none\"\nlet () = print_string ({call})"), last.to_string())
+}
+
+fn nested_handlers(size: usize) -> (String, String) {
+    let body = format!("{}10 / x{}", "(try 1 + ".repeat(size), " with _ -> 0)".repeat(size));
+    let text = format!("let f x = {body}\nlet () = print_int (f (Sys.opaque_identity 0))");
+    (text, (size - 1).to_string())
 }
