@@ -94,7 +94,8 @@ pub struct Binding {
 #[derive(Clone, Debug)]
 pub enum Item {
     Definition(Definition),
-    Types(Vec<TypeDeclaration>),
+    /// With the words that open it.
+    Types(&'static str, Vec<TypeDeclaration>),
     Module(NameId, Vec<Item>),
     /// `open struct ... end`, whose items stay out of the unit's signature.
     Concealed(Vec<Item>),

@@ -86,6 +86,17 @@ val sell : item -> unit
 val index : item list -> (id, item) Hashtbl.t
 val ledger : unit -> Ledger.t
 val label : [< `Short | `Long of string ] -> string
+
+type note = [ `Text of string | `Notes of note list ]
+
+module Shelf : sig
+  type nonrec item = item list
+  module Names : Set.OrderedType
+  val all : item -> id Seq.t
+end
+
+val open_ended : ([> note ] as 'a) -> 'a
+val say : ('a, unit, string) format -> 'a
 "#;
 
 const SHOP: &str = r#"
@@ -112,6 +123,14 @@ let sell item = let unused = log "selling" in raise (Sold_out item.id)
 let index items = Hashtbl.of_seq (Seq.map (fun item -> (item.id, item)) (List.to_seq items))
 let ledger () = Ledger.Closed
 let label = function `Short -> "s" | `Long text -> text
+type note = [ `Text of string | `Notes of note list ]
+module Shelf = struct
+  type nonrec item = item list
+  module Names = String
+  let all items = Seq.map (fun item -> item.id) (List.to_seq items)
+end
+let open_ended = function `Text "" -> `Notes [] | other -> other
+let say format = Printf.sprintf format
 "#;
 
 const SHOP_USER: &str = r#"

@@ -99,11 +99,15 @@ impl<'a> Layout<'a> {
             .group()
     }
 
-    pub(super) fn type_declarations(&self, group: &[TypeDeclaration]) -> Doc<'a> {
-        let keywords = std::iter::once("type ").chain(std::iter::repeat("and "));
+    pub(super) fn type_declarations(
+        &self,
+        opening: &'static str,
+        group: &[TypeDeclaration],
+    ) -> Doc<'a> {
+        let keywords = std::iter::once(opening).chain(std::iter::repeat("and"));
         let each = keywords.zip(group).map(|(keyword, declaration)| {
             let doc = declaration.doc.iter().map(|doc| self.comment(doc) + self.arena.hardline());
-            self.arena.concat(doc) + keyword + self.type_declaration(declaration)
+            self.arena.concat(doc) + keyword + " " + self.type_declaration(declaration)
         });
         self.arena.intersperse(each, self.arena.hardline() + self.arena.hardline())
     }

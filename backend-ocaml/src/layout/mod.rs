@@ -51,7 +51,9 @@ impl Writer<'_> {
         let name = |name: &NameId| self.spellings.of(*name);
         match item {
             Item::Definition(definition) => self.write(|layout| layout.top_level(definition)),
-            Item::Types(group) => self.write(|layout| layout.type_declarations(group)),
+            Item::Types(opening, group) => {
+                self.write(|layout| layout.type_declarations(opening, group))
+            }
             Item::Value(name, ty) => self.write(|layout| layout.value("val", *name, ty, &[])),
             Item::External(name, ty, hosts) => {
                 self.write(|layout| layout.value("external", *name, ty, hosts));

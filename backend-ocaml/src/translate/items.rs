@@ -88,7 +88,7 @@ impl Translator<'_> {
             match entry {
                 Entry::Types(group) => {
                     self.enter(&mut nest, &path, Kind::Unique);
-                    nest.push(Item::Types(self.type_group(&group)));
+                    nest.push(Item::Types("type", self.type_group(&group)));
                 }
                 Entry::Stmt(stmt) if self.is_provided(stmt) => {}
                 Entry::Stmt(Stmt::Let(pattern, value))

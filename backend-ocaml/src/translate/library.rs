@@ -3,8 +3,8 @@
 //! The program itself is in a module of its own, where its names can be whatever they need to be.
 
 use mortise_core::{
-    CtorId, Export, ExportKind, Map, ModulePath, Program, Set, Tables, Type, TypeDef, TypeId,
-    Written,
+    CtorId, Export, ExportKind, Map, ModulePath, Program, Set, Symbol, Tables, Type, TypeDef,
+    TypeId, Written,
 };
 
 use super::Translator;
@@ -106,6 +106,11 @@ impl Translator<'_> {
     fn unexported_types(&self, exports: &[Export]) -> Vec<Export> {
         let mut known: Set<TypeId> = exports.iter().filter_map(exported_type).collect();
         let modules: Set<_> = exports.iter().filter_map(|export| export.path.first()).collect();
+        let mut taken: Set<(ModulePath, Symbol)> = exports
+            .iter()
+            .filter(|export| exported_type(export).is_some())
+            .map(|export| (export.path.clone(), export.name))
+            .collect();
         let mut added = Vec::new();
         for export in exports {
             for_each_mention(self.tables, export, &mut |id| {
@@ -118,13 +123,17 @@ impl Translator<'_> {
                         || info.origin.is_library();
                     let path = if clashes { ModulePath::default() } else { info.path.clone() };
                     let kind = ExportKind::Type { id, hidden: id != mortise_core::builtin::UR };
-                    added.push(Export {
-                        path,
-                        name: info.name,
-                        doc: None,
-                        kind,
-                        written: Written::default(),
-                    });
+                    // Both files must come to the same name, whatever else each of them holds.
+                    let stem = match info.path.last().filter(|_| path.is_empty()) {
+                        Some(module) => format!("{}_{}", module.to_lowercase(), info.name),
+                        None => info.name.to_string(),
+                    };
+                    let numbered = (2..).map(|number| format!("{stem}{number}"));
+                    let mut names =
+                        [stem.clone()].into_iter().chain(numbered).map(|name| Symbol::new(&name));
+                    let name =
+                        names.find(|&name| taken.insert((path.clone(), name))).unwrap_or(info.name);
+                    added.push(Export { path, name, doc: None, kind, written: Written::default() });
                 }
             });
         }
@@ -156,9 +165,18 @@ impl Translator<'_> {
         implemented: &Map<TypeId, NameId>,
         side: Side,
     ) -> Item {
-        for export in group {
-            let name = self.names.declare(Space::Type, export.name, Kind::Unique);
-            self.types.extend(exported_type(export).map(|id| (id, name)));
+        let is_nonrec = matches!(group, [only] if self.mentions_namesake(only));
+        let declare = |this: &mut Self| {
+            for export in group {
+                let name = this.names.declare(Space::Type, export.name, Kind::Unique);
+                this.types.extend(exported_type(export).map(|id| (id, name)));
+            }
+        };
+        if is_nonrec {
+            let pending = self.names.fixed(group[0].name);
+            self.types.extend(exported_type(&group[0]).map(|id| (id, pending)));
+        } else {
+            declare(self);
         }
         let mut declarations = Vec::new();
         for export in group {
@@ -199,7 +217,22 @@ impl Translator<'_> {
                 doc,
             });
         }
-        Item::Types(declarations)
+        if is_nonrec {
+            declare(self);
+            declarations[0].name =
+                exported_type(&group[0]).map_or(declarations[0].name, |id| self.types[&id]);
+        }
+        Item::Types(if is_nonrec { "type nonrec" } else { "type" }, declarations)
+    }
+
+    /// Whether an exported type mentions another of its own name, and not itself.
+    fn mentions_namesake(&self, export: &Export) -> bool {
+        let (mut namesake, mut itself) = (false, false);
+        for_each_mention(self.tables, export, &mut |id| {
+            itself |= Some(id) == exported_type(export);
+            namesake |= self.tables[id].name == export.name;
+        });
+        namesake && !itself
     }
 
     /// `ty` in the program's own names, which all exist before the first export.

@@ -156,6 +156,10 @@ impl Translator<'_> {
             TypeKind::Data(..) if self.is_inline_record(ty) && self.dialect != Dialect::Core => {
                 unknown()
             }
+            _ if let Some((module, name, args)) = self.library_abbreviation(ty) => Ty::Named(
+                self.outside(Space::Type, module.as_slice(), name.into()),
+                self.parts(&args, scope),
+            ),
             TypeKind::Data(id, args) => Ty::Named(self.type_path(*id), self.parts(args, scope)),
             TypeKind::Tuple(parts) => Ty::Tuple(self.parts(parts, scope)),
             TypeKind::Arrow(arrow) => {
@@ -179,6 +183,34 @@ impl Translator<'_> {
         }
     }
 
+    /// The module, name and arguments by which the standard library abbreviates `ty`.
+    fn library_abbreviation(&self, ty: &Type) -> Option<(Option<Symbol>, &'static str, Vec<Type>)> {
+        let arguments = |ty: &Type, module: &str, name: &str| {
+            let (id, args) = ty.as_data().filter(|_| self.dialect != Dialect::Core)?;
+            let info = &self.tables[id];
+            let is_named = info.origin.is_library()
+                && info.name == name
+                && info.path.first().is_some_and(|unit| *unit == module);
+            is_named.then(|| args.to_vec())
+        };
+        if let Some(arrow) = ty.as_arrow() {
+            let is_thunk =
+                arrow.label == Label::None && !arrow.linear && arrow.param.is(builtin::UNIT);
+            let args = arguments(&arrow.result, "Seq", "node").filter(|_| is_thunk)?;
+            return Some((Some("Seq".into()), "t", args));
+        }
+        let mut args = arguments(ty, "CamlinternalFormatBasics", "format6")?;
+        if args[2] == args[3] && args[3] == args[4] {
+            args.drain(3..if args[4] == args[5] { 6 } else { 5 });
+        }
+        let name = match args.len() {
+            3 => "format",
+            4 => "format4",
+            _ => "format6",
+        };
+        Some((None, name, args))
+    }
+
     /// A row's name belongs to the whole top-level item, so an annotation gives one only to a row
     /// that could never be generalised.
     fn row(&mut self, ty: &Type, row: &Row, scope: &mut TypeScope) -> Ty {
@@ -197,8 +229,16 @@ impl Translator<'_> {
                 scope.repeated.contains(alias) && (scope.named.is_some() || !mentions(ty, &varies))
             })
             .map(|alias| {
-                self.named_rows += 1;
-                let name = format!("'row{}", self.named_rows);
+                let name = if let Some(named) =
+                    scope.named.as_mut().filter(|_| self.dialect != Dialect::Core)
+                {
+                    // It takes a letter, as a variable that nothing else mentions.
+                    named.push(TyVar(u32::MAX));
+                    format!("'{}", spelling::letter(named.len() - 1))
+                } else {
+                    self.named_rows += 1;
+                    format!("'row{}", self.named_rows)
+                };
                 scope.rows.insert(alias, name.clone());
                 name
             });

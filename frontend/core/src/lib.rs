@@ -22,7 +22,9 @@ mod types;
 mod visit;
 
 pub use expr::*;
-pub use mortise_source::{Diagnostic, ErrorKind, FileId, Label, Map, Set, SourceMap, Span, Symbol};
+pub use mortise_source::{
+    Diagnostic, ErrorKind, FileId, Label, Map, Set, SourceMap, Span, Symbol, tag_hash,
+};
 pub use native::Native;
 pub use primitive::{Effect, Prim, PrimInfo};
 pub use program::*;

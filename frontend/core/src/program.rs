@@ -230,7 +230,8 @@ impl Tables {
         }
     }
 
-    /// The types of the fields and constructor arguments that an export declares, in order.
+    /// The types of the fields and constructor arguments that an export declares, in order; or the
+    /// type that it abbreviates.
     pub fn components(&mut self, export: &ExportKind, visit: &mut dyn FnMut(&mut Type)) {
         let ctors = match *export {
             ExportKind::Value { .. } => return,
@@ -239,6 +240,7 @@ impl Tables {
                 TypeDef::Record(fields) | TypeDef::InlineRecord(_, fields) => {
                     return fields.iter_mut().for_each(|field| visit(&mut field.scheme.ty));
                 }
+                TypeDef::Alias(ty) => return visit(ty),
                 _ => self[id].ctors().to_vec(),
             },
         };

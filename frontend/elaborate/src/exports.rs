@@ -13,6 +13,7 @@ use mortise_typing::decl::{
 };
 use mortise_typing::env::Namespace;
 use mortise_typing::typed_module::Unit;
+use mortise_typing::{Desc, Path};
 
 use crate::context::Place;
 use crate::env::{Binding, Identity, Module, StructureId, TypeRef, Value};
@@ -37,6 +38,8 @@ impl Elaborator<'_> {
             &mut exporter,
         );
         for (index, place, written) in exporter.written {
+            // What was translated before the types had their names is of no use.
+            self.env[place.frame].translated.clear();
             let export = &mut exporter.exports[index];
             self.tables
                 .components(&export.kind, &mut |ty| export.written.components.push(ty.clone()));
@@ -113,7 +116,14 @@ impl Supplier for Exporter {
         let args: Vec<Type> = params.iter().copied().map(Type::var).collect();
         let actual = elaborator.apply_type(entry, &args);
         let is_abstract = matches!(decl.kind, decl::TypeKind::Abstract);
-        let is_abbreviation = is_abstract && decl.manifest.is_some();
+        // `Set.Make(String).t` has no name but the one in the module that the application made.
+        let is_made_here =
+            actual.as_data().is_some_and(|(id, _)| {
+                let info = &elaborator.tables[id];
+                (&info.path[..], info.name) == (path, *name)
+                    && self.is_own_name(elaborator, &actual, &args).is_some()
+            }) && decl.manifest.is_some_and(|manifest| is_applied(elaborator, manifest));
+        let is_abbreviation = is_abstract && decl.manifest.is_some() && !is_made_here;
         let id = self
             .is_own_name(elaborator, &actual, &args)
             .filter(|_| !is_abbreviation)
@@ -136,7 +146,9 @@ impl Supplier for Exporter {
             export.written.private = decl.private;
             export.written.variances = decl.variance.iter().map(variance_mark).collect();
         }
+        let is_alias = matches!(elaborator.tables[id].def, TypeDef::Alias(_));
         let written = match &decl.kind {
+            _ if is_alias && !is_abstract => Vec::new(),
             decl::TypeKind::Record(fields) => {
                 if let TypeDef::Record(own) = &mut elaborator.tables[id].def {
                     own.iter_mut()
@@ -151,6 +163,7 @@ impl Supplier for Exporter {
                 }
                 ctors.iter().flat_map(arguments).collect()
             }
+            decl::TypeKind::Abstract if is_abbreviation => decl.manifest.into_iter().collect(),
             decl::TypeKind::Abstract | decl::TypeKind::Open => Vec::new(),
         };
         self.note_written(elaborator, written);
@@ -214,6 +227,16 @@ impl Supplier for Exporter {
             .module_member(&self.root, names)
             .map(|module| elaborator.env.identity_of(&module))
     }
+}
+
+/// Whether `ty` is a member of a functor's application, as `F(X).t` is.
+fn is_applied(elaborator: &Elaborator, ty: Inferred) -> bool {
+    let Desc::Constr(path, _) = elaborator.checker.types.desc(ty) else { return false };
+    let mut path = path;
+    while let Path::Dot(module, _) = path {
+        path = module;
+    }
+    matches!(path, Path::Apply(..))
 }
 
 fn variance_mark(variance: &decl::Variance) -> String {

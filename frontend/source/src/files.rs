@@ -43,6 +43,26 @@ pub struct SourceFile {
     pub path: PathBuf,
     pub text: Cow<'static, [u8]>,
     line_starts: OnceCell<Vec<u32>>,
+    directives: OnceCell<Vec<Directive>>,
+}
+
+/// `# 12 "name"` on the line `at`: the next line is line 12 of that file.
+#[derive(Debug)]
+struct Directive {
+    at: u32,
+    line: u32,
+    name: String,
+}
+
+impl Directive {
+    fn parse((at, text): (u32, &[u8])) -> Option<Directive> {
+        let (line, rest) = str::from_utf8(text.strip_prefix(b"#")?).ok()?.split_once('"')?;
+        Some(Directive {
+            at,
+            line: line.trim().parse().ok()?,
+            name: rest.split_once('"')?.0.to_owned(),
+        })
+    }
 }
 
 impl SourceFile {
@@ -72,6 +92,7 @@ impl SourceMap {
             path: path.into(),
             text: text.into(),
             line_starts: OnceCell::new(),
+            directives: OnceCell::new(),
         });
         FileId(self.files.len() as u32 - 1)
     }
@@ -79,6 +100,21 @@ impl SourceMap {
     /// `None` for the file of [`Span::NONE`].
     pub fn get(&self, file: FileId) -> Option<&SourceFile> {
         self.files.get(file.0 as usize)
+    }
+
+    /// As [`SourceMap::locate`], but where the line directives of a generated file say.
+    pub fn locate_as_directed(&self, span: Span) -> Option<(Cow<'_, str>, Position)> {
+        let (file, (name, position)) = (self.get(span.file)?, self.locate(span)?);
+        let directives = file.directives.get_or_init(|| {
+            (1..).zip(file.text.split(|&byte| byte == b'\n')).filter_map(Directive::parse).collect()
+        });
+        Some(match directives[..directives.partition_point(|it| it.at < position.line)].last() {
+            Some(Directive { at, line, name }) => {
+                let line = line.saturating_add(position.line - at - 1);
+                (name.into(), Position { line, ..position })
+            }
+            None => (name, position),
+        })
     }
 
     /// The file's name and the position where `span` starts.

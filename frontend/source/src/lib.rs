@@ -12,7 +12,7 @@ pub use diagnostic::{Diagnostic, ErrorKind, Severity, nearest_name};
 pub use files::{FileId, Position, SourceFile, SourceMap, Span};
 /// Maps whose order of iteration is the same on every run.
 pub use rustc_hash::{FxHashMap as Map, FxHashSet as Set};
-pub use symbol::Symbol;
+pub use symbol::{Symbol, tag_hash};
 
 /// How a function's parameter is passed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

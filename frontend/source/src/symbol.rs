@@ -94,3 +94,10 @@ impl fmt::Debug for Symbol {
         f.write_str(self.0.text)
     }
 }
+
+/// The number by which OCaml orders and hashes a polymorphic variant's tag.
+pub fn tag_hash(name: &str) -> i32 {
+    let hash =
+        name.bytes().fold(0u32, |hash, byte| hash.wrapping_mul(223).wrapping_add(byte.into()));
+    ((hash << 1) as i32) >> 1
+}

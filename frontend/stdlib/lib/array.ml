@@ -282,3 +282,10 @@ let of_seq seq =
   | last :: _ as reversed ->
       let count = list_length 0 reversed in
       store_list (make count last) (count - 1) (-1) reversed
+
+let compare order xs ys =
+  let rec from index =
+    if index = length xs then 0
+    else match order (get xs index) (get ys index) with 0 -> from (index + 1) | unequal -> unequal
+  in
+  if length xs = length ys then from 0 else if length xs < length ys then -1 else 1

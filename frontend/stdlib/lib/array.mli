@@ -49,6 +49,7 @@ val unsafe_set : 'a array -> int -> 'a -> unit
 
 val init_matrix : int -> int -> (int -> int -> 'a) -> 'a array array [@@since "5.2"]
 val equal : ('a -> 'a -> bool) -> 'a array -> 'a array -> bool [@@since "5.4"]
+val compare : ('a -> 'a -> int) -> 'a array -> 'a array -> int [@@since "5.4"]
 val map_inplace : ('a -> 'a) -> 'a array -> unit [@@since "5.1"]
 val mapi_inplace : (int -> 'a -> 'a) -> 'a array -> unit [@@since "5.1"]
 val find_index : ('a -> bool) -> 'a array -> int option [@@since "5.1"]

@@ -121,3 +121,16 @@ let set_uint16_ne b index n = write_le b index 2 (of_int n)
 let set_int16_ne b index n = write_le b index 2 (of_int n)
 let set_int32_ne b index n = write_le b index 4 (of_int32 n)
 let set_int64_ne b index n = write_le b index 8 n
+
+let set_utf_8_uchar b index u =
+  if index < 0 || index >= length b then invalid_arg "index out of bounds";
+  let code = Uchar.to_int u and trailing = Uchar.utf_8_byte_length u - 1 in
+  if index + trailing >= length b then 0
+  else begin
+    let lead = if trailing = 0 then 0 else (0xFF80 lsr trailing) land 0xFF in
+    set_uint8 b index (lead lor (code lsr (6 * trailing)));
+    for place = 1 to trailing do
+      set_uint8 b (index + place) (0x80 lor ((code lsr (6 * (trailing - place))) land 0x3F))
+    done;
+    trailing + 1
+  end

@@ -94,3 +94,4 @@ val unsafe_fill : bytes -> int -> int -> char -> unit
 
 val get_utf_8_uchar : t -> int -> Uchar.utf_decode [@@since "4.14"]
 val is_valid_utf_8 : t -> bool [@@since "4.14"]
+val set_utf_8_uchar : t -> int -> Uchar.t -> int [@@since "4.14"]

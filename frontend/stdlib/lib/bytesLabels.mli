@@ -93,3 +93,4 @@ val unsafe_blit_string : src:string -> src_pos:int -> dst:bytes -> dst_pos:int -
 val unsafe_fill : bytes -> pos:int -> len:int -> char -> unit
 val get_utf_8_uchar : t -> int -> Uchar.utf_decode [@@since "4.14"]
 val is_valid_utf_8 : t -> bool [@@since "4.14"]
+val set_utf_8_uchar : t -> int -> Uchar.t -> int [@@since "4.14"]

@@ -41,7 +41,7 @@ pub fn unit(name: &str) -> Option<&'static Unit> {
 pub fn is_newer(unit: &str, name: &str) -> bool {
     matches!(
         (unit, name),
-        ("Expr" | "CamlinternalDisplay" | "Dynarray", _)
+        ("Expr" | "CamlinternalDisplay" | "Dynarray" | "Pair" | "Pqueue", _)
             | ("Seq", "Forced_twice")
             | ("Uchar", "utf_decode")
     )
@@ -119,6 +119,8 @@ pub const UNITS: &[Unit] = units! {
     Nativeint "nativeint.ml",
     Option "option.ml",
     Out_channel "out_channel.ml",
+    Pair "pair.ml",
+    Pqueue "pqueue.ml",
     Printexc "printexc.ml",
     Printf "printf.ml",
     Queue "queue.ml",

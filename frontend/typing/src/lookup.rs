@@ -111,6 +111,18 @@ impl Checker {
         found.ok_or_else(|| self.unbound_path(namespace, name))
     }
 
+    /// The newest value of this name, where one of OCaml 4.13 or the user's comes before any other.
+    pub(crate) fn lookup_value(&mut self, name: &ast::Path) -> Result<Entry> {
+        let newest = self.lookup_path(Namespace::Value, name)?;
+        if self.modules.file.in_library || !self.is_addition(&newest.path) {
+            return Ok(newest);
+        }
+        let established = |checker: &mut Checker, entry: Entry| {
+            (!checker.is_addition(&entry.path)).then_some(entry)
+        };
+        Ok(self.find_path(Namespace::Value, &name.ident, name.span, established)?.unwrap_or(newest))
+    }
+
     pub fn lookup_type(&mut self, name: &ast::Path) -> Result<(Path, Rc<TypeDecl>)> {
         let path = self.lookup_path(Namespace::Type, name)?.path;
         let decl = self.type_decl(&path).ok_or_else(|| self.unbound_path(Namespace::Type, name))?;

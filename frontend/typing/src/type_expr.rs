@@ -12,6 +12,7 @@ use crate::Result;
 use crate::builtin::Builtin;
 use crate::checker::Checker;
 use crate::modules::type_error;
+use crate::solve::Mismatch;
 use crate::types::{Arrow, Desc, Level, Package, Row, Tag, Type};
 
 /// What becomes of `_`, and of a name that is not yet known.
@@ -94,7 +95,13 @@ impl Checker {
                 return Ok(ty);
             }
             TypeKind::Variant(fields, bound) => {
-                Desc::Variant(Rc::new(self.row_type(fields, bound, variables)?))
+                let row = self.row_type(fields, bound, variables)?;
+                if let Err(Mismatch::SameHash(first, second)) =
+                    self.distinct_tags(row.tags.iter().map(|tag| tag.0))
+                {
+                    return Err(same_hash(first, second, span));
+                }
+                Desc::Variant(Rc::new(row))
             }
             TypeKind::Poly(names, body) => {
                 let (body, mut quantified) = self.quantified_type(names, body, variables)?;
@@ -304,6 +311,7 @@ impl Checker {
 
     pub(crate) fn new_row(&mut self, mut tags: Vec<(Symbol, Tag)>, closed: bool) -> Row {
         tags.sort_by_key(|(name, _)| *name);
+        tags.iter().for_each(|(name, _)| self.note_tag(*name));
         let is_static = closed && !tags.iter().any(|(_, tag)| matches!(tag, Tag::Possible(_)));
         let more = self.new_type(if is_static { Desc::Nil } else { Desc::Var(None) });
         Row { tags, more, closed, fixed: false }
@@ -352,4 +360,9 @@ impl Checker {
 
 fn is_optional(bound: &RowBound, tag: Symbol) -> bool {
     matches!(bound, RowBound::AtMost(present) if !present.iter().any(|name| name.symbol == tag))
+}
+
+pub(crate) fn same_hash(first: Symbol, second: Symbol, span: Span) -> Diagnostic {
+    let message = format!("the tags `` `{first} `` and `` `{second} `` have the same hash");
+    type_error(span, message).help("rename one: at run time a tag is its hash")
 }

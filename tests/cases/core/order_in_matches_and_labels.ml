@@ -25,3 +25,9 @@ module Outer = struct
 end
 module Made = Outer.Make (struct end)
 let () = let exception Local in List.iter (fun e -> print_endline (Printexc.to_string e)) [Outer.Nested; Made.Inner; Local; Exit; Queue.Empty]
+
+(* Checked accesses to strings go from left to right, and so does a functor that gets its last argument. *)
+let say text x = print_string text; x
+module Three (_ : sig end) (_ : sig end) (_ : sig end) = struct let () = print_endline "." end
+let () = Bytes.set (say "b" (Bytes.create 1)) (say "i" 0) (say "s" "abc").[say "j" 1]
+module _ = Three (struct let () = print_int 1 end) (struct let () = print_int 2 end) (struct let () = print_int 3 end)

@@ -52,3 +52,16 @@ let () =
   ints (List.map String.length (In_channel.with_open_text path In_channel.input_lines));
   ints [ String.length (In_channel.with_open_bin path In_channel.input_all) ];
   Sys.remove path
+
+let () =
+  let module Max = Pqueue.MakeMax (Int) in
+  let queue = Max.of_list [ 3; 9; 1; 9; 4; 7 ] in
+  Max.add_iter queue List.iter [ 0; 8 ];
+  seq (Seq.of_dispenser (fun () -> Max.pop_max queue));
+  attempt (fun () -> ints [ Max.get_max_elt queue ]);
+  let bytes = Bytes.make 4 '.' in
+  let set index code = Bytes.set_utf_8_uchar bytes index (Uchar.of_int code) in
+  let euro = set 0 0x20AC in
+  ints [ euro; set 3 0xE9; Bool.to_int (Bytes.to_string bytes = "\xE2\x82\xAC.") ];
+  ints [ Array.compare compare [| 9 |] [| 1; 2 |]; Array.compare compare [| 1; 3 |] [| 1; 2 |] ];
+  ints [ Pair.fold ( - ) (Pair.swap (Pair.map succ pred (1, 9))); Pair.compare compare compare (1, 2) (1, 3) ]

@@ -45,16 +45,22 @@ impl Elaborator<'_> {
 
     /// OCaml evaluates a tuple that is matched at once from its first component to its last.
     pub(super) fn left_to_right(&mut self, mut subject: Expr, stmts: &mut Vec<Stmt>) -> Expr {
-        let ExprKind::Tuple(parts) = &mut subject.kind else { return subject };
+        if let ExprKind::Tuple(parts) = &mut subject.kind {
+            self.first_to_last("subject", parts, stmts);
+        }
+        subject
+    }
+
+    /// Names in `stmts` those of `parts` that Core would otherwise evaluate too late.
+    pub(super) fn first_to_last(&mut self, hint: &str, parts: &mut [Expr], stmts: &mut Vec<Stmt>) {
         let purities: Vec<Purity> = parts.iter().map(|part| purity(&self.tables, part)).collect();
         let last = purities.iter().rposition(|&purity| purity != Purity::Pure).unwrap_or(0);
         if purities.contains(&Purity::Acts) {
             let earlier = parts.iter_mut().zip(purities).take(last);
             for (part, _) in earlier.filter(|it| it.1 != Purity::Pure) {
-                *part = self.atom("subject", part.take(), stmts);
+                *part = self.atom(hint, part.take(), stmts);
             }
         }
-        subject
     }
 
     pub(super) fn failing_case(&mut self, subject: Type, result: Type, span: Span) -> Case {

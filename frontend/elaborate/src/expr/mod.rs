@@ -276,7 +276,7 @@ impl Elaborator<'_> {
     fn locate(&self, span: Span) -> (String, i64, i64) {
         let sources = self.sources.borrow();
         let place = sources
-            .locate(span)
+            .locate_as_directed(span)
             .map(|(file, at)| (file.into_owned(), at.line.into(), at.byte_column.into()));
         place.unwrap_or_default()
     }

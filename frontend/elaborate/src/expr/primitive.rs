@@ -15,6 +15,8 @@ use crate::context::failed;
 
 pub(crate) enum Primitive {
     Core(Prim),
+    /// A checked access to a string, whose operands `ocamlopt` evaluates from the first.
+    Forwards(Prim),
     Derived(Derived),
     /// `__LINE__` and its kin, and whether it is paired with an argument.
     Location(Location, bool),
@@ -100,7 +102,7 @@ impl Primitive {
     pub fn arity(&self) -> usize {
         use Derived::{And, Apply, Assign, Or, ReverseApply};
         match self {
-            Primitive::Core(prim) => prim.arity(),
+            Primitive::Core(prim) | Primitive::Forwards(prim) => prim.arity(),
             Primitive::Derived(Assign | And | Or | Apply | ReverseApply) => 2,
             Primitive::Derived(_) => 1,
             Primitive::Location(_, paired) => usize::from(*paired),
@@ -119,7 +121,14 @@ impl Elaborator<'_> {
         };
         let arity = std::iter::successors(Some(decl.ty), result_of).count() - 1;
         if let Some(primitive) = after("%").and_then(|name| Primitive::named(name, arity)) {
-            return Rc::new(primitive);
+            return Rc::new(match primitive {
+                Primitive::Core(prim @ (Prim::StringGet | Prim::BytesGet | Prim::BytesSet))
+                    if !name.contains("unsafe") =>
+                {
+                    Primitive::Forwards(prim)
+                }
+                other => other,
+            });
         }
         let (rust, ocaml) = (after("rust:").map(str::to_owned), after("ocaml:").map(str::to_owned));
         if rust.is_none() && ocaml.is_none() {
@@ -139,6 +148,11 @@ impl Elaborator<'_> {
     ) -> Expr {
         match primitive {
             Primitive::Core(prim) => Expr::prim(*prim, args, ty, span),
+            Primitive::Forwards(prim) => {
+                let mut stmts = Vec::new();
+                self.first_to_last("operand", &mut args, &mut stmts);
+                Expr::block(stmts, Expr::prim(*prim, args, ty, span))
+            }
             Primitive::Host(external, _) => {
                 Expr::new(ExprKind::External(external.clone(), args), ty, span)
             }

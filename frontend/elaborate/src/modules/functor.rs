@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use mortise_core::{Diagnostic, ErrorKind, Map, Span, Symbol};
 use mortise_typing::Ident;
+use mortise_typing::decl::ModuleType;
 use mortise_typing::typed_module::{ModuleExpr, ModuleExprKind};
 
 use crate::Elaborator;
@@ -52,27 +53,31 @@ impl Elaborator<'_> {
         Module::Functor(Rc::new(Functor { identity, param, body, frame, printed_path, in_quote }))
     }
 
-    /// OCaml evaluates the argument before the functor.
+    /// `ocamlopt` evaluates the functor and then its argument, except that a partial application
+    /// which stays partial comes last.
     pub(super) fn application(
         &mut self,
         functor: &ModuleExpr,
-        argument: Option<&ModuleExpr>,
+        written: Option<&ModuleExpr>,
+        result: &ModuleType,
         span: Span,
     ) -> Module {
-        let written = argument;
-        let argument = match argument {
-            Some(argument) => {
-                let path = self.at.path_to(Symbol::new("Argument"));
-                let is_written_here =
-                    !matches!(super::unsealed(argument).kind, ModuleExprKind::Path(_));
-                let path = if is_written_here { path } else { self.at.path.clone() };
-                self.within(Place { path, ..self.at.anonymous() }, |this| this.module(argument))
-            }
-            None => Module::Structure(self.new_structure(span)),
-        };
+        let stays_partial = matches!(functor.kind, ModuleExprKind::Apply(..))
+            && matches!(self.definition_of(result, self.at.frame).0, ModuleType::Functor(_));
+        let early = stays_partial.then(|| self.functor_argument(written, span));
         let functor = self.within(self.at.anonymous(), |this| this.module(functor));
+        let argument = early.unwrap_or_else(|| self.functor_argument(written, span));
         written.inspect(|written| self.note_argument(written, &argument));
         self.apply_functor(&functor, argument, span)
+    }
+
+    fn functor_argument(&mut self, written: Option<&ModuleExpr>, span: Span) -> Module {
+        let Some(argument) = written else { return Module::Structure(self.new_structure(span)) };
+        let path = match super::unsealed(argument).kind {
+            ModuleExprKind::Path(_) => self.at.path.clone(),
+            _ => self.at.path_to(Symbol::new("Argument")),
+        };
+        self.within(Place { path, ..self.at.anonymous() }, |this| this.module(argument))
     }
 
     /// The module `F(X)` of a type's path, which is not evaluated.

@@ -181,7 +181,7 @@ impl Elaborator<'_> {
                 functor
             }
             ModuleExprKind::Apply(functor, argument) => {
-                self.application(functor, argument.as_deref(), span)
+                self.application(functor, argument.as_deref(), &module.ty, span)
             }
             ModuleExprKind::Unpack(package) => self.unpack(package, span),
             ModuleExprKind::Mixin(body) => {

@@ -146,7 +146,7 @@ impl Elaborator<'_> {
                 self.packed_half(half, ctor, ty, span)
             }
             (_, Some(Binding::Value(value))) => self.use_value_across(&value, ty, span),
-            (Role::Value, _) => Expr::unit(span),
+            (Role::Value, _) => Expr::unit(span).cast_to(&ty),
             _ => failed(ty, span),
         }
     }

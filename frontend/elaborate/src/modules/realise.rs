@@ -150,6 +150,11 @@ impl Elaborator<'_> {
                 Some(Binding::Module(self.within(self.at.member(ident.name), realise)))
             }
             _ if self.at.types_only => None,
+            SignatureItem::Value(ident, decl)
+                if decl.since.is_some() && self.checker.is_waived(ident.name) =>
+            {
+                None
+            }
             SignatureItem::Value(_, decl) => supplier.value(self, names, decl).map(Binding::Value),
             SignatureItem::Extension(_, decl) => {
                 supplier.extension(self, names, decl).map(Binding::Extension)

@@ -145,17 +145,18 @@ impl Checker {
         if bounds.closed && !(row.closed && row.tags.iter().all(is_allowed)) {
             return false;
         }
+        // Where the bounds mention themselves, they mean the type that meets them.
+        let knot = Some((self.types.repr(own), self.types.repr(wanted)));
+        let mut equal = |own: &[Type], wanted: &[Type]| {
+            self.equal_assuming(knot, true, &[params.0, own].concat(), &[params.1, wanted].concat())
+        };
         bounds.tags.iter().all(|(name, bound)| {
             match (row.tag(*name).unwrap_or(&Tag::Absent), bound) {
                 (Tag::Present(own), Tag::Present(wanted)) => {
-                    self.equal_under(params, own.as_slice(), wanted.as_slice())
+                    equal(own.as_slice(), wanted.as_slice())
                 }
-                (Tag::Present(own), Tag::Possible(wanted)) => {
-                    self.equal_under(params, own.as_slice(), &wanted.args)
-                }
-                (Tag::Possible(own), Tag::Possible(wanted)) => {
-                    self.equal_under(params, &own.args, &wanted.args)
-                }
+                (Tag::Present(own), Tag::Possible(wanted)) => equal(own.as_slice(), &wanted.args),
+                (Tag::Possible(own), Tag::Possible(wanted)) => equal(&own.args, &wanted.args),
                 (own, wanted) => matches!(own, Tag::Absent) && !matches!(wanted, Tag::Present(_)),
             }
         })

@@ -32,6 +32,8 @@ impl Search<'_> {
         let Some(decl) = self.checker.type_decl(&path) else { return Ok(None) };
         let Some(manifest) = decl.manifest else { return Ok(None) };
         self.exposed.insert(path.clone(), None);
+        // Expanding it would match the constraints on its parameters, and expand those.
+        decl.params.iter().try_for_each(|&param| self.outside_variants(param).map(drop))?;
         let reached = self.outside_variants(manifest)?;
         let types = &self.checker.types;
         let is_exposed = |&param| types.variables(&[param]).iter().any(|it| reached.contains(it));
@@ -68,8 +70,11 @@ impl Checker {
         in_group: &dyn Fn(&Path) -> bool,
     ) -> Result<()> {
         let may_recur = |path: &Path| {
-            let manifest = self.type_decl(path).and_then(|decl| decl.manifest);
-            manifest.is_some_and(|manifest| !self.applications(manifest, in_group).is_empty())
+            let Some(decl) = self.type_decl(path).filter(|decl| decl.manifest.is_some()) else {
+                return false;
+            };
+            let mut parts = decl.manifest.iter().chain(&decl.params);
+            parts.any(|&part| !self.applications(part, in_group).is_empty())
         };
         if !paths.iter().any(may_recur) {
             return Ok(());

@@ -3,7 +3,7 @@
 //! The cases of a construct at level `n` are at level `n + 1`, the scope of their existential
 //! types and equations. Their patterns are at `n + 2`, so that what they bind can be polymorphic.
 
-use mortise_source::Span;
+use mortise_source::{Diagnostic, Span};
 use mortise_syntax::ast;
 
 use super::join::Join;
@@ -16,18 +16,37 @@ use crate::typed::{Case, Expr, ExprKind, Match, Pattern, PatternKind};
 use crate::types::Type;
 
 /// The alternatives of a pattern, each with whether it is under `exception`; none if none is.
-fn alternatives(pattern: &ast::Pattern) -> Vec<(&ast::Pattern, bool)> {
+fn alternatives(pattern: &ast::Pattern) -> Vec<(ast::Pattern, bool)> {
+    let span = pattern.span;
     match &pattern.kind {
-        ast::PatternKind::Exception(inner) => vec![(inner, true)],
+        ast::PatternKind::Exception(inner) => vec![((**inner).clone(), true)],
         ast::PatternKind::Or(all) => {
             let nested: Vec<_> = all.iter().map(alternatives).collect();
             if nested.iter().all(Vec::is_empty) {
                 return Vec::new();
             }
-            let own = |(side, found): (_, Vec<_>)| {
-                if found.is_empty() { vec![(side, false)] } else { found }
+            let own = |(side, found): (&ast::Pattern, Vec<_>)| {
+                if found.is_empty() { vec![(side.clone(), false)] } else { found }
             };
             all.iter().zip(nested).flat_map(own).collect()
+        }
+        ast::PatternKind::Open(module, inner) => {
+            let opened = |(side, raised)| {
+                let kind = ast::PatternKind::Open(module.clone(), Box::new(side));
+                (ast::Pattern { kind, span }, raised)
+            };
+            alternatives(inner).into_iter().map(opened).collect()
+        }
+        // The annotation is the type of the values, not of the exceptions.
+        ast::PatternKind::Constraint(inner, ty) => {
+            let annotated = |(side, raised)| match raised {
+                true => (side, true),
+                false => {
+                    let kind = ast::PatternKind::Constraint(Box::new(side), ty.clone());
+                    (ast::Pattern { kind, span }, false)
+                }
+            };
+            alternatives(inner).into_iter().map(annotated).collect()
         }
         _ => Vec::new(),
     }
@@ -65,7 +84,9 @@ impl Checker {
                 ast::ExprKind::Unreachable => {
                     Expr { kind: ExprKind::Unreachable, ty: expected, span: syntax.body.span }
                 }
-                _ => checker.check(&syntax.body, expected)?,
+                _ => checker
+                    .check(&syntax.body, expected)
+                    .map_err(|error| with_nesting_advice(&syntax.body, error))?,
             };
             Ok((guard, body))
         })?;
@@ -183,7 +204,7 @@ impl Checker {
         }
         let exn = self.new_builtin(Builtin::Exn, &[]);
         let typed: Vec<_> =
-            found.iter().map(|&(it, raised)| (it, if raised { exn } else { matched })).collect();
+            found.iter().map(|(it, raised)| (it, if *raised { exn } else { matched })).collect();
         self.whole_pattern(&typed, Site::Case)
     }
 
@@ -200,6 +221,21 @@ impl Checker {
         self.coverage_of(&handlers, exn, span, false)?;
         Ok(Expr { kind: ExprKind::Try(Box::new(body), handlers), ty: expected, span })
     }
+}
+
+/// A `match` that ends a case takes all the cases after it, which were often meant for the outer one.
+fn with_nesting_advice(body: &ast::Expr, error: Diagnostic) -> Diagnostic {
+    let (ast::ExprKind::Match(_, cases) | ast::ExprKind::Try(_, cases)) = &body.kind else {
+        return error;
+    };
+    let is_bare = cases.last().is_some_and(|last| last.body.span.end == body.span.end);
+    let is_at_later_case =
+        cases.iter().skip(1).any(|case| case.pattern.span.start == error.span.start);
+    if is_bare && is_at_later_case && error.help.is_none() {
+        return error
+            .help("if this case is meant for an outer `match`, put the inner one in parentheses");
+    }
+    error
 }
 
 /// Adds `case` to the cases for values, to those for exceptions, or in part to each.

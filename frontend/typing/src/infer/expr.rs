@@ -119,11 +119,12 @@ impl Checker {
 
     /// A variable of any type, that of an inline record included.
     pub(super) fn variable(&mut self, name: &ast::Path, span: Span) -> Result<Expr> {
-        let entry = self.lookup_path(Namespace::Value, name)?;
+        let entry = self.lookup_value(name)?;
         let decl = self
             .value_decl(&entry.path)
             .ok_or_else(|| self.unbound_path(Namespace::Value, name))?;
         self.check_stage(name, &entry, &decl)?;
+        self.use_value(&entry.path, &decl, span)?;
         if self.inference.axiom.is_some() {
             self.check_variable_in_axiom(&entry.path, span)?;
         }

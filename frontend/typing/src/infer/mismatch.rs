@@ -106,6 +106,9 @@ impl Checker {
             Mismatch::ForbiddenTag(name) => {
                 Some(format!("one of the two does not allow the tag `` `{name} ``"))
             }
+            &Mismatch::SameHash(first, second) => {
+                return crate::type_expr::same_hash(first, second, span);
+            }
             Mismatch::TagArity(name) => {
                 Some(format!("only one of the two gives `` `{name} `` an argument"))
             }
@@ -113,11 +116,21 @@ impl Checker {
         if subject == Subject::Expression && matches!(why, Mismatch::Clash(..)) {
             help = self.advice(found, expected).map(str::to_owned);
         }
-        Diagnostic {
+        let mut error = Diagnostic {
             notes: note.into_iter().collect(),
             help: help.map(Into::into),
             ..type_error(span, message)
+        };
+        if let (&Mismatch::Clash(own, wanted), true) = (why, first == second) {
+            for (ty, text) in [(own, "the one that it has"), (wanted, "the one that is expected")] {
+                let Desc::Constr(path, _) = self.types.desc(ty).clone() else { continue };
+                let place = self.type_decl(&path).map(|decl| decl.span);
+                if let Some(place) = place.filter(|place| place.file == span.file) {
+                    error = error.label(place, text);
+                }
+            }
         }
+        error
     }
 
     pub(super) fn builtin_head(&mut self, ty: Type) -> Option<Builtin> {
@@ -138,6 +151,10 @@ impl Checker {
                 arrow.label == Label::None && self.builtin_head(arrow.param) == Some(Builtin::Unit);
             return Some(if takes_unit {
                 "apply it to `()`"
+            } else if self.builtin_head(expected) == Some(Builtin::Int)
+                && self.builtin_head(arrow.param) == Some(Builtin::Int)
+            {
+                "an argument may be missing; a negative one needs parentheses, as in `f (-1)`"
             } else {
                 "an argument may be missing"
             });
@@ -157,6 +174,14 @@ impl Checker {
                 "the operators on floats are `+.`, `-.`, `*.` and `/.`; `int_of_float` converts"
             }
             (Some(Builtin::Ref), _) => "read the reference with `!`",
+            (_, Some(Builtin::Ref)) => "a reference is made with `ref`, and assigned with `:=`",
+            (Some(Builtin::Option), _) => {
+                "match on the option, or give it a default with `Option.value`"
+            }
+            (Some(Builtin::String), Some(Builtin::Int)) => {
+                "strings are joined with `^`, and `int_of_string` converts"
+            }
+            (Some(Builtin::Int), Some(Builtin::String)) => "`string_of_int` converts",
             (Some(Builtin::Char), Some(Builtin::String)) => {
                 "a string is written between double quotes"
             }

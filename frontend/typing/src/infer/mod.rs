@@ -36,6 +36,7 @@ use crate::types::Type;
 /// What is known about the place being checked, besides the names in scope.
 #[derive(Default)]
 pub(crate) struct Inference {
+    pub tag_hashes: crate::solve::TagHashes,
     /// Those of the enclosing GADT patterns, oldest first.
     pub equations: Vec<Equation>,
     /// The number of the next type that such a pattern has to name.

@@ -54,6 +54,9 @@ impl Exports {
             return Ok(());
         }
         let key = (namespace, item.ident().name);
+        if self.outranks(&item) {
+            return Ok(());
+        }
         if let Some((at, earlier_origin)) = self.latest.insert(key, (self.items.len(), origin))
             && let Some(earlier) = self.items[at].take()
         {
@@ -67,6 +70,13 @@ impl Exports {
         }
         self.items.push(Some(item));
         Ok(())
+    }
+
+    /// Whether `item` is one of the library's additions, and would hide a value that is not.
+    pub fn outranks(&self, item: &SignatureItem) -> bool {
+        let earlier =
+            || self.items[self.latest.get(&(Namespace::Value, item.ident().name))?.0].as_ref();
+        item.is_addition() && earlier().is_some_and(|earlier| !earlier.is_addition())
     }
 
     fn hide(&mut self, item: &SignatureItem) {

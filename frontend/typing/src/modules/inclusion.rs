@@ -165,7 +165,7 @@ impl Checker {
                     subst.idents.insert(item.ident(), path.clone());
                     pairs.extend((!is_implied).then_some((path, item)));
                 }
-                None if is_implied => {}
+                None if is_implied || self.waive(item, Span::NONE) => {}
                 None => return Err(missing(components, item)),
             }
         }
@@ -200,7 +200,10 @@ impl Checker {
             SignatureItem::Axiom(..) => return Ok(()),
         };
         let (span, outcome) = compared.unwrap_or((Span::NONE, Err(Shortfall::new("is missing"))));
-        outcome.map_err(|shortfall| shortfall.within(required, span))
+        match outcome {
+            Err(shortfall) if !self.waive(required, span) => Err(shortfall.within(required, span)),
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn is_library_module(&mut self, path: &Path) -> bool {

@@ -5,6 +5,7 @@
 //! longer path (`components`). A module is compared with a signature through such a path
 //! (`inclusion`), so no environment has to be extended for it.
 
+mod additions;
 mod components;
 mod exports;
 mod inclusion;
@@ -42,6 +43,7 @@ pub(crate) struct Modules {
     pub file: unit::File,
     units: unit::Units,
     library: library::Library,
+    additions: additions::Additions,
     equations: mixin::Equations,
     /// By the module's path, without aliases.
     components: Map<Path, Rc<Components>>,

@@ -187,8 +187,8 @@ impl Checker {
 
     fn value_declaration(&mut self, decl: &ast::ValueDeclaration, span: Span) -> Result<ValueDecl> {
         let ty = self.translate_scheme(&decl.ty)?;
-        let since =
-            decl.attributes.find("since").and_then(|it| it.text.as_deref()).map(Symbol::new);
+        let since = decl.attributes.find("since").and_then(|it| it.text.as_deref());
+        let since = since.filter(|_| self.modules.file.in_library).map(Symbol::new);
         Ok(ValueDecl { since, doc: doc_of(&decl.attributes), ..ValueDecl::plain(ty, span) })
     }
 

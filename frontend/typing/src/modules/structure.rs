@@ -44,7 +44,12 @@ impl Checker {
             }
             let imports = place.wiring.as_ref().map_or(0, Wiring::count);
             let outcome = self.item(&item.kind, item.span, place).and_then(|kinds| {
-                kinds.into_iter().try_for_each(|kind| {
+                kinds.into_iter().try_for_each(|mut kind| {
+                    if let ItemKind::Include { bound, .. } = &mut kind
+                        && bound.iter().any(|item| exports.outranks(item))
+                    {
+                        *bound = bound.iter().filter(|it| !exports.outranks(it)).cloned().collect();
+                    }
                     self.export(&kind, item.span, place, imports, &mut exports)?;
                     typed.push(Item { kind, span: item.span });
                     Ok(())

@@ -24,13 +24,25 @@ impl Checker {
 
     /// Whether the types are equal in pairs; with `rename`, up to one renaming of variables.
     pub fn equal_types(&mut self, rename: bool, left: &[Type], right: &[Type]) -> bool {
+        self.equal_assuming(None, rename, left, right)
+    }
+
+    /// The same, where the two nodes of `assumed` count as equal.
+    pub(crate) fn equal_assuming(
+        &mut self,
+        assumed: Option<(Type, Type)>,
+        rename: bool,
+        left: &[Type],
+        right: &[Type],
+    ) -> bool {
         let (pairs, forward, backward) = Default::default();
-        Equality { checker: self, rename, pairs, forward, backward }.all(left, right)
+        Equality { checker: self, assumed, rename, pairs, forward, backward }.all(left, right)
     }
 }
 
 struct Equality<'a> {
     checker: &'a mut Checker,
+    assumed: Option<(Type, Type)>,
     rename: bool,
     pairs: Pairs,
     forward: Map<Type, Type>,
@@ -55,7 +67,7 @@ impl Equality<'_> {
         }
         let left = self.pairs.expanded(self.checker, left, Checker::expand_head);
         let right = self.pairs.expanded(self.checker, right, Checker::expand_head);
-        if !self.pairs.is_new(left, right) {
+        if self.assumed == Some((left, right)) || !self.pairs.is_new(left, right) {
             return true;
         }
         let types = &self.checker.types;

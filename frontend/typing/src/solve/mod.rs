@@ -19,6 +19,7 @@ use std::rc::Rc;
 use mortise_source::{Map, Set, Symbol};
 
 pub(crate) use equations::Equation;
+pub(crate) use rows::TagHashes;
 
 use crate::checker::Checker;
 use crate::path::Path;
@@ -39,6 +40,8 @@ pub enum Mismatch {
     ForbiddenTag(Symbol),
     /// One type gives the tag an argument, and the other does not.
     TagArity(Symbol),
+    /// The type would have two tags that are the same at run time.
+    SameHash(Symbol, Symbol),
 }
 
 pub type Outcome = Result<(), Mismatch>;

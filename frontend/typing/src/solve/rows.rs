@@ -5,10 +5,11 @@
 
 use std::rc::Rc;
 
-use mortise_source::Symbol;
+use mortise_source::{Map, Set, Symbol, tag_hash};
 
 use super::unify::Unifier;
 use super::{Mismatch, Outcome};
+use crate::checker::Checker;
 use crate::types::{Desc, Level, Possible, Row, Tag, Type};
 
 /// The tags of `row` that `other` does not mention.
@@ -28,6 +29,29 @@ pub(super) fn common_tags<'a>(
 struct Sides {
     rigid: (bool, bool),
     level: Level,
+}
+
+/// The tags met so far by their hashes, and the pairs that share one.
+#[derive(Default)]
+pub(crate) struct TagHashes {
+    first: Map<i32, Symbol>,
+    colliding: Set<(Symbol, Symbol)>,
+}
+
+impl Checker {
+    pub(crate) fn note_tag(&mut self, name: Symbol) {
+        let hashes = &mut self.inference.tag_hashes;
+        let first = *hashes.first.entry(tag_hash(&name)).or_insert(name);
+        hashes.colliding.extend((first != name).then_some((first, name)));
+    }
+
+    /// Checks that the tags of one type, which have been noted, differ at run time.
+    pub(crate) fn distinct_tags(&self, tags: impl Iterator<Item = Symbol> + Clone) -> Outcome {
+        let has = |name| tags.clone().any(|tag| tag == name);
+        let pair =
+            self.inference.tag_hashes.colliding.iter().find(|pair| has(pair.0) && has(pair.1));
+        pair.map_or(Ok(()), |pair| Err(Mismatch::SameHash(pair.0, pair.1)))
+    }
 }
 
 impl Unifier<'_> {
@@ -121,6 +145,7 @@ impl Unifier<'_> {
         let mut tags = tags_only_in(row, other);
         tags.extend(other.tags.iter().cloned());
         tags.sort_by_key(|(name, _)| *name);
+        self.checker.distinct_tags(tags.iter().map(|tag| tag.0))?;
         let merged =
             Row { tags, more: other.more, closed: row.closed || other.closed, fixed: false };
         let types = &mut self.checker.types;

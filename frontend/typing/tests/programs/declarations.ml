@@ -129,3 +129,5 @@ type 'a t = [ `A of 'a t t ] as 'a (*! type: t *)
 
 type 'a letter
 type _ cased = Up : 'a letter -> ([< `A | `B ] as 'a) cased
+
+type 'a t = 'b constraint 'a = ('b * 'b) t (*! type: contains itself *)

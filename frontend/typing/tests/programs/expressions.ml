@@ -195,3 +195,9 @@ let rec count n = if n = 0 then 0 else 1 + (count [@tailcall]) (n - 1) (*! warni
 let () = succ 1; () (*! warning: `int` is dropped *)
 
 let () = Printf.printf "%d %d" 1; () (*! warning: `int -> unit` is dropped *)
+
+let tags = [ `azdwbie; `c7diagq ] (*! type: have the same hash *)
+
+let one = `azdwbie and other = `c7diagq
+
+let f x = match x () with Arg.(Set _ | exception Bad _) -> 0 | (exception Exit : Arg.spec) -> 1 | _ -> 2

@@ -128,3 +128,8 @@ module Bad = Fix (functor (X : T) -> struct type t = X.t option end) (*! type: c
 
 module type S = sig type t  val x : t end
 let f (module M : S with type t = 'a) = M.x (*! type: contains variables *)
+
+type 'a base = [ `Not of 'a ]
+type 'a more = [ 'a base | `Box of 'a ]
+module Base (X : sig type term = private [> 'a base ] as 'a end) = struct end
+module More (X : sig type term = private [> 'a more ] as 'a end) = Base (X)
