@@ -11,7 +11,7 @@ mod env;
 mod exports;
 mod expr;
 pub mod holes;
-pub mod linear;
+mod linear;
 mod link;
 mod modules;
 mod phrases;

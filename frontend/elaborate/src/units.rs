@@ -117,7 +117,11 @@ impl Elaborator<'_> {
 
     /// Of several breaches the last is returned, and the others join the checker's diagnostics.
     pub(crate) fn check_linearity(&mut self, stmts: &[Stmt]) -> Result<(), Diagnostic> {
-        let mut breaches = crate::linear::check(&self.tables, stmts);
+        let found = crate::linear::check(&self.tables, stmts).into_iter();
+        let mut breaches: Vec<Diagnostic> =
+            found.map(|(var, breach)| self.staging.at_its_splice(var, breach)).collect();
+        breaches.sort_by_key(|breach| breach.span);
+        breaches.dedup();
         let last = breaches.pop();
         self.checker.diagnostics.append(&mut breaches);
         last.map_or(Ok(()), Err)

@@ -72,7 +72,8 @@ impl Checker<'_> {
                 reaches(&subject, span, sink)
             }
         };
-        self.errors.push(self.explain(this.variable, diagnostic));
+        self.errors
+            .push((self.variables[this.variable].id, self.explain(this.variable, diagnostic)));
     }
 
     /// Whether it is bound by a pattern that is not a variable.

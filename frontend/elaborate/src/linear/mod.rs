@@ -21,12 +21,9 @@ use errors::Fault;
 use plain::PlainData;
 pub(crate) use unapplied::Unapplied;
 
-/// Every breach of linearity in `stmts`, in the order of the source.
-pub fn check(tables: &Tables, stmts: &[Stmt]) -> Vec<Diagnostic> {
-    let mut errors = Checker::run(tables, stmts).errors;
-    errors.sort_by_key(|error| error.span);
-    errors.dedup();
-    errors
+/// Every breach of linearity in `stmts`, with the variable that it is about.
+pub(crate) fn check(tables: &Tables, stmts: &[Stmt]) -> Vec<(VarId, Diagnostic)> {
+    Checker::run(tables, stmts).errors
 }
 
 /// The variables of `stmts` that are linear.
@@ -115,7 +112,7 @@ struct Checker<'a> {
     /// The uses on every path so far.
     mentions: Vec<Use>,
     barrier: Option<Barrier>,
-    errors: Vec<Diagnostic>,
+    errors: Vec<(VarId, Diagnostic)>,
 }
 
 impl<'a> Checker<'a> {

@@ -65,6 +65,9 @@ struct Splice {
     item: usize,
     /// The variables made before it.
     older_vars: usize,
+    /// The variables that its code binds; and those that it mentions, if any could be linear.
+    own_vars: std::ops::Range<usize>,
+    free_vars: Vec<VarId>,
     /// The type variables in scope, and what the enclosing patterns have equated each with.
     type_vars: Vec<(TyVar, Type)>,
     result: Option<Rc<code::Code>>,
@@ -201,6 +204,8 @@ impl Elaborator<'_> {
             level,
             item,
             older_vars,
+            own_vars: 0..0,
+            free_vars: Vec::new(),
             type_vars,
             result: None,
         });
@@ -292,11 +297,16 @@ impl Elaborator<'_> {
         compilation: heap::Compilation,
     ) -> Result<Expr, Diagnostic> {
         let code = self.run_splice(at, compilation)?;
-        let span = self.staging.splices[at].span;
+        let (span, first_var) = (self.staging.splices[at].span, self.tables.vars.len());
         let build::Built { mut expr, size, late } =
             build::build(&mut self.tables, &self.staging, &code, Some((at, ty)))
                 .map_err(|fault| report::unbuildable(&self.tables, &fault, span))?;
         self.staging.produced = size;
+        self.staging.splices[at].own_vars = first_var..self.tables.vars.len();
+        if self.checker.has_linear_forms() {
+            self.staging.splices[at].free_vars =
+                mortise_core::scope::free_vars(&self.tables, &expr);
+        }
         self.staging.late.extend(late);
         tidy::tidy(&self.tables, &self.staging.late, &mut expr);
         if tidy::depth(&expr) > code::MAX_DEPTH {

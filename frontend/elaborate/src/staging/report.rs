@@ -1,10 +1,11 @@
 //! The errors of compile-time code. Each stands at the top-level splice that ran it.
 
-use mortise_core::{Diagnostic, ErrorKind, Span, Tables};
+use mortise_core::{Diagnostic, ErrorKind, Span, Tables, VarId};
 use mortise_eval::{Call, Limit, Stop, describe_exception};
 
 use super::build::Fault;
 use super::code::{MAX_DEPTH, MAX_SIZE};
+use super::{Splice, Staging};
 
 /// How many calls are shown from each end of a longer chain.
 const CALLS_SHOWN: usize = 4;
@@ -86,4 +87,30 @@ pub(super) fn too_deep(splice: Span) -> Diagnostic {
         splice,
         format!("the code of this splice nests more than {MAX_DEPTH} deep"),
     )
+}
+
+impl Staging {
+    /// Moves an `error` about `var` from the text of a macro to the splice whose code has the fault.
+    pub fn at_its_splice(&self, var: VarId, mut error: Diagnostic) -> Diagnostic {
+        let holds = |outer: Span, inner: Span| {
+            outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
+        };
+        let is_quoted = self.templates.iter().any(|template| holds(template.body.span, error.span));
+        let suspects = || {
+            let knows = |it: &&Splice| {
+                it.own_vars.contains(&(var.0 as usize)) || it.free_vars.contains(&var)
+            };
+            self.splices.iter().filter(knows)
+        };
+        let is_labelled = |it: &&Splice| error.labels.iter().any(|label| holds(it.span, label.0));
+        let culprit = suspects().find(is_labelled).or_else(|| suspects().next());
+        let Some(splice) = culprit.filter(|it| is_quoted && !holds(it.span, error.span)) else {
+            return error;
+        };
+        let quoted = std::mem::replace(&mut error.span, splice.span);
+        if error.labels.iter().all(|label| label.0 != quoted) {
+            error = error.label(quoted, "here, in a macro's code");
+        }
+        error.label(splice.span, "in the code of this splice")
+    }
 }

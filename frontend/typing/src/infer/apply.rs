@@ -123,11 +123,26 @@ impl Checker {
         &mut self,
         syntax: &ast::Expr,
         typed: Option<Expr>,
-        written: VecDeque<Written>,
+        mut written: VecDeque<Written>,
         span: Span,
         expected: Type,
     ) -> Result<Expr> {
         let mut callee = typed.map_or_else(|| self.infer(syntax), Ok)?;
+        if let Some(known) = self.arguments_before_a_guess(&callee, &written) {
+            let (rest, unknown) = (written.split_off(known), self.new_var());
+            let first = self.call(syntax, Some(callee), written, span, unknown)?;
+            let mut whole = self.call(syntax, Some(first), rest, span, expected)?;
+            // Even a primitive takes them all in one call.
+            if let ExprKind::Apply { callee, args, .. } = &mut whole.kind
+                && self.is_primitive_call(callee)
+                && let ExprKind::Apply { callee: primitive, args: first, .. } =
+                    std::mem::replace(&mut callee.kind, ExprKind::Unreachable)
+            {
+                *callee = primitive;
+                args.splice(..0, first);
+            }
+            return Ok(whole);
+        }
         let (supplies, result) = self.match_arguments(&callee, written)?;
         let omitted = supplies.iter().rev().filter(|(_, supply)| matches!(supply, Supply::Omitted));
         let ty = omitted.fold(result, |result, (arrow, _)| {
@@ -162,6 +177,26 @@ impl Checker {
         self.inference.tail_calls.extend(tailcall.then_some(span));
         let (callee, args) = self.merge_calls(callee, args);
         Ok(Expr { kind: ExprKind::Apply { callee, args, tailcall }, ty, span })
+    }
+
+    /// In `Hashtbl.find table key d`, only `table` can tell that `d` is taken by `-o`. So this many
+    /// arguments are checked before an arrow is guessed for the others.
+    fn arguments_before_a_guess(
+        &mut self,
+        callee: &Expr,
+        written: &VecDeque<Written>,
+    ) -> Option<usize> {
+        if !self.has_linear_arrows {
+            return None;
+        }
+        let (labels, is_open) = self.labels_of(callee.ty);
+        let is_plain =
+            labels.iter().chain(written.iter().map(|it| &it.0)).all(|&it| it == Label::None);
+        (is_open && is_plain && (1..written.len()).contains(&labels.len())).then_some(labels.len())
+    }
+
+    fn is_primitive_call(&mut self, expr: &Expr) -> bool {
+        matches!(&expr.kind, ExprKind::Apply { callee, .. } if self.primitive_of(callee).is_some())
     }
 
     /// `(f a) b` is `f a b`, in which `b` is evaluated first, unless `f` is a primitive.

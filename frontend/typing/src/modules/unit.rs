@@ -101,7 +101,7 @@ impl Checker {
             })
         });
         let interface = interface.transpose()?;
-        let structure = self.in_file(File { imports, ..file(source.dialect) }, None, |checker| {
+        let structure = self.in_file(file(source.dialect), None, |checker| {
             checker.open_stdlib();
             let structure = match (source.implementation, &interface) {
                 (Some(items), _) => checker.structure(items, &Place::default())?,
@@ -110,7 +110,11 @@ impl Checker {
             checker.check_exports(&structure.signature, interface.as_ref(), source.span)?;
             Ok((structure, std::mem::take(&mut checker.modules.file.imports)))
         });
-        let (structure, imports) = structure?;
+        let (structure, mut own_imports) = structure?;
+        // An interface may name the types of a unit that is there only at compile time.
+        imports.retain(|&(unit, stage)| !own_imports.contains(&(unit, stage - 1)));
+        own_imports.retain(|import| !imports.contains(import));
+        imports.append(&mut own_imports);
         let has_interface = interface.is_some();
         let signature = interface.unwrap_or_else(|| structure.signature.clone());
         self.declare_unit(name, signature.clone(), source.span);
