@@ -198,7 +198,9 @@ fn add_pieces<'a>(text: &'a str, pieces: &mut Vec<Piece<'a>>) {
     };
     let words = names(heading);
     match words[..] {
-        ["impl", ..] if words.contains(&"for") => add(text, Need::All(words)),
+        ["impl", ..] | ["unsafe", "impl", ..] if words.contains(&"for") => {
+            add(text, Need::All(words))
+        }
         ["impl", ..] => {
             let (opening, members) =
                 text.split_at(text.len() - code.len() + heading.len() + "{\n".len());
@@ -270,8 +272,13 @@ fn write_pieces(pieces: &[Piece], macros: Macros, text: &mut String) {
             text.push('\n');
         }
         let mut code = Cow::Borrowed(piece.text);
-        for (old, new) in [("#[macro_export]\n", export), ("$crate::", "rt::"), ("pub(crate) ", "")]
-        {
+        for (old, new) in [
+            ("#[macro_export]\n", export),
+            ("$crate::", "rt::"),
+            ("pub(crate) ", ""),
+            // Inlining takes a third of the time of an unoptimised build.
+            ("#[inline(always)]", "#[cfg_attr(not(debug_assertions), inline(always))]"),
+        ] {
             if code.contains(old) {
                 code = code.replace(old, new).into();
             }

@@ -164,7 +164,8 @@ impl Drop for Any {
     }
 }
 
-impl Structure for Any {
+// SAFETY: the key goes only to the parts.
+unsafe impl Structure for Any {
     fn shape(&self, key: Key) -> Shape<'_> {
         self.structure().shape(key)
     }

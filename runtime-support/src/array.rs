@@ -95,7 +95,8 @@ impl<T> Clone for Array<T> {
     }
 }
 
-impl<T: Structure> Structure for Array<T> {
+// SAFETY: the key goes only to the parts.
+unsafe impl<T: Structure> Structure for Array<T> {
     fn shape(&self, key: Key) -> Shape<'_> {
         let holds_floats =
             matches!(self.0.first().map(|item| item.shape(key)), Some(Shape::Float(_)));

@@ -4,7 +4,8 @@
 #[macro_export]
 macro_rules! record_value {
     ($name:ident $(<$($param:ident),*>)?: $tag:tt { $($field:tt),* }) => {
-        impl$(<$($param: $crate::Value),*>)? $crate::Structure for $name$(<$($param),*>)? {
+        // SAFETY: the key goes only to the parts.
+        unsafe impl$(<$($param: $crate::Value),*>)? $crate::Structure for $name$(<$($param),*>)? {
             fn shape(&self, _: $crate::Key) -> $crate::Shape<'_> {
                 $crate::Shape::Block($tag, [$(stringify!($field)),*].len(), self)
             }
@@ -45,7 +46,8 @@ macro_rules! unboxed_record_value {
 macro_rules! variant_value {
     ($name:ident $(<$($param:ident),*>)?:
         [$($constant:ident = $number:literal),*] [$($ctor:ident = $form:ident $tag:literal),*]) => {
-        impl$(<$($param: $crate::Value),*>)? $crate::Structure for $name$(<$($param),*>)? {
+        // SAFETY: the key goes only to the parts.
+        unsafe impl$(<$($param: $crate::Value),*>)? $crate::Structure for $name$(<$($param),*>)? {
             fn shape(&self, _key: $crate::Key) -> $crate::Shape<'_> {
                 match self {
                     $(Self::$constant => $crate::Shape::Immediate($number),)*

@@ -331,7 +331,8 @@ impl<T: Value> Drop for Dest<T> {
     }
 }
 
-impl<T: Value> Structure for Dest<T> {
+// SAFETY: the key goes only to the parts.
+unsafe impl<T: Value> Structure for Dest<T> {
     fn shape(&self, _: Key) -> Shape<'_> {
         Shape::Code(0)
     }

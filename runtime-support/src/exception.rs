@@ -247,7 +247,8 @@ impl From<Fault> for Exn {
     }
 }
 
-impl Structure for ConstructorId {
+// SAFETY: the key goes only to the parts.
+unsafe impl Structure for ConstructorId {
     fn shape(&self, _: Key) -> Shape<'_> {
         Shape::Identity(self.0)
     }
@@ -256,7 +257,8 @@ impl Structure for ConstructorId {
     }
 }
 
-impl Structure for Exn {
+// SAFETY: the key goes only to the parts.
+unsafe impl Structure for Exn {
     fn shape(&self, _: Key) -> Shape<'_> {
         match self.declared().arity {
             0 => Shape::Identity(self.id()),

@@ -284,7 +284,8 @@ impl<A, R> Drop for Func<A, R> {
     }
 }
 
-impl<A: 'static, R: 'static> Structure for Func<A, R> {
+// SAFETY: the key goes only to the parts.
+unsafe impl<A: 'static, R: 'static> Structure for Func<A, R> {
     fn shape(&self, _: Key) -> Shape<'_> {
         Shape::Code(self.0.addr().get())
     }

@@ -177,7 +177,8 @@ impl<T> Deref for Foreign<T> {
     }
 }
 
-impl<T> Structure for Foreign<T> {
+// SAFETY: the key goes only to the parts.
+unsafe impl<T> Structure for Foreign<T> {
     fn shape(&self, _: Key) -> Shape<'_> {
         Shape::Code(std::ptr::from_ref::<T>(self).addr())
     }

@@ -61,7 +61,8 @@ impl<T: Value> Lazy<T> {
     }
 }
 
-impl<T: Value> Structure for Lazy<T> {
+// SAFETY: the key goes only to the parts.
+unsafe impl<T: Value> Structure for Lazy<T> {
     fn shape(&self, key: Key) -> Shape<'_> {
         match self.done() {
             Some(value) => value.shape(key),

@@ -60,7 +60,8 @@ impl<T> List<T> {
     }
 }
 
-impl<T: Structure> Structure for List<T> {
+// SAFETY: the key goes only to the parts.
+unsafe impl<T: Structure> Structure for List<T> {
     fn shape(&self, key: Key) -> Shape<'_> {
         match self {
             List::Nil => Shape::Immediate(0),

@@ -91,7 +91,8 @@ impl<T> Deref for Part<T> {
     }
 }
 
-impl<T: Structure> Structure for Part<T> {
+// SAFETY: the key goes only to the parts.
+unsafe impl<T: Structure> Structure for Part<T> {
     fn shape(&self, key: Key) -> Shape<'_> {
         T::shape(self, key)
     }

@@ -8,7 +8,11 @@ use std::cmp::Ordering;
 use super::{Int, Mut, NativeInt, Rc, Ref, Str, compare_shapes, int};
 
 /// The contents of a value, as OCaml's runtime would see them.
-pub trait Structure: 'static {
+///
+/// # Safety
+/// Neither this implementation nor that of [`Value`] uses a [`Key`], but to pass it to the same
+/// method of a part.
+pub unsafe trait Structure: 'static {
     fn shape(&self, key: Key) -> Shape<'_>;
 
     fn compare(&self, other: &Self, how: Comparison) -> Order
@@ -135,7 +139,8 @@ macro_rules! compare_next {
 
 macro_rules! scalar_value {
     ($scalar:ty, $zero:expr, |$value:ident| $shape:expr) => {
-        impl Structure for $scalar {
+        // SAFETY: the key goes only to the parts.
+        unsafe impl Structure for $scalar {
             fn shape(&self, _: Key) -> Shape<'_> {
                 let $value = *self;
                 $shape
@@ -166,7 +171,8 @@ scalar_value!(i32, 0, |value| Shape::Int32(value));
 scalar_value!(i64, 0, |value| Shape::Int64(value));
 scalar_value!(NativeInt, NativeInt(0), |value| Shape::NativeInt(value.0));
 
-impl Structure for f64 {
+// SAFETY: the key goes only to the parts.
+unsafe impl Structure for f64 {
     fn shape(&self, _: Key) -> Shape<'_> {
         Shape::Float(*self)
     }
@@ -191,7 +197,8 @@ impl Value for f64 {
     }
 }
 
-impl Structure for Str {
+// SAFETY: the key goes only to the parts.
+unsafe impl Structure for Str {
     fn shape(&self, _: Key) -> Shape<'_> {
         Shape::String(self)
     }
@@ -216,7 +223,8 @@ impl Value for Str {
     }
 }
 
-impl<T: Structure> Structure for Rc<T> {
+// SAFETY: the key goes only to the parts.
+unsafe impl<T: Structure> Structure for Rc<T> {
     fn shape(&self, key: Key) -> Shape<'_> {
         T::shape(self, key)
     }
@@ -238,7 +246,8 @@ impl<T: Structure> Value for Rc<T> {
     }
 }
 
-impl<T: Structure> Structure for Mut<T> {
+// SAFETY: the key goes only to the parts.
+unsafe impl<T: Structure> Structure for Mut<T> {
     fn shape(&self, key: Key) -> Shape<'_> {
         // SAFETY: whoever has a key writes to no cell while holding a shape.
         unsafe { self.peek() }.shape(key)
@@ -250,7 +259,8 @@ impl<T: Structure> Structure for Mut<T> {
     }
 }
 
-impl<T: Structure> Structure for Ref<T> {
+// SAFETY: the key goes only to the parts.
+unsafe impl<T: Structure> Structure for Ref<T> {
     fn shape(&self, _: Key) -> Shape<'_> {
         Shape::Single(0, &*self.0)
     }
@@ -270,7 +280,8 @@ impl<T: Structure> Value for Ref<T> {
     }
 }
 
-impl<T: Structure> Structure for Option<T> {
+// SAFETY: the key goes only to the parts.
+unsafe impl<T: Structure> Structure for Option<T> {
     fn shape(&self, _: Key) -> Shape<'_> {
         match self {
             None => Shape::Immediate(0),
@@ -302,7 +313,8 @@ impl<T: Value> Value for Option<T> {
 
 macro_rules! tuple_value {
     ($len:literal: $($part:ident $index:tt),*) => {
-        impl<$($part: Structure),*> Structure for ($($part,)*) {
+        // SAFETY: the key goes only to the parts.
+        unsafe impl<$($part: Structure),*> Structure for ($($part,)*) {
             fn shape(&self, _: Key) -> Shape<'_> {
                 Shape::Block(0, $len, self)
             }

@@ -36,7 +36,8 @@ impl<T> Deref for Wide<T> {
     }
 }
 
-impl<T: Structure> Structure for Wide<T> {
+// SAFETY: the key goes only to the parts.
+unsafe impl<T: Structure> Structure for Wide<T> {
     fn shape(&self, key: Key) -> Shape<'_> {
         T::shape(self, key)
     }

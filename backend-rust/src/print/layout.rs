@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 
 pub fn items(tokens: TokenStream) -> syn::Result<String> {
     let text = prettyplease::unparse(&syn::parse2(tokens)?);
-    Ok(if text.contains("_value!(") || text.starts_with("rt::global!") {
+    Ok(if text.contains("_value!(") || text.contains("rt::global!(") {
         tidy_macros(&text)
     } else {
         text
@@ -13,11 +13,16 @@ pub fn items(tokens: TokenStream) -> syn::Result<String> {
 
 /// `prettyplease` spaces out the tokens of a macro that it does not know.
 fn tidy_macros(text: &str) -> String {
-    let tidy = |line: &str| match line.starts_with("rt::")
-        || line.starts_with("    ") && text.starts_with("rt::")
-    {
-        true => line.replace(" : ", ": ").replace(" < ", "<").replace(" >", ">").replace("- ", "-"),
-        false => line.to_owned(),
+    let mut is_inside = false;
+    let tidy = |line: &str| {
+        let is_macro = is_inside || line.starts_with("rt::");
+        is_inside = is_macro && !line.trim_end().ends_with(';');
+        match is_macro {
+            true => {
+                line.replace(" : ", ": ").replace(" < ", "<").replace(" >", ">").replace("- ", "-")
+            }
+            false => line.to_owned(),
+        }
     };
     text.split_inclusive('\n').map(tidy).collect()
 }
