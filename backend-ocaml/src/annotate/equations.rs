@@ -6,8 +6,8 @@
 //! binds if an annotation needs them.
 
 use mortise_core::{
-    Case, CtorId, Expr, ExprKind, Map, Pattern, PatternKind, Program, Set, Stmt, Tables, TyVar,
-    Type, TypeKind, VarId,
+    Case, CtorId, Expr, ExprKind, Map, Pattern, PatternKind, Program, Set, Stmt, Substitution,
+    Tables, TyVar, Type, TypeKind, VarId,
 };
 
 use super::Annotations;
@@ -16,7 +16,9 @@ pub fn annotate(program: &Program, found: &mut Annotations) {
     let tables = &program.tables;
     let (depths, recursing) = (Map::default(), Map::default());
     let (written, openings) = (Vec::new(), Vec::new());
-    let mut search = Search { tables, found, depths, recursing, depth: 0, written, openings };
+    let indices = Map::default();
+    let mut search =
+        Search { tables, found, depths, recursing, depth: 0, written, openings, indices };
     program.body.iter().for_each(|stmt| search.stmt(stmt));
     let Search { mut written, openings, .. } = search;
     written.extend(found.binders.iter().map(|&var| &tables[var].scheme.ty));
@@ -84,6 +86,8 @@ struct Search<'a, 'f> {
     written: Vec<&'a Type>,
     /// Each constructor pattern that could name the types that it hides.
     openings: Vec<(CtorId, Vec<TyVar>)>,
+    /// For a variable that a pattern binds to an index of the matched type, that index.
+    indices: Map<TyVar, Type>,
 }
 
 impl<'a> Search<'a, '_> {
@@ -170,6 +174,19 @@ impl<'a> Search<'a, '_> {
         }
     }
 
+    /// A match refines `ty`, and so the types that its variables stand for.
+    fn make_rigid(&mut self, ty: &Type) {
+        let mut vars = Vec::new();
+        ty.collect_vars(&mut vars);
+        for var in vars {
+            if self.found.rigid.insert(var)
+                && let Some(index) = self.indices.get(&var).cloned()
+            {
+                self.make_rigid(&index);
+            }
+        }
+    }
+
     /// Notes the pattern's type variables, and tells whether it refines any.
     fn pattern(&mut self, pattern: &Pattern) -> bool {
         let (mut refining, mut alternatives) = (false, false);
@@ -179,14 +196,23 @@ impl<'a> Search<'a, '_> {
                 && !types.is_empty()
             {
                 self.found.existential.extend(types);
+                let (info, mut instance) = (&self.tables[*ctor], Substitution::default());
+                let matched = part.ty.as_data().map_or(&[][..], |(_, args)| args);
+                let declared = info.result.as_data().map_or(&[][..], |(_, args)| args);
+                for (declared, matched) in declared.iter().zip(matched) {
+                    let mut own = Vec::new();
+                    declared.collect_vars(&mut own);
+                    instance.extend(own.into_iter().map(|var| (var, matched.clone())));
+                }
+                let pairs = info.own_vars.iter().zip(types);
+                self.indices
+                    .extend(pairs.filter_map(|(own, &var)| Some((var, instance.remove(own)?))));
                 self.openings.extend(
                     (!alternatives).then(|| (*ctor, hidden_types(self.tables, *ctor, types))),
                 );
             }
             if head_refines(self.tables, part) {
-                let mut vars = Vec::new();
-                part.ty.collect_vars(&mut vars);
-                self.found.rigid.extend(vars);
+                self.make_rigid(&part.ty);
                 refining = true;
             }
         });

@@ -1,6 +1,6 @@
 //! The declarations of types, exceptions and extension constructors.
 
-use mortise_core::{CtorId, Scheme, Set, Symbol, Type, TypeDef, TypeId, builtin};
+use mortise_core::{CtorId, Origin, Scheme, Set, Symbol, Type, TypeDef, TypeId, builtin};
 
 use super::Translator;
 use super::types::TypeScope;
@@ -116,7 +116,8 @@ impl Translator<'_> {
         }
         let payload = match &info.args[..] {
             [record] if self.is_inline_record(record) => {
-                Payload::Record(self.record_fields(record, !generalised, scope))
+                let is_package = self.tables[info.owner].origin == Origin::Generated;
+                Payload::Record(self.record_fields(record, is_package || !generalised, scope))
             }
             args => Payload::Tuple(self.tys(args, scope)),
         };

@@ -108,6 +108,9 @@ impl Elaborator<'_> {
         self.check_linearity(&body)?;
         let mut program = Program { tables: self.tables, body, exports: self.units.exports };
         self.merged.apply(&mut program);
+        if self.layouts.hides_constructor {
+            crate::modules::insert_casts(&mut program);
+        }
         observe("elaborate", &program);
         link_cells(&mut program);
         observe("link", &program);

@@ -89,3 +89,35 @@ let serve (module S : SERVICE) =
     Printf.printf " %d %s\n" failure.code (S.show failure.last)
 
 let () = List.iter serve [ service 1.5 string_of_float; service "s" Fun.id ]
+
+(* Declarations over a hidden type with a parameter, which the packed module knows and its users do not. *)
+module type SEQUENCE = sig
+  type 'a t
+  type 'a view = Nil | Cons of 'a * 'a t
+  type 'a cursor = { mutable rest : 'a t }
+  exception Left of int t
+  val view : 'a t -> 'a view
+  val start : 'a list -> 'a cursor
+  val describe : int view -> string
+  val tag : [< `Short | `Long ] -> [> `Size of int ]
+end
+
+module Lists = struct
+  type 'a t = 'a list
+  type 'a view = Nil | Cons of 'a * 'a t
+  type 'a cursor = { mutable rest : 'a t }
+  exception Left of int t
+  let view = function [] -> Nil | x :: rest -> Cons (x, rest)
+  let start items = let cursor = { rest = [] } in cursor.rest <- items @ cursor.rest; cursor
+  let describe = function
+    | Nil | Cons (_, []) -> "short"
+    | Cons (x, [ y ]) when x < y -> "rising"
+    | Cons (_, rest) -> let { rest } = start rest in raise (Left rest)
+  let tag = function `Short -> `Size 1 | `Long -> `Size 2
+end
+
+let walk (module S : SEQUENCE) items =
+  let first = S.view (S.start items).rest in
+  try S.describe first with S.Left rest -> S.describe (S.view rest)
+
+let () = List.iter (fun items -> print_endline (walk (module Lists) items)) [ [ 1 ]; [ 1; 2 ]; [ 3; 1; 2 ] ]

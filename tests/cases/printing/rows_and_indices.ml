@@ -39,3 +39,23 @@ module Pairs = Show (struct type t = int * bool let ty = Pair (Int, Bool) end)
 
 let rec unit = (unit; ())
 let () = Sys.opaque_identity unit; print_endline (Ints.show (Option.get (special Int 3)) ^ Pairs.show (4, true))
+
+(* The index is refined only through a constructor that passes it on. *)
+type _ wrapped = Wrapped : _ ty * 'a ty -> 'a wrapped
+
+let unwrap : type a. a wrapped -> a = function Wrapped (_, Int) -> 1 | Wrapped (_, Bool) -> true | _ -> raise Exit
+let () = Printf.printf "%d %b\n" (unwrap (Wrapped (Bool, Int))) (unwrap (Wrapped (Int, Bool)))
+
+(* Only an equation says that these are records, or take labels. *)
+type person = { name : string; mutable age : int }
+type _ sort = Person : person sort | Counter : int ref sort | Labelled : (by:int -> ?times:int -> unit -> int) sort
+
+let touch : type a. a sort -> a -> a * int = fun sort x ->
+  match sort with
+  | Person -> x.age <- x.age + 1; ({ x with name = "b" }, x.age)
+  | Counter -> incr x; x := !x * 2; (ref 0, !x)
+  | Labelled -> (x, x ~times:2 () ~by:3)
+
+let () =
+  Printf.printf "%d %d %d\n" (snd (touch Person { name = "a"; age = 1 })) (snd (touch Counter (ref 1)))
+    (snd (touch Labelled (fun ~by ?(times = 1) () -> by * times)))

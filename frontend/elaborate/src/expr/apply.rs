@@ -90,6 +90,17 @@ impl Elaborator<'_> {
         }
     }
 
+    /// `ty` with the arrows that the equations in scope give it, since their labels are printed.
+    fn with_arrows_shown(&self, ty: Type) -> Type {
+        let head = self.open.equations.head(&ty);
+        let Some(arrow) = head.as_arrow() else { return ty };
+        let result = self.with_arrows_shown(arrow.result.clone());
+        if result.address() == arrow.result.address() {
+            return head.clone();
+        }
+        Type::new(TypeKind::Arrow(Arrow { result, ..arrow.clone() }))
+    }
+
     /// The first `count` arrows of `ty`, and what is left.
     pub(super) fn arrows(&self, ty: &Type, count: usize) -> (Vec<Arrow>, Type) {
         let unknown =
@@ -117,6 +128,7 @@ impl Elaborator<'_> {
             _ => None,
         };
         let callee_type = self.ty(callee.ty);
+        let callee_type = self.with_arrows_shown(callee_type);
         let given = args.iter().take_while(|arg| arg.value.is_some()).count();
         let (callee, args) = match known {
             Some(Value::Primitive(primitive)) if primitive.arity() <= given => {
@@ -133,7 +145,10 @@ impl Elaborator<'_> {
                 (self.instance(cell, callee_type, callee.span), args)
             }
             Some(value) => (self.use_value(&value, callee_type, callee.span), args),
-            None => (self.expr(callee), args),
+            None => {
+                let callee = self.expr(callee);
+                (Expr { ty: self.with_arrows_shown(callee.ty.clone()), ..callee }, args)
+            }
         };
         let operand = |arg: &Argument| Operand {
             label: arg.label,

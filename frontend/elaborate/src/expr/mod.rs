@@ -173,9 +173,13 @@ impl Elaborator<'_> {
     }
 
     fn record_operand(&mut self, record: &typed::Expr) -> Box<Expr> {
-        let record = self.boxed(record);
-        self.revealed(&record.ty);
-        record
+        let record = self.expr(record);
+        Box::new(self.as_record(record))
+    }
+
+    /// Passes find a record's fields by its type, so that is never a variable of a GADT equation.
+    fn as_record(&mut self, record: Expr) -> Expr {
+        Expr { ty: self.revealed(&record.ty), ..record }
     }
 
     /// The type of a field; if it is polymorphic, over new variables.
@@ -195,7 +199,9 @@ impl Elaborator<'_> {
     ) -> Expr {
         let record = self.revealed(&ty);
         let mut stmts = Vec::new();
-        let base = base.map(|base| self.expr(base)).map(|base| self.atom("base", base, &mut stmts));
+        let base = base
+            .map(|base| *self.record_operand(base))
+            .map(|base| self.atom("base", base, &mut stmts));
         let field = |(index, (_, value)): (usize, &(_, FieldValue))| match (value, &base) {
             (FieldValue::Given(value), _) => self.generalised(value),
             (FieldValue::Kept(_), Some(base)) => Expr::new(
@@ -206,7 +212,7 @@ impl Elaborator<'_> {
             (FieldValue::Kept(_), None) => failed(Type::any(), span),
         };
         let fields = fields.iter().enumerate().map(field).collect();
-        Expr::block(stmts, Expr::new(ExprKind::Record(fields), ty, span))
+        Expr::block(stmts, Expr::new(ExprKind::Record(fields), record, span))
     }
 
     fn generalised(&mut self, value: &Generalised) -> Expr {

@@ -162,7 +162,10 @@ impl Elaborator<'_> {
             }
             Primitive::Derived(derived) => {
                 let mut args = args.into_iter();
-                let Some(first) = args.next() else { return failed(ty, span) };
+                let Some(mut first) = args.next() else { return failed(ty, span) };
+                if let Derived::Deref | Derived::Assign | Derived::Step(_) = derived {
+                    first = self.as_record(first);
+                }
                 match args.next() {
                     Some(second) => binary(*derived, first, second, ty, span),
                     None => self.unary(*derived, first, ty, span),
@@ -173,7 +176,9 @@ impl Elaborator<'_> {
 
     fn unary(&mut self, derived: Derived, arg: Expr, ty: Type, span: Span) -> Expr {
         let kind = match derived {
-            Derived::Ref => ExprKind::Record(vec![arg]),
+            Derived::Ref => {
+                return self.as_record(Expr::new(ExprKind::Record(vec![arg]), ty, span));
+            }
             Derived::Deref => ExprKind::Field(Box::new(arg), 0),
             Derived::Ignore => ExprKind::Block(vec![Stmt::Do(arg)], Box::new(Expr::unit(span))),
             Derived::Step(prim) => {

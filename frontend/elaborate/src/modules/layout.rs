@@ -84,6 +84,8 @@ pub(crate) struct Layouts {
     /// are constrained. `None` while it is being made.
     known: Map<LayoutKey, (ModuleType, Option<Rc<Layout>>)>,
     shapes: Map<Shape, (TypeId, Option<CtorId>)>,
+    /// Whether some package hides a type that takes parameters.
+    pub hides_constructor: bool,
 }
 
 /// Which of a signature's abstract types are parameters of its record.
@@ -305,6 +307,7 @@ impl Supplier for Builder<'_> {
             if is_given { &mut self.given } else { &mut self.hidden }.push((names.into(), var));
             Type::var(var)
         } else {
+            elaborator.layouts.hides_constructor = true;
             Type::any()
         };
         Some(elaborator.env.add_type(TypeEntry::Fixed(ty)))

@@ -2,6 +2,7 @@
 //! definitions; a functor is a closure, whose body is read again at each application. A signature
 //! has nothing left to do, since the checker has already kept hidden names from being written.
 
+mod bridge;
 mod extension;
 mod functor;
 mod layout;
@@ -22,6 +23,7 @@ use mortise_typing::env::Namespace;
 use mortise_typing::typed::Let;
 use mortise_typing::typed_module::{Item, ItemKind, ModuleExpr, ModuleExprKind};
 
+pub(crate) use bridge::insert_casts;
 pub(crate) use functor::{Applications, Functor};
 pub(crate) use layout::{Layouts, PackedFunctor};
 pub(crate) use library::Library;

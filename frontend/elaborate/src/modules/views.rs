@@ -13,11 +13,12 @@
 
 use mortise_core::{
     Case, CtorId, CtorInfo, CtorKind, Expr, ExprKind, Literal, Map, Origin, Pattern, PatternKind,
-    Refresher, Scheme, Span, Stmt, Substitution, Symbol, TyVar, Type, TypeDef, TypeId, TypeInfo,
-    TypeKind, builtin, substitution,
+    Scheme, Span, Stmt, Substitution, Symbol, TyVar, Type, TypeDef, TypeId, TypeInfo, TypeKind,
+    builtin, substitution,
 };
 use mortise_typing::decl::{ConstructorArgs, ExtensionDecl};
 
+use super::bridge::refreshed;
 use crate::Elaborator;
 use crate::env::Value;
 use crate::types::variables_of;
@@ -270,7 +271,7 @@ impl Elaborator<'_> {
                         &|part| part.as_var() == Some(matched),
                         &alternative,
                     );
-                    self.refreshed(copy)
+                    refreshed(&mut self.tables, copy)
                 };
                 let cases = alternatives.into_iter().map(with).collect();
                 return self.without_stand_ins(cases, result);
@@ -291,21 +292,16 @@ impl Elaborator<'_> {
         let inspected = Expr::apply(inspect, vec![Expr::var(&self.tables, matched, span)]);
         let found = Pattern::construct(builtin::SOME, vec![payload], option);
         let truth = |value| Expr::literal(Literal::Bool(value), span);
-        let test =
-            self.refreshed(Case::new(found.clone(), case.guard.unwrap_or_else(|| truth(true))));
+        let test = refreshed(
+            &mut self.tables,
+            Case::new(found.clone(), case.guard.unwrap_or_else(|| truth(true))),
+        );
         let guard =
             Some(matching(inspected.clone(), self.lowered_case(test, &Type::bool()), truth(false)));
         let impossible = self.located_failure(builtin::ASSERT_FAILURE, result.clone(), span);
         let body =
             matching(inspected, self.lowered_case(Case::new(found, case.body), result), impossible);
         self.lowered_case(Case { pattern: case.pattern, guard, body }, result)
-    }
-
-    fn refreshed(&mut self, mut case: Case) -> Case {
-        let mut refresher = Refresher::new(&mut self.tables);
-        refresher.pattern(&mut case.pattern);
-        case.guard.iter_mut().chain([&mut case.body]).for_each(|expr| refresher.expr(expr));
-        case
     }
 }
 
