@@ -115,8 +115,8 @@ impl Session {
     }
 }
 
-/// Sees the program after each pass. It runs the Core checker in debug builds, and in any build
-/// if `MORTISE_VERIFY` is set; `MORTISE_VERIFY=0` turns it off.
+/// Sees the program after each pass. It runs the Core checker in debug builds of the command, which
+/// leaves out build scripts, and in any build if `MORTISE_VERIFY` is set; `MORTISE_VERIFY=0` turns it off.
 pub(crate) struct Watch {
     verifies: bool,
     fault: Option<Diagnostic>,
@@ -127,7 +127,8 @@ pub(crate) struct Watch {
 impl Default for Watch {
     fn default() -> Watch {
         let setting = std::env::var_os("MORTISE_VERIFY");
-        let verifies = setting.map_or(cfg!(debug_assertions), |value| value != "0");
+        let verifies =
+            setting.map_or(cfg!(all(debug_assertions, feature = "cli")), |value| value != "0");
         Watch { verifies, fault: None, wanted: None, shown: None }
     }
 }

@@ -1,5 +1,6 @@
 //! `mortise emit`.
 
+use std::fs;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -66,13 +67,17 @@ impl Emit {
             Target::OCaml if self.shared_runtime => misuse("`--shared-runtime` needs `--to rust`"),
             _ => {}
         }
+        let output = self.output.filter(|path| path.as_os_str() != "-");
+        if output.is_none() && (self.check || self.depfile.depfile.is_some()) {
+            misuse("`--check` and `--depfile` need a file as the output")
+        }
         let Emit { lib: library, shared_runtime, line_directives, .. } = self;
         let style = Style { library, shared_runtime, line_directives };
         let Emitted { code, interface, inputs } =
             in_session(self.program.options(), format, |session| {
                 session.emit(&self.program.file, target, &style)
             })?;
-        let Some(path) = self.output.filter(|path| path.as_os_str() != "-") else {
+        let Some(path) = output else {
             report::print(code)?;
             return Ok(Status::SUCCESS);
         };
@@ -90,7 +95,11 @@ impl Emit {
 }
 
 fn check_up_to_date(output: &Output) -> Result<(), Diagnostic> {
-    if output.is_up_to_date() {
+    // Git may have checked the file out with CRLF.
+    let is_same_text = |old: Vec<u8>| old.iter().filter(|&&byte| byte != b'\r').eq(&output.content);
+    if output.is_up_to_date()
+        || output.path.is_file() && fs::read(&output.path).is_ok_and(is_same_text)
+    {
         return Ok(());
     }
     let state = if output.path.exists() { "out of date" } else { "missing" };

@@ -160,6 +160,10 @@ fn emit_check_finds_a_stale_output_and_writes_nothing() {
             .mortise(&[&["emit", "--to", "ocaml", "--lib", "a.ml", "-o", "b.ml"], flags].concat())
     };
     assert!(emit(&["--check"]).errors().contains("`b.ml` is missing"));
+    project.shell("mortise emit --to ocaml a.ml -o - --check").exits(2);
+    emit(&[]).exits(0);
+    project.write("b.ml", project.read("b.ml").replace('\n', "\r\n"));
+    emit(&["--check"]).exits(0);
     emit(&[]).exits(0);
     emit(&["--check"]).exits(0);
     project.write("b.mli", "edited");
