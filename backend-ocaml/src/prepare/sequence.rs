@@ -84,6 +84,10 @@ fn conflict(first: Purity, second: Purity) -> bool {
 }
 
 fn reads_before_assignment(tables: &Tables, operands: &[Expr]) -> bool {
+    // Decided on the left where that is small, so that a deep nest is not read at each level.
+    if operands.iter().rev().skip(1).all(|operand| plainly_assigns_nothing(operand, 8)) {
+        return false;
+    }
     let reads = |operand: &Expr| purity(tables, operand) == Purity::Reads;
     let Some(last) = operands.iter().skip(1).rposition(reads) else { return false };
     let (mut assigns, mut has_gap) = (false, false);
@@ -99,6 +103,13 @@ fn reads_before_assignment(tables: &Tables, operands: &[Expr]) -> bool {
         operands.iter().for_each(|operand| operand.walk(&mut find));
     }
     assigns && !has_gap
+}
+
+/// Looks no further down than `depth`.
+fn plainly_assigns_nothing(expr: &Expr, depth: usize) -> bool {
+    let mut plain = depth > 0 && !matches!(expr.kind, ExprKind::SetField(..));
+    expr.for_each_child(|child| plain = plain && plainly_assigns_nothing(child, depth - 1));
+    plain
 }
 
 /// Binds `first` beforehand, if it matters that it comes before `others`.

@@ -26,6 +26,10 @@ impl Symbol {
         if let Some(&known) = table.get(text) {
             return known;
         }
+        if table.is_empty() {
+            // The library alone has about as many names.
+            table.reserve(1500);
+        }
         let text: &'static str = Box::leak(text.into());
         let hash = FxBuildHasher.hash_one(text);
         let symbol = Symbol(Box::leak(Box::new(Entry { text, hash })));

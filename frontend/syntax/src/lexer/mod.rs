@@ -25,7 +25,10 @@ pub struct Lexed {
 
 pub fn lex(text: &[u8], file: FileId, dialect: Dialect) -> Lexed {
     let mortise = dialect == Dialect::Mortise;
-    let mut lexer = Lexer { text, file, mortise, at: 0, open_quotes: 0, out: Lexed::default() };
+    let checked = std::str::from_utf8(text).unwrap_or_default();
+    let mut lexer =
+        Lexer { text, checked, file, mortise, at: 0, open_quotes: 0, out: Lexed::default() };
+    lexer.out.lexemes.reserve(text.len().min(1 << 16) / 3);
     lexer.skip_preamble();
     loop {
         lexer.skip_blanks();
@@ -40,6 +43,8 @@ pub fn lex(text: &[u8], file: FileId, dialect: Dialect) -> Lexed {
 
 struct Lexer<'a> {
     text: &'a [u8],
+    /// The same text, if it is UTF-8, which spares checking each word.
+    checked: &'a str,
     file: FileId,
     mortise: bool,
     at: usize,
@@ -56,11 +61,27 @@ fn starts_lowercase_name(byte: u8) -> bool {
 }
 
 fn is_operator_byte(byte: u8) -> bool {
-    b"!$%&*+-./:<=>?@^|~".contains(&byte)
+    follows_dot_in_operator(byte) || matches!(byte, b'.' | b'<' | b'~')
 }
 
 fn follows_dot_in_operator(byte: u8) -> bool {
-    b"!$%&*+-/:=>?@^|".contains(&byte)
+    matches!(
+        byte,
+        b'!' | b'$'
+            | b'%'
+            | b'&'
+            | b'*'
+            | b'+'
+            | b'-'
+            | b'/'
+            | b':'
+            | b'='
+            | b'>'
+            | b'?'
+            | b'@'
+            | b'^'
+            | b'|'
+    )
 }
 
 impl<'a> Lexer<'a> {
@@ -77,9 +98,13 @@ impl<'a> Lexer<'a> {
         self.at += self.rest().iter().take_while(|&&byte| wanted(byte)).count();
     }
 
+    fn utf8(&self, bytes: Range<usize>) -> Option<&'a str> {
+        self.checked.get(bytes.clone()).or_else(|| std::str::from_utf8(self.text.get(bytes)?).ok())
+    }
+
     /// The text from `start` to here, which the caller knows to be ASCII.
     fn since(&self, start: usize) -> &'a str {
-        std::str::from_utf8(&self.text[start..self.at]).unwrap_or_default()
+        self.utf8(start..self.at).unwrap_or_default()
     }
 
     fn error_at(&self, bytes: Range<usize>, message: impl Into<String>) -> Diagnostic {
@@ -213,7 +238,7 @@ impl<'a> Lexer<'a> {
             _ => 1,
         };
         let (length, token) = (1..=longest).rev().find_map(|length| {
-            let text = std::str::from_utf8(self.rest().get(..length)?).ok()?;
+            let text = self.utf8(self.at..self.at + length)?;
             Some((length, Token::punctuation(text)?))
         })?;
         self.at += length;
@@ -249,7 +274,7 @@ impl<'a> Lexer<'a> {
             self.at += if first == b'$' { 1 } else { 2 };
         } else {
             self.at += 1;
-            let takes_hash = b"!~?#".contains(&first);
+            let takes_hash = matches!(first, b'!' | b'~' | b'?' | b'#');
             if first != b'.' || follows_dot_in_operator(self.peek(0)) {
                 self.skip_operator_tail(|byte| {
                     is_operator_byte(byte) || (takes_hash && byte == b'#')

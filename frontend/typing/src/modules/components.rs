@@ -35,6 +35,8 @@ impl Components {
     pub fn new(items: Signature, module: Option<&Path>) -> Components {
         let mut index: Map<(Namespace, Symbol), Vec<Position>> = Map::default();
         let mut prefix = Subst::default();
+        index.reserve(items.len());
+        prefix.idents.reserve(module.map_or(0, |_| items.len()));
         let module: Option<Rc<Path>> = module.cloned().map(Rc::new);
         for (at, item) in items.iter().enumerate() {
             let (ident, Some(namespace)) = (item.ident(), item.namespace()) else { continue };
