@@ -101,7 +101,8 @@ pub enum Item {
     Concealed(Vec<Item>),
     /// Matches a value against a pattern that binds types, around the rest of the program.
     Unpack(Box<Binding>, Vec<Item>),
-    Signature(NameId, Vec<Item>),
+    /// With the words that open it.
+    Signature(&'static str, NameId, Vec<Item>),
     Value(NameId, Ty),
     /// With the strings that name it in each host.
     External(NameId, Ty, Vec<String>),

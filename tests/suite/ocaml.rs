@@ -171,6 +171,31 @@ fn a_library_has_the_interface_that_was_written() {
 }
 
 #[test]
+fn an_interface_names_types_that_are_hidden_or_come_later() {
+    let source = "\
+type t = Top
+module Inner = struct
+  type t = Own
+  let lift Top = Own
+end
+module rec Tree : sig type t = Node of Forest.t val size : t -> int end = struct
+  type t = Node of Forest.t
+  let size (Node (Forest.Trees trees)) = List.fold_left (fun n tree -> n + Tree.size tree) 1 trees
+end
+and Forest : sig type t = Trees of Tree.t list end = Forest
+";
+    let user = "open Wood
+let (Inner.Own : Inner.t) = Inner.lift (Top : t)
+let () = print_int (Tree.size (Node (Trees [ Node (Trees []) ])))";
+    let project = Project::new(&[("src/wood.ml", source), ("user.ml", user)]);
+    project.mortise(&["emit", "--to", "ocaml", "--lib", "src/wood.ml", "-o", "wood.ml"]).exits(0);
+    if have(&["ocamlopt"]) {
+        let command = format!("ocamlopt {DUNE_FLAGS} wood.mli wood.ml user.ml -o user && ./user");
+        assert_eq!(project.shell(&command).output(), "2");
+    }
+}
+
+#[test]
 fn a_line_directive_leads_to_the_source() {
     let source = "external log : int -> unit = \"ocaml:Host.log\"\n\n\nlet () = log 1\n";
     let project = Project::new(&[("a \"b\".ml", source), ("host.ml", "let log = print_string")]);

@@ -61,8 +61,8 @@ impl Writer<'_> {
             Item::Module(module, items) => {
                 self.nested(&format!("module {} = struct", name(module)), items, "end");
             }
-            Item::Signature(module, items) => {
-                self.nested(&format!("module {} : sig", name(module)), items, "end");
+            Item::Signature(opening, module, items) => {
+                self.nested(&format!("{opening} {} : sig", name(module)), items, "end");
             }
             Item::Concealed(items) => self.nested("open struct", items, "end"),
             Item::Unpack(binding, rest) => {

@@ -15,7 +15,7 @@ use crate::{Dialect, Options, layout, spelling};
 /// About unused arguments, the coverage of matches, and deprecated functions.
 const SOURCE_WARNINGS: &str = "-3-5-8-11-12-16-20-21-52-56-57";
 /// About names that are repeated, and definitions that the interface leaves unused.
-const LIBRARY_WARNINGS: &str = "-30-32-34-37-38-39-69";
+const LIBRARY_WARNINGS: &str = "-30-32-33-34-37-38-39-69";
 /// The module that holds a library's code.
 const IMPLEMENTATION: &str = "Impl";
 

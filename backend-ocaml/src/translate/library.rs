@@ -8,12 +8,13 @@ use mortise_core::{
 };
 
 use super::Translator;
+use super::interface_scopes::{hidden_mentions, module_keywords};
 use super::items::{Nest, opening_comment};
 use super::types::TypeScope;
 use crate::arrange::{for_each_declared, is_row_name};
 use crate::names::{Kind, NameId, Space};
 use crate::syntax::{Constructor, Definition, Item, Payload, Shape, Term, Ty, TypeDeclaration};
-use crate::{Dialect, Options, layout};
+use crate::{Dialect, Options, layout, spelling};
 
 /// Which of a library's two files is being written.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,21 +35,24 @@ pub fn interface(mut program: Program, options: &Options) -> String {
     let exported = translator.exports(&program.exports, Side::Interface);
     let mut items = vec![Item::Verbatim(opening_comment(options.source_name))];
     items.extend(translator.support_signatures());
-    items.extend(exported.into_iter().map(into_signature));
+    let all = [translator.unexported_types(&program.exports), program.exports.clone()].concat();
+    let keywords = &mut module_keywords(&program.tables, &all).into_iter();
+    items.extend(exported.into_iter().map(|item| into_signature(item, keywords)));
     layout::file(&items, &translator.names.finish(), Dialect::OCaml)
 }
 
-fn into_signature(item: Item) -> Item {
-    match item {
-        Item::Module(name, items) => {
-            Item::Signature(name, items.into_iter().map(into_signature).collect())
-        }
-        _ => item,
-    }
+fn into_signature(item: Item, keywords: &mut dyn Iterator<Item = &'static str>) -> Item {
+    let Item::Module(name, items) = item else { return item };
+    let keyword = keywords.next().unwrap_or("module");
+    Item::Signature(
+        keyword,
+        name,
+        items.into_iter().map(|item| into_signature(item, keywords)).collect(),
+    )
 }
 
 /// The declared types that the interface shows for `export`.
-fn for_each_mention(tables: &Tables, export: &Export, visit: &mut dyn FnMut(TypeId)) {
+pub(super) fn for_each_mention(tables: &Tables, export: &Export, visit: &mut dyn FnMut(TypeId)) {
     let mut part = |ty: &Type| for_each_declared(tables, ty, visit);
     match export.kind {
         ExportKind::Value { ref scheme, .. } => part(&scheme.ty),
@@ -72,10 +76,17 @@ impl Translator<'_> {
         let implemented = self.types.clone();
         let all = [self.unexported_types(exports), exports.to_vec()].concat();
         let mut nest = Nest::default();
+        let hidden = hidden_mentions(self.tables, &all);
+        let mut second_names: Map<TypeId, NameId> = Map::default();
         let mut rest = &all[..];
         while let Some(export) = rest.first() {
             self.enter(&mut nest, &export.path, Kind::Pinned);
             let (group, later) = rest.split_at(self.group_length(rest));
+            let mut first_names = Map::default();
+            for &id in hidden[all.len() - rest.len()..][..group.len()].iter().flatten() {
+                let first = second_names.get(&id).and_then(|&name| self.types.insert(id, name));
+                first.inspect(|&first| _ = first_names.entry(id).or_insert(first));
+            }
             nest.push(match &export.kind {
                 ExportKind::Type { .. } => self.exported_types(group, &implemented, side),
                 ExportKind::Extension(ctor) => self.exported_extension(export, *ctor, side),
@@ -95,10 +106,36 @@ impl Translator<'_> {
                     )
                 }
             });
+            self.types.extend(first_names);
+            for export in group {
+                if let Some(id) =
+                    exported_type(export).filter(|id| hidden.iter().any(|ids| ids.contains(id)))
+                {
+                    let (name, item) = self.second_name(export, id, side);
+                    second_names.insert(id, name);
+                    nest.push(item);
+                }
+            }
             rest = later;
         }
         self.enter(&mut nest, &[], Kind::Pinned);
         nest.root
+    }
+
+    /// A name for a type that a submodule will hide, which is not itself exported.
+    fn second_name(&mut self, export: &Export, id: TypeId, side: Side) -> (NameId, Item) {
+        let (own, text) =
+            (export.name, format!("outer_{}{}", export.name, "'".repeat(export.path.len())));
+        let params: Vec<String> = (0..self.tables[id].params.len())
+            .map(|at| format!("'{}", spelling::letter(at)))
+            .collect();
+        let params =
+            if params.is_empty() { String::new() } else { format!("({}) ", params.join(", ")) };
+        let item = Item::Verbatim(match side {
+            Side::Interface => format!("type {params}{text} := {params}{own}"),
+            Side::Implementation => format!("open struct type {params}{text} = {params}{own} end"),
+        });
+        (self.names.declare(Space::Type, Symbol::new(&text), Kind::Pinned), item)
     }
 
     /// Abstract declarations for the types that the interface mentions without exporting them,
@@ -230,7 +267,9 @@ impl Translator<'_> {
         let (mut namesake, mut itself) = (false, false);
         for_each_mention(self.tables, export, &mut |id| {
             itself |= Some(id) == exported_type(export);
-            namesake |= self.tables[id].name == export.name;
+            let info = &self.tables[id];
+            namesake |= info.name == export.name
+                && (info.origin.is_library() || export.path.starts_with(&info.path));
         });
         namesake && !itself
     }

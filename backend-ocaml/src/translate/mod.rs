@@ -7,6 +7,7 @@ mod declarations;
 mod destinations;
 mod expr;
 mod functions;
+mod interface_scopes;
 mod items;
 mod library;
 mod patterns;

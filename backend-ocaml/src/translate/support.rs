@@ -75,7 +75,7 @@ impl Translator<'_> {
         let declare = |support: &Support| {
             let ty = if *support == Support::Unchecked { "type any" } else { "type 'a t" };
             let name = self.names.fixed(Symbol::new(support.name_and_text().0));
-            Item::Signature(name, vec![Item::Verbatim(ty.to_owned())])
+            Item::Signature("module", name, vec![Item::Verbatim(ty.to_owned())])
         };
         self.support.iter().map(declare).collect()
     }
