@@ -101,6 +101,10 @@ const _: () = {
         }
     }
 
+    impl<Host: Element> Element for Box<Host> {
+        type Ml = Host::Ml;
+    }
+
     impl<Host: Convert<Ml>, Ml> Convert<Option<Ml>> for Option<Host> {
         fn into_ml(self) -> Option<Ml> {
             self.map(inward)

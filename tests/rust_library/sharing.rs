@@ -17,6 +17,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let stack = kit::stack::create::<i64>()?;
     let stacks = other::bag_of(vec![stack.clone()])?;
     kit::stack::push(5, &other::first(&stacks)?)?;
+    assert_eq!(other::take(3, other::from(7)?)?, [7, 8, 9]);
     let nothing = other::first(&other::bag_of(Vec::<i64>::new())?);
     println!("{:?} {:?} {nothing:?}", points.items(), kit::stack::pop(&stack)?);
     Ok(())
