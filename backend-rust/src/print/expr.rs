@@ -89,7 +89,7 @@ impl<'a> Writer<'a> {
             }
             None => {
                 let path = self.site.path(Item::Var(var));
-                if self.cx.constants.contains(&var) {
+                if self.cx.constants.contains_key(&var) {
                     Place::Value(code!(#path))
                 } else {
                     Place::Reference(code!(#path.value()))

@@ -26,7 +26,7 @@ mod types;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use mortise_core::{CtorId, Diagnostic, ErrorKind, Set, Span, Tables, VarId};
+use mortise_core::{CtorId, Diagnostic, ErrorKind, Literal, Map, Set, Span, Tables, VarId};
 use quote::quote;
 
 use crate::analysis::Facts;
@@ -55,7 +55,7 @@ pub struct Context<'a> {
     names: Names,
     /// What a library shows its host.
     interface: Option<&'a Interface<'a>>,
-    constants: Set<VarId>,
+    constants: Map<VarId, &'a Literal>,
     /// The identity of the first top-level exception.
     first_exception: i64,
     /// Boxed constructors that some code takes apart.
@@ -98,7 +98,7 @@ pub fn file(unit: &Unit, facts: &Facts, options: &Options) -> Result<String, Dia
         effects: &facts.effects,
         ownership: &facts.ownership,
         names: Names::choose(unit, &facts.layout),
-        constants: unit.constants.iter().map(|(var, _)| *var).collect(),
+        constants: unit.constants.iter().map(|(var, value)| (*var, value)).collect(),
         first_exception: 1 + if options.shared_runtime { library_number << 24 } else { 0 },
         taken: RefCell::default(),
         tuple_widths: RefCell::default(),

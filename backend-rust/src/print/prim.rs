@@ -24,6 +24,11 @@ impl<'a> Writer<'a> {
             Prim::NotSame => self.same(&args[0], &args[1], Prim::NotEqual),
             Prim::Not => self.typed(&args[0]).prefixed(quote!(!)),
             Prim::IntNeg | Prim::FloatNeg => self.typed(&args[0]).prefixed(quote!(-)),
+            // `rustc` would work out `0.0 / 0.0` itself, and give the NaN another sign than the processor does.
+            Prim::FloatDiv if self.is_zero(&args[1]) => {
+                let (dividend, zero) = (self.typed(&args[0]), self.typed(&args[1]));
+                dividend.binary(quote!(/), Level::Product, code!(std::hint::black_box(#zero)))
+            }
             _ if let Some((operator, level)) = operator(prim).filter(|_| !raises) => {
                 self.typed(&args[0]).binary(operator, level, self.typed(&args[1]))
             }
@@ -60,6 +65,14 @@ impl<'a> Writer<'a> {
             }
         };
         if raises { self.unwrapped(code) } else { code }
+    }
+
+    fn is_zero(&self, float: &Expr) -> bool {
+        match &float.kind {
+            ExprKind::Literal(literal) => *literal == Literal::Float(0.0),
+            ExprKind::Var(var, _) => self.cx.constants.get(var) == Some(&&Literal::Float(0.0)),
+            _ => false,
+        }
     }
 
     fn operands(

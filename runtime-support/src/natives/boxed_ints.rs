@@ -189,7 +189,9 @@ pub fn int64_bits_of_float(value: f64) -> i64 {
 
 #[inline]
 pub fn int64_float_of_bits(bits: i64) -> f64 {
-    f64::from_bits(bits as u64)
+    let value = f64::from_bits(bits as u64);
+    // A NaN that the optimiser works out from an infinity has another sign than the processor's.
+    if value.is_infinite() { std::hint::black_box(value) } else { value }
 }
 
 #[inline]

@@ -27,14 +27,20 @@ pub fn exp(x: f64) -> f64 {
     x.exp()
 }
 
+/// Keeps the optimiser from working out a NaN, whose sign would not be the C library's.
+#[inline(always)]
+fn at_run_time(x: f64) -> f64 {
+    std::hint::black_box(x)
+}
+
 #[inline]
 pub fn log(x: f64) -> f64 {
-    x.ln()
+    at_run_time(x).ln()
 }
 
 #[inline]
 pub fn log10(x: f64) -> f64 {
-    x.log10()
+    at_run_time(x).log10()
 }
 
 #[inline]
@@ -119,7 +125,7 @@ pub fn exp2(x: f64) -> f64 {
 
 #[inline]
 pub fn log2(x: f64) -> f64 {
-    x.log2()
+    at_run_time(x).log2()
 }
 
 #[inline]
@@ -179,7 +185,7 @@ pub fn copysign(x: f64, y: f64) -> f64 {
 
 #[inline]
 pub fn mod_float(x: f64, y: f64) -> f64 {
-    x % y
+    x % at_run_time(y)
 }
 
 #[inline]
