@@ -13,8 +13,8 @@
 use std::rc::Rc;
 
 use mortise_core::{
-    Case, Expr, ExprKind, External, Literal, Map, Pattern, PatternKind, Prim, Set, Span, Stmt,
-    Symbol, Type,
+    Case, Expr, ExprKind, External, Literal, Map, Pattern, PatternKind, Prim, Refresher, Set, Span,
+    Stmt, Symbol, Tables, Type, VarId, scope,
 };
 use mortise_typing::decl::{ModuleDecl, ModuleType, SignatureItem};
 use mortise_typing::env::Namespace;
@@ -47,7 +47,8 @@ pub enum Hook {
     /// By its position in the program. It takes the proposition as a function of `()`; `compare`;
     /// `fun result _ -> result`; and the operations of its abstract types, each after a `()`.
     Axiom(usize),
-    /// By its position in the axiom. It takes the body as a function of the variables' tuple.
+    /// By its position in the axiom. It takes the body as a function of the variables' tuple; an
+    /// `exists` also takes a function of `()` for each witness that its body spells out.
     Quantifier(usize),
     PremiseHeld,
     PremiseFailed,
@@ -124,6 +125,20 @@ fn written_path(module: &ModuleExpr) -> Option<&Path> {
         ModuleExprKind::Path(path) => Some(path),
         ModuleExprKind::Constraint(inner) => written_path(inner),
         _ => None,
+    }
+}
+
+/// Adds each `e` for which `var = e` or `e = var` is an operand of the `&&`s and `||`s of `claim`.
+fn equated_with<'e>(tables: &Tables, var: VarId, claim: &'e Expr, found: &mut Vec<&'e Expr>) {
+    match &claim.kind {
+        ExprKind::If(..) => claim.for_each_child(|part| equated_with(tables, var, part, found)),
+        ExprKind::Prim(Prim::Equal, sides)
+            if sides.iter().any(|side| side.as_var() == Some(var)) =>
+        {
+            found
+                .extend(sides.iter().filter(|side| !scope::free_vars(tables, side).contains(&var)));
+        }
+        _ => {}
     }
 }
 
@@ -382,6 +397,16 @@ impl Elaborator<'_> {
             Pattern::new(PatternKind::Tuple(patterns), ty.clone(), span)
         };
         let body = block_of(aliases.concat(), self.expr(body), Type::bool());
+        let mut witnesses = Vec::new();
+        if let Some(var) = pattern.as_var().filter(|_| !universal) {
+            equated_with(&self.tables, var, &body, &mut witnesses);
+        }
+        let delay = |witness: &Expr| {
+            let witness = Refresher::new(&mut self.tables).copy(witness);
+            let unit = self.tables.temporary("unit", Type::unit());
+            Expr::lambda(&self.tables, vec![unit], witness)
+        };
+        let witnesses: Vec<Expr> = witnesses.into_iter().map(delay).collect();
         // A value that the patterns do not match is outside the quantifier's range.
         let outside = if universal {
             Hook::PremiseFailed.call(Vec::new(), span)
@@ -391,10 +416,8 @@ impl Elaborator<'_> {
         let cases = vec![Case::new(pattern, body), Case::new(Pattern::wild(ty.clone()), outside)];
         let values = self.tables.temporary("values", ty);
         let matched = ExprKind::Match(Box::new(Expr::var(&self.tables, values, span)), cases);
-        hook.call(
-            vec![Expr::lambda(&self.tables, vec![values], Expr::new(matched, Type::bool(), span))],
-            span,
-        )
+        let body = Expr::lambda(&self.tables, vec![values], Expr::new(matched, Type::bool(), span));
+        hook.call([body].into_iter().chain(witnesses).collect(), span)
     }
 
     fn pattern_text(&self, pattern: &typed::Pattern) -> String {

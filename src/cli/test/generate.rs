@@ -104,8 +104,8 @@ impl<'a> Generator<'a> {
         let may_repeat = !self.mood.natural && (is_light(ty) || self.depth == 0);
         if may_repeat && self.chance(self.mood.repeat) {
             let alike: Vec<&Sample> = self.earlier.iter().filter(|other| other.ty == *ty).collect();
-            if let Some(repeated) = self.rng.choice(alike) {
-                return Some(repeated.clone());
+            if let Some(repeated) = self.rng.choice(alike).cloned() {
+                return Some(self.nearly(repeated));
             }
         }
         let sample = self.fresh(ty, size)?;
@@ -113,6 +113,19 @@ impl<'a> Generator<'a> {
             self.earlier.push(sample.clone());
         }
         Some(sample)
+    }
+
+    /// Now and then a string differs from an earlier one only in what careless code ignores.
+    fn nearly(&mut self, mut earlier: Sample) -> Sample {
+        if let Make::Text(text) = &mut earlier.make {
+            match self.rng.u8(..12) {
+                0 => text.make_ascii_uppercase(),
+                1 => text.push(b' '),
+                2 => _ = text.pop(),
+                _ => {}
+            }
+        }
+        earlier
     }
 
     fn fresh(&mut self, ty: &View, size: usize) -> Option<Sample> {

@@ -26,6 +26,8 @@ const SHRINKS: usize = 5_000;
 const LARGEST_SIZE: usize = 24;
 /// How many cases may be made for each one that has to meet the premises.
 const ATTEMPTS_PER_CASE: usize = 10;
+/// A case that stays undecided has cost a whole search, so only so many are put up with.
+const MOST_DOUBTS: usize = 20;
 /// The premises "hardly ever hold" in fewer than one case of so many.
 const RAREST_PREMISE: usize = 250;
 
@@ -145,8 +147,11 @@ impl Host for Trial<'_> {
         match Hook::of(external) {
             Some(Hook::Quantifier(index)) => {
                 let quantifier = &self.axiom.quantifiers[index];
-                let search = if quantifier.universal { Trial::forall } else { Trial::exists };
-                return search(self, quantifier, &args[0], caller).map(Value::from);
+                let truth = match quantifier.universal {
+                    true => self.forall(quantifier, &args[0], caller),
+                    false => self.exists(quantifier, &args[0], &args[1..], caller),
+                };
+                return truth.map(Value::from);
             }
             Some(Hook::PremiseHeld) => self.marks.premise_held = true,
             Some(Hook::PremiseFailed) => {
@@ -316,11 +321,13 @@ impl<'a> Trial<'a> {
         let (wanted, reporting) =
             (self.cases_here(), std::mem::replace(&mut self.reporting, false));
         let (mut attempts, mut made, mut held, mut doubt) = (0, 0, 0, None);
+        let mut doubts = 0;
         // As with a witness, what refutes an inner `forall` is most often a part of an outer value.
         let mut likely = likely_witnesses(&self.parts_chosen(), quantifier)
             .take(if self.chosen.is_empty() { 0 } else { wanted });
         let wanted = wanted + likely.size_hint().0;
         while held < wanted
+            && doubts < MOST_DOUBTS
             && attempts < wanted * ATTEMPTS_PER_CASE
             && (self.spent < AXIOM_FUEL || attempts == 0)
         {
@@ -339,7 +346,7 @@ impl<'a> Trial<'a> {
                 Finding::Holds => held += 1,
                 Finding::Vacuous => {}
                 Finding::Unsure(reason) => {
-                    held += 1;
+                    (held, doubts) = (held + 1, doubts + 1);
                     doubt.get_or_insert_with(|| {
                         format!("{reason} for {}", self.bindings(quantifier, &values).join(", "))
                     });
@@ -419,10 +426,12 @@ impl<'a> Trial<'a> {
         if let Finding::Stopped(stop) = failure { Err(stop) } else { Ok(false) }
     }
 
+    /// The `given` functions of `()` compute the first witnesses to try.
     fn exists(
         &mut self,
         quantifier: &Quantifier,
         body: &Value,
+        given: &[Value],
         caller: &mut Caller,
     ) -> Result<bool, Stop> {
         let wanted = if self.chosen.is_empty() {
@@ -434,8 +443,15 @@ impl<'a> Trial<'a> {
             std::mem::replace(&mut self.reporting, false),
             likely_witnesses(&self.parts_chosen(), quantifier),
         );
-        let (mut found, mut made) = (false, false);
-        for attempt in 0..wanted + likely.size_hint().0 {
+        let mut found = given.iter().any(|witness| {
+            let finding = self.judge(CASE_FUEL, caller, &|trial, caller| {
+                let witness = caller.apply(witness, vec![Value::ZERO], trial)?;
+                caller.apply(body, vec![witness], trial).map(Some)
+            });
+            matches!(finding, Finding::Holds | Finding::Vacuous)
+        });
+        let mut made = found;
+        for attempt in 0..if found { 0 } else { wanted + likely.size_hint().0 } {
             let values = match likely.next() {
                 Some(values) => Some(values),
                 None if self.spent > AXIOM_FUEL => break,

@@ -25,7 +25,8 @@ pub fn likely_witnesses(
     })
 }
 
-/// The `parts` of type `ty`; then the ends of lists, and integers a step of arithmetic away.
+/// The `parts` of type `ty`; then the ends of lists and strings, the characters of strings, and
+/// integers a step of arithmetic away.
 fn relations(parts: &[Sample], ty: &View) -> Vec<Sample> {
     let alike = parts.iter().filter(|part| part.ty == *ty);
     let mut found: Vec<Sample> = alike.clone().cloned().collect();
@@ -39,6 +40,16 @@ fn relations(parts: &[Sample], ty: &View) -> Vec<Sample> {
                         .map(|end| list.with_parts(end.to_vec())),
                 );
                 found.push(list.with_parts(list.parts.iter().rev().cloned().collect()));
+            }
+        }
+        Head::Builtin(Builtin::Char) => {
+            let bytes = parts.iter().filter_map(text_of).flatten();
+            found.extend(bytes.map(|&byte| Sample::leaf(ty, Make::Number(byte.into()))));
+        }
+        Head::Builtin(Builtin::String) => {
+            for text in alike.filter_map(text_of) {
+                let ends = (0..=text.len()).flat_map(|at| [&text[at..], &text[..at]]);
+                found.extend(ends.map(|end| Sample::leaf(ty, Make::Text(end.to_vec()))));
             }
         }
         Head::Builtin(Builtin::Int) => {
@@ -64,4 +75,8 @@ fn relations(parts: &[Sample], ty: &View) -> Vec<Sample> {
         }
     }
     distinct
+}
+
+fn text_of(sample: &Sample) -> Option<&[u8]> {
+    if let Make::Text(text) = &sample.make { Some(text) } else { None }
 }
