@@ -81,6 +81,7 @@ const ACCEPTED: &[(&str, &str)] = &[
     ("data t[a] = a, type u = t, type u = fn [a] -> t[a], do print (in t[int] 4 : u[int])", "4"),
     ("type a = string, val f [a] (x : a) = x, do print (f[int] 5)", "5"),
     ("type t = int, val t.zero = 0, do print t.zero", "0"),
+    ("do print (if 1@2[(string | int)] then 2 else 1)", "2"),
     (
         "unit S = {type m[a], val one : m[int]}, module A = new S seals {type m[a] = (a, a), val one = (1, 2)}
          do print (A.one : A.m[int])",

@@ -130,8 +130,8 @@ impl Parser {
 
     /// `if condition then yes else no`.
     pub fn conditional(&mut self, condition: Expr, yes: Expr, no: Expr) -> ExprKind {
-        let binder = self.fresh_binder();
-        ExprKind::Case(Box::new(condition), vec![(binder, no), (binder, yes)])
+        let arms = [no, yes].map(|arm| (self.fresh_binder(), arm));
+        ExprKind::Case(Box::new(condition), arms.into())
     }
 
     /// `(value : annotation)`.
