@@ -19,6 +19,24 @@ let greet () = print_endline (read_line)
 }
 
 #[test]
+fn checking_goes_on_after_a_module_with_a_faulty_value() {
+    let program = "\
+module Sealed : sig val half : int -> int end = struct let half n = n /. 2 end
+module Greet (Who : sig val name : string end) = struct
+  module Inner = struct let text = \"hello \" + Who.name end
+end
+module World = Greet (struct let name = 'w' ^ \"\" end)
+let describe = function
+  | Some n -> match Sealed.half n with 0 -> World.Inner.text | _ -> \"more\"
+  | None -> \"none\"
+type t = Old
+let old = Old
+module Again = struct type t = New let fresh : t = old end
+";
+    assert_snapshot!(rejection("modules.ml", program));
+}
+
+#[test]
 fn a_level_mistake_says_how_to_mend_it() {
     let program = "\
 let limit = 10

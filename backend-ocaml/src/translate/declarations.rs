@@ -1,6 +1,6 @@
 //! The declarations of types, exceptions and extension constructors.
 
-use mortise_core::{CtorId, Origin, Scheme, Set, Symbol, Type, TypeDef, TypeId, builtin};
+use mortise_core::{CtorId, Origin, Scheme, Set, Span, Symbol, Type, TypeDef, TypeId, builtin};
 
 use super::Translator;
 use super::types::TypeScope;
@@ -90,7 +90,11 @@ impl Translator<'_> {
             let ty = self.tables.field_type(record, index).unwrap_or_else(Type::any);
             let scheme = Scheme { params: field.scheme.params.clone(), ty };
             let ty = if owns_rows {
-                self.field_scheme(&scheme, scope)
+                self.field_scheme(
+                    &scheme,
+                    record.as_data().map_or(Span::NONE, |(id, _)| self.tables[id].span),
+                    scope,
+                )
             } else {
                 self.scheme(&scheme, scope)
             };

@@ -17,8 +17,8 @@ mod types;
 use std::collections::BTreeSet;
 
 use mortise_core::{
-    CtorId, Diagnostic, ErrorKind, Expr, Map, Origin, Program, Set, Span, Symbol, Tables, TyVar,
-    TypeId, VarId, scope,
+    CtorId, Diagnostic, ErrorKind, ExportKind, Expr, Map, Origin, Program, Set, Span, Symbol,
+    Tables, TyVar, TypeId, VarId, scope,
 };
 
 use crate::annotate::{Annotations, annotations};
@@ -63,6 +63,11 @@ impl<'a> Translator<'a> {
             Translator::new(&program.tables, dialect, annotations(program, dialect));
         for stmt in &program.body {
             stmt.for_each_expr(|expr| translator.count_uses(expr));
+        }
+        for export in &program.exports {
+            if let ExportKind::Value { var, .. } = export.kind {
+                *translator.uses.entry(var).or_default() += 1;
+            }
         }
         translator
     }

@@ -146,12 +146,13 @@ impl Translator<'_> {
                 self.tag(*name, payload)
             }
             PatternKind::Record(fields) => {
-                let written = fields
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, field)| !matches!(field.kind, PatternKind::Wild));
-                let written: Vec<_> =
-                    written.map(|(index, field)| (index, self.pattern(field))).collect();
+                let written =
+                    fields.iter().enumerate().filter(|(_, field)| !self.is_unneeded_field(field));
+                let written: Vec<_> = written.collect();
+                let written: Vec<_> = written
+                    .into_iter()
+                    .map(|(index, field)| (index, self.pattern(field)))
+                    .collect();
                 let partial = written.len() < fields.len();
                 if written.is_empty() {
                     Term::text("_")
@@ -163,6 +164,12 @@ impl Translator<'_> {
             PatternKind::Or(alternatives) => Term::Alternatives(self.patterns(alternatives)),
             PatternKind::Lazy(inner) => Term::text("lazy").call([self.pattern(inner)]),
         }
+    }
+
+    /// A first-class module is unpacked by a pattern for all its values, of which few are used.
+    fn is_unneeded_field(&self, field: &Pattern) -> bool {
+        let is_unused = |var| self.dialect == Dialect::OCaml && !self.uses.contains_key(&var);
+        matches!(field.kind, PatternKind::Wild) || field.as_var().is_some_and(is_unused)
     }
 
     /// `C (type a) (args : their types)`

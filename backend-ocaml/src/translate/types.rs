@@ -3,7 +3,9 @@
 //! An annotation may say less than Core knows, but never more: a variable that is not locally
 //! abstract is `_`, and a row that is not exact stays free to grow or shrink.
 
-use mortise_core::{Label, Map, Row, Scheme, Set, Symbol, TyVar, Type, TypeId, TypeKind, builtin};
+use mortise_core::{
+    Label, Map, Row, Scheme, Set, Span, Symbol, TyVar, Type, TypeId, TypeKind, builtin,
+};
 
 use super::Translator;
 use super::support::Support;
@@ -48,7 +50,19 @@ impl Translator<'_> {
     }
 
     /// The type of a field. Core has no row variables, so those of its open rows are added.
-    pub(super) fn field_scheme(&mut self, scheme: &Scheme, scope: &mut TypeScope) -> Ty {
+    pub(super) fn field_scheme(
+        &mut self,
+        scheme: &Scheme,
+        span: Span,
+        scope: &mut TypeScope,
+    ) -> Ty {
+        let is_private = |part: &Type| matches!(part.kind(), TypeKind::Variant(row) if !is_exact(row) && row.alias.is_none());
+        if self.dialect != Dialect::Core && mentions(&scheme.ty, &is_private) {
+            let message =
+                "a private row type in a record or a first-class module cannot be printed"
+                    .to_owned();
+            self.unsupported(span, message, "make the type abstract, or list all its tags");
+        }
         let mut open = Vec::new();
         for_each_part(&scheme.ty, &mut |part| match part.kind() {
             TypeKind::Variant(row) if !is_exact(row) => {

@@ -121,3 +121,20 @@ let walk (module S : SEQUENCE) items =
   try S.describe first with S.Left rest -> S.describe (S.view rest)
 
 let () = List.iter (fun items -> print_endline (walk (module Lists) items)) [ [ 1 ]; [ 1; 2 ]; [ 3; 1; 2 ] ]
+
+(* A packed functor is still applicative. *)
+module type WRAP = functor (X : Set.OrderedType) -> sig type t val wrap : X.t -> t val unwrap : t -> X.t end
+
+module Wrap = (val (module functor (X : Set.OrderedType) -> struct type t = X.t list let wrap x = [ x ] let unwrap = List.hd end : WRAP))
+module First = Wrap (Int)
+module Second = Wrap (Int)
+
+let wrapped : Wrap(Int).t = First.wrap 6
+let () = print_int (Second.unwrap wrapped)
+
+module type CARRIER = sig module type S val x : (module S) val use : (module S) -> int end
+
+let (carrier : (module CARRIER)) =
+  (module struct module type S = sig val n : int end let x = (module struct let n = 7 end : S) let use (module M : S) = M.n end)
+
+let () = let (module C) = carrier in print_int (C.use C.x)

@@ -41,6 +41,17 @@ pub(crate) struct Applications {
     nesting: usize,
 }
 
+impl Applications {
+    pub(super) fn result_of(&self, instance: Identity) -> Option<Module> {
+        self.results.get(&instance).cloned()
+    }
+
+    /// The next result takes the place of one whose types have left the scope.
+    pub(super) fn forget(&mut self, instance: Identity) {
+        self.results.remove(&instance);
+    }
+}
+
 impl Elaborator<'_> {
     pub(super) fn functor(&mut self, param: Option<Ident>, body: Rc<ModuleExpr>) -> Module {
         let frame = self.at.frame;

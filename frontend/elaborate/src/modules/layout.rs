@@ -27,6 +27,10 @@ use crate::types::{Site, TypeEntry, variables_of};
 
 type Names = Rc<[Symbol]>;
 
+/// The names of the two packages of a packed functor.
+const ARGUMENT: &str = "argument";
+const RESULT: &str = "result";
+
 pub(crate) struct Layout {
     pub id: TypeId,
     /// The constructor, if some type is hidden.
@@ -84,7 +88,7 @@ pub(crate) struct Layouts {
     /// are constrained. `None` while it is being made.
     known: Map<LayoutKey, (ModuleType, Option<Rc<Layout>>)>,
     shapes: Map<Shape, (TypeId, Option<CtorId>)>,
-    /// Whether some package hides a type that takes parameters.
+    /// Whether some package hides a module type, or a type that takes parameters.
     pub hides_constructor: bool,
 }
 
@@ -132,7 +136,7 @@ impl Elaborator<'_> {
         layout.ty().substitute(&types)
     }
 
-    /// `None` where a signature mentions its own package, which is `Any` there.
+    /// `None`, and so `Any`, if the signature is abstract, and where it mentions its own package.
     pub(crate) fn package_layout(
         &mut self,
         package: &Package,
@@ -142,6 +146,10 @@ impl Elaborator<'_> {
         let address = match &ty {
             ModuleType::Signature(items) => Signature::as_ptr(items).addr(),
             ModuleType::Functor(functor) => Rc::as_ptr(functor).addr(),
+            ModuleType::Named(_) => {
+                self.layouts.hides_constructor = true;
+                return None;
+            }
             _ => 0,
         };
         let constrained: Vec<Names> =
@@ -192,11 +200,22 @@ impl Elaborator<'_> {
         };
         let shape = shape_of(&layout);
         (layout.id, layout.ctor) = match self.layouts.shapes.get(&shape) {
-            Some(&known) => known,
+            Some(&known) => {
+                self.prefer_name(known, name);
+                known
+            }
             None => self.declare_package(name, &layout),
         };
         self.layouts.shapes.insert(shape, (layout.id, layout.ctor));
         Rc::new(layout)
+    }
+
+    /// A package that was first met as a functor's argument or result takes its signature's name.
+    fn prefer_name(&mut self, (id, ctor): (TypeId, Option<CtorId>), name: Symbol) {
+        if [ARGUMENT, RESULT].contains(&self.tables[id].name.as_str()) {
+            self.tables[id].name = name;
+            ctor.inspect(|&ctor| self.tables[ctor].name = capitalised(name));
+        }
     }
 
     fn declare_package(&mut self, name: Symbol, layout: &Layout) -> (TypeId, Option<CtorId>) {
@@ -218,10 +237,8 @@ impl Elaborator<'_> {
         }
         // The layout's variables become the constructor's own, so the type needs others.
         self.tables[id].params = params.iter().map(|_| self.tables.add_type_var(None)).collect();
-        let mut ctor_name = name.to_string();
-        ctor_name.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
         let ctor = self.tables.add_ctor(CtorInfo {
-            name: Symbol::new(&ctor_name),
+            name: capitalised(name),
             owner: id,
             kind: CtorKind::Tagged(0),
             own_vars: params
@@ -237,6 +254,12 @@ impl Elaborator<'_> {
         self.tables[id].def = TypeDef::Variant(vec![ctor]);
         (id, Some(ctor))
     }
+}
+
+fn capitalised(name: Symbol) -> Symbol {
+    let mut text = name.to_string();
+    text.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+    Symbol::new(&text)
 }
 
 pub(super) fn field_name(names: &[Symbol], position: usize) -> Symbol {
@@ -348,11 +371,11 @@ impl Supplier for Builder<'_> {
     ) -> Option<Module> {
         let empty = ModuleType::Signature(Signature::default());
         let param_type = ty.param.as_ref().map_or(&empty, |param| &param.1);
-        let param = elaborator.layout(Symbol::new("argument"), param_type, Given::All);
+        let param = elaborator.layout(Symbol::new(ARGUMENT), param_type, Given::All);
         if let Some((ident, _)) = &ty.param {
             elaborator.bind(*ident, Binding::Module(param.prototype.clone()));
         }
-        let result = elaborator.layout(Symbol::new("result"), &ty.result, Given::These(&[]));
+        let result = elaborator.layout(Symbol::new(RESULT), &ty.result, Given::These(&[]));
         let params = param.given.iter().map(|given| given.1).collect();
         let scheme = Scheme { params, ty: Type::arrow(param.ty(), result.ty()) };
         let layout = Rc::new(FunctorLayout { param, result });

@@ -29,7 +29,10 @@ impl Elaborator<'_> {
 
     pub(crate) fn pack(&mut self, module: &ModuleExpr, ty: Inferred, span: Span) -> Expr {
         let core_type = self.ty(ty);
-        let Some((layout, types)) = self.layout_of(ty) else { return failed(core_type, span) };
+        let Some((layout, types)) = self.layout_of(ty) else {
+            self.unsupported(span, "packing a module at a module type that is abstract");
+            return failed(core_type, span);
+        };
         self.block(core_type, |this| {
             let module = this.within(this.at.anonymous(), |this| this.module(module));
             this.packed(&layout, types, &module, span)
@@ -215,8 +218,22 @@ impl Elaborator<'_> {
         let ty = Type::arrow(param.ty(), result.ty()).substitute(&types);
         let function = self.use_value(&functor.function, ty, span);
         let call = Expr::apply(function, vec![self.packed(param, types.clone(), argument, span)]);
-        let (pattern, module) = self.unpacking(result, types, identity, span);
+        let (pattern, module) = self.unpacking(result, types.clone(), identity, span);
+        let values: Vec<Value> = pattern.binders().into_iter().map(Value::Var).collect();
         self.emit(Stmt::Let(pattern, call));
+        // The checker gives every application to one argument the types of the first.
+        let Some(first) =
+            self.applications.result_of(identity).filter(|_| !result.hidden.is_empty())
+        else {
+            return module;
+        };
+        self.take_types(&result.hidden, &first, &mut types);
+        let hidden =
+            crate::types::variables_of(result.hidden.iter().map(|hidden| &types[&hidden.1]));
+        if hidden.iter().all(|var| self.open.type_vars.contains(var)) {
+            return self.instance_of(&result.prototype, identity, &Rc::new(types), &values);
+        }
+        self.applications.forget(identity);
         module
     }
 

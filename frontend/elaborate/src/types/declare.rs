@@ -112,6 +112,9 @@ impl Elaborator<'_> {
                 },
                 // What a locally abstract type has become, once its scope has been checked.
                 Desc::Var(_) => captured.extend(self.env.type_var(self.at.frame, mention).cloned()),
+                Desc::Package(_) if around.as_ref() == Some(&self.open.type_vars) => {
+                    captures_all = true
+                }
                 Desc::Package(package) => {
                     let layout = self.package_layout(&package, self.at.frame);
                     captured

@@ -36,6 +36,8 @@ use crate::types::Type;
 /// What is known about the place being checked, besides the names in scope.
 #[derive(Default)]
 pub(crate) struct Inference {
+    /// The variables of the last faulty definition of a structure, which have any type.
+    pub faulty: Vec<crate::path::Ident>,
     pub tag_hashes: crate::solve::TagHashes,
     /// Those of the enclosing GADT patterns, oldest first.
     pub equations: Vec<Equation>,

@@ -129,8 +129,10 @@ impl Checker {
             }
             return checked;
         }
+        self.inference.faulty.clear();
         for name in group.bindings.iter().flat_map(|binding| bound_names(&binding.pattern)) {
             let (ident, any) = (self.fresh_ident(name), self.generic_type(Desc::Var(None)));
+            self.inference.faulty.push(ident);
             self.bind_value(
                 ident,
                 Rc::new(ValueDecl { stage, ..ValueDecl::plain(any, group.span) }),

@@ -25,13 +25,42 @@ impl Checker {
     }
 
     /// Leaves the items in scope. Checking goes on after a faulty value, which other items can
-    /// do without; the last error is returned, and the earlier ones are recorded.
+    /// do without, even in a submodule; the last error is returned, and the earlier ones are recorded.
     pub(super) fn structure_of(
         &mut self,
         items: &[ast::Item],
         place: &Place,
         redefinition: Redefinition,
     ) -> Result<Structure> {
+        let is_plain = self.expr_depth == 0
+            && place.wiring.is_none()
+            && place.anchor.is_none()
+            && !self.modules.file.in_signature;
+        let mut outer = std::mem::replace(&mut self.modules.file.survived, is_plain.then(Vec::new));
+        let (structure, mut errors) = self.items_and_errors(items, place, redefinition);
+        let outcome = match (structure, outer.as_mut().filter(|_| is_plain), errors.pop()) {
+            (Some(structure), Some(survived), last) => {
+                survived.extend(errors.into_iter().chain(last));
+                Ok(structure)
+            }
+            (_, _, Some(last)) => {
+                outer.as_mut().unwrap_or(&mut self.diagnostics).append(&mut errors);
+                Err(last)
+            }
+            (Some(structure), None, None) => Ok(structure),
+            (None, _, None) => unreachable!("checking stops only at an error"),
+        };
+        self.modules.file.survived = outer;
+        outcome
+    }
+
+    /// Gives no structure if an error has left its signature unknown.
+    fn items_and_errors(
+        &mut self,
+        items: &[ast::Item],
+        place: &Place,
+        redefinition: Redefinition,
+    ) -> (Option<Structure>, Vec<Diagnostic>) {
         let mut exports = Exports::new(redefinition);
         let mut typed: Vec<Item> = Vec::with_capacity(items.len());
         let mut errors: Vec<Diagnostic> = Vec::new();
@@ -55,31 +84,33 @@ impl Checker {
                     Ok(())
                 })
             });
+            errors.extend(
+                self.modules.file.survived.iter_mut().flat_map(|survived| survived.drain(..)),
+            );
             if let Err(error) = self.modules.file.within_limit(outcome, item.span) {
                 let is_fatal = error.severity == Severity::Error(ErrorKind::Limit);
                 errors.push(error);
                 if is_fatal
                     || !defines_only_values(item)
                     || self.expr_depth > 0
-                    || errors.len() == MAX_ERRORS
+                    || errors.len() >= MAX_ERRORS
                 {
-                    break;
+                    return (None, errors);
+                }
+                for ident in std::mem::take(&mut self.inference.faulty) {
+                    let value =
+                        SignatureItem::Value(ident, self.declarations.values[&ident].clone());
+                    errors.extend(exports.add(value, Origin::Defined, item.span).err());
                 }
             }
         }
-        match errors.pop() {
-            None => {
-                let signature = self.finish_exports(exports)?;
-                if let Some(wiring) = &place.wiring {
-                    self.supply_own_imports(&typed, &signature, wiring)?;
-                }
-                Ok(Structure { items: typed, signature })
-            }
-            Some(last) => {
-                self.diagnostics.append(&mut errors);
-                Err(last)
-            }
-        }
+        let signature = self.finish_exports(exports).and_then(|signature| {
+            let wiring = place.wiring.as_ref().filter(|_| errors.is_empty());
+            wiring.map_or(Ok(()), |wiring| self.supply_own_imports(&typed, &signature, wiring))?;
+            Ok(signature)
+        });
+        let structure = signature.map_err(|error| errors.push(error)).ok();
+        (structure.map(|signature| Structure { items: typed, signature }), errors)
     }
 
     /// Checks an item and binds what it defines.

@@ -50,6 +50,8 @@ pub(crate) struct File {
     /// Some recursive signature is known only by its shape, so it cannot be compared yet.
     pub signatures_incomplete: bool,
     pub in_signature: bool,
+    /// While a structure can go on after the faulty values of its submodules, their errors.
+    pub(super) survived: Option<Vec<Diagnostic>>,
     /// How many members of signatures have been copied or indexed.
     members_seen: usize,
 }
