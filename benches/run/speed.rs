@@ -7,6 +7,7 @@ use crate::measure::{Bench, Cost};
 use crate::{Fallible, Settings, chart, entries, repository, stem, table};
 
 const LARGE_PROGRAM_LINES: usize = 10_000;
+const CHART_LINK: &str = "![Time of the emitted Rust, relative to ocamlopt](speed.svg)\n\n";
 
 /// Mortise's cost, and OCaml's for the same job.
 type Pair = [Cost; 2];
@@ -42,7 +43,12 @@ pub fn run(settings: &Settings) -> Fallible<String> {
         let bars = names.iter().zip(&running).map(|(name, run)| (name.as_str(), time(&run.rust)));
         fs::write(repository("docs/speed.svg"), chart::draw(&bars.collect::<Vec<_>>()))?;
     }
-    Ok(format!("{}\n{}", summary(&running, &compiling), details(&names, &running, &compiling)))
+    let chart = if settings.write { CHART_LINK } else { "" };
+    Ok(format!(
+        "{}\n{chart}{}",
+        summary(&running, &compiling),
+        details(&names, &running, &compiling)
+    ))
 }
 
 fn time_running(bench: &Bench, expected: &str) -> Fallible<Running> {
