@@ -64,6 +64,14 @@ let escapes () = alloc outer -> print_int (alloc inner -> outer <| inner)
 }
 
 #[test]
+fn a_call_under_a_constructor_may_be_marked_as_the_tail_call() {
+    let program = "type t = Leaf | Fork of t * t
+        let[@tail_mod_cons] rec comb n = if n = 0 then Leaf else Fork ((comb [@tailcall]) (n - 1), comb 0)";
+    let ran = Project::new(&[("main.ml", program)]).mortise(&["check", "main.ml"]);
+    assert_eq!(ran.exits(0).stderr, "");
+}
+
+#[test]
 fn the_examples_pass_their_test() {
     let project = Project::empty();
     project.copy("examples/destinations");

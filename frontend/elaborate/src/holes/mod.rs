@@ -119,7 +119,7 @@ fn is_user_code(span: Span, sources: &SourceMap) -> bool {
 }
 
 /// The variables of a user's `let`, which it would mark as incomplete.
-fn absorbing_variables(stmt: &Stmt, tables: &Tables, sources: &SourceMap) -> Vec<VarId> {
+pub(crate) fn absorbing_variables(stmt: &Stmt, tables: &Tables, sources: &SourceMap) -> Vec<VarId> {
     let mut vars = Vec::new();
     let mut unpacks_module = false;
     match stmt {

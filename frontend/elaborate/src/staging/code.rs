@@ -8,7 +8,7 @@ use mortise_core::{Diagnostic, ErrorKind, External, FileId, Literal, Prim, Table
 use mortise_eval::{Caller, Host, Limit, Stop, Value, to_literal, value};
 
 use super::template::{ENTER, QUOTE, Template};
-use super::{Staging, build, report, tidy};
+use super::{Staging, build, report, tidy, unfinished};
 use crate::World;
 
 /// How many expressions the splices of a program may produce.
@@ -166,6 +166,8 @@ impl Host for Stagehand<'_> {
         match (external.name.as_str(), args) {
             (ENTER, [outer]) => Ok(opaque(self.enter(outer))),
             (QUOTE, _) => self.quote(args, caller),
+            (unfinished::ATTEMPT, [code]) => unfinished::attempt(code, caller, self),
+            (unfinished::OPEN, [cell]) => unfinished::open(cell),
             (name, _) => {
                 let message = format!("compile-time code cannot call the external `{name}`");
                 Err(Stop::Host(Box::new(Diagnostic::error(

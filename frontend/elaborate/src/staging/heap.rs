@@ -14,7 +14,7 @@ use mortise_typing::decl::Stage;
 use mortise_typing::typed_module::Unit;
 
 use super::code::{Code, Stagehand, code_of};
-use super::{Chunk, ChunkId, Phase, report, template};
+use super::{Chunk, ChunkId, Phase, report, template, unfinished};
 use crate::{Elaborator, link_cells};
 
 pub(crate) struct Heap {
@@ -54,8 +54,7 @@ impl Elaborator<'_> {
         let mut code = splice.code.take();
         self.expand_expr(&mut code, compilation)?;
 
-        let code = self.runnable(code);
-        self.check_linearity(&[Stmt::Do(code.clone())])?;
+        let code = self.runnable(code)?;
         self.open_heap(run)?;
         self.load_needs(&code, run)?;
         let result = self.on_heap(run, |machine, host| code_of(&machine.evaluate(&code, host)?))?;
@@ -134,8 +133,8 @@ impl Elaborator<'_> {
             .stmts
             .iter()
             .filter(|it| !matches!(it, Stmt::Extension(_)));
-        let block = Rc::new(self.runnable_stmts(stmts.cloned().collect(), run.span));
-        self.check_linearity(statements(&block))?;
+        let stmts = self.runnable_stmts(stmts.cloned().collect())?;
+        let block = Rc::new(Expr::block(stmts, Expr::unit(run.span)));
         Ok(self.staging.chunks[chunk.0].lowered.insert(block).clone())
     }
 
@@ -176,18 +175,23 @@ impl Elaborator<'_> {
         }
     }
 
-    fn runnable(&mut self, code: Expr) -> Expr {
-        let mut linked = self.linked(vec![Stmt::Do(code)]);
-        let mut code =
-            if let Some(Stmt::Do(code)) = linked.pop() { code } else { Expr::unit(Span::NONE) };
-        template::lower_quotes(&mut self.tables, &mut self.staging, &mut code);
-        code
+    fn runnable(&mut self, code: Expr) -> Result<Expr, Diagnostic> {
+        let last = self.runnable_stmts(vec![Stmt::Do(code)])?.pop();
+        Ok(if let Some(Stmt::Do(code)) = last { code } else { Expr::unit(Span::NONE) })
     }
 
-    fn runnable_stmts(&mut self, stmts: Vec<Stmt>, span: Span) -> Expr {
-        let mut block = Expr::block(self.linked(stmts), Expr::unit(span));
-        template::lower_quotes(&mut self.tables, &mut self.staging, &mut block);
-        block
+    fn runnable_stmts(&mut self, stmts: Vec<Stmt>) -> Result<Vec<Stmt>, Diagnostic> {
+        let mut stmts = self.linked(stmts);
+        for stmt in &mut stmts {
+            stmt.for_each_expr_mut(|expr| {
+                template::lower_quotes(&mut self.tables, &mut self.staging, expr)
+            });
+        }
+        self.check_linearity(&stmts)?;
+        if self.checker.has_placeholders {
+            unfinished::absorb_locally(&mut self.tables, &self.sources.borrow(), &mut stmts);
+        }
+        Ok(stmts)
     }
 
     fn linked(&mut self, body: Vec<Stmt>) -> Vec<Stmt> {

@@ -15,6 +15,7 @@ mod report;
 mod solve;
 mod template;
 mod tidy;
+mod unfinished;
 
 use std::cell::Cell;
 use std::rc::Rc;

@@ -88,6 +88,9 @@ impl Checker {
             _ => self.generics_under(pattern.ty),
         };
         let tail_mod_cons = syntax.attributes.find("tail_mod_cons").is_some();
+        if tail_mod_cons {
+            self.accept_calls_modulo_cons(&expr);
+        }
         Ok(Binding {
             pattern,
             expr,
