@@ -31,3 +31,11 @@ let say text x = print_string text; x
 module Three (_ : sig end) (_ : sig end) (_ : sig end) = struct let () = print_endline "." end
 let () = Bytes.set (say "b" (Bytes.create 1)) (say "i" 0) (say "s" "abc").[say "j" 1]
 module _ = Three (struct let () = print_int 1 end) (struct let () = print_int 2 end) (struct let () = print_int 3 end)
+
+(* A default waits for later parameters, but not past a pattern that can fail or has an effect. *)
+let forced ?(y = say "d" 1) (lazy x) z = x + y + z
+let partial ?(y = say "d" 1) (Some x) z = x + y + z
+let () =
+  let rest = forced (lazy (say "l" 1)) in
+  print_int (say "." rest 1);
+  try ignore (partial None : int -> int) with Match_failure _ -> print_endline "failed"

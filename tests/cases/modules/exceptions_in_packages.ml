@@ -45,3 +45,10 @@ let () =
   let number = key () and word = key () in
   let entries = [Entry (number, 7); Entry (word, "seven")] in
   Printf.printf "%d %s\n" (find number entries) (find word entries)
+
+(* A pattern that cannot fail may still name one. *)
+module type CODED = sig exception Code of int end
+
+let code (module M : CODED) ((M.Code n, _) | (_, n)) = let (M.Code _ | _) = Exit in n
+module Coded = struct exception Code of int end
+let () = Printf.printf "%d %d\n" (code (module Coded) (Coded.Code 1, 2)) (code (module Coded) (Exit, 2))

@@ -60,7 +60,7 @@ impl Elaborator<'_> {
                         self.open.stmts.extend(stmts);
                         failure = binding.span;
                     }
-                    if !binding.partial {
+                    if !binding.partial && !self.views.has_stand_in(&pattern) {
                         self.emit(Stmt::Let(pattern, value));
                     } else if self.can_become_match(&pattern) {
                         let before = std::mem::take(&mut self.open.stmts);
@@ -92,7 +92,7 @@ impl Elaborator<'_> {
         }
         for binding in &group.bindings {
             let (pattern, aliases, value) = self.binding(binding);
-            if binding.partial {
+            if binding.partial || self.views.has_stand_in(&pattern) {
                 self.bind_or_fail(pattern, value, binding.pattern.span);
             } else {
                 self.emit(Stmt::Let(pattern, value));

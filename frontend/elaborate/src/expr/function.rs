@@ -1,6 +1,6 @@
 //! Functions. Nested ones become one with several parameters, as far as no pattern between them
 //! can fail or read mutable data. As in OCaml, the defaults of optional parameters are evaluated
-//! only when the last parameter has arrived.
+//! only when the last of those has arrived, before its pattern is matched.
 
 use mortise_core::effects::{Purity, pattern_purity};
 use mortise_core::{
@@ -82,22 +82,11 @@ impl Elaborator<'_> {
         if function.default.is_some() {
             header.defaults.push(Default { value, pattern, aliases, partial: function.partial });
         } else if function.partial || pattern_purity(&self.tables, &pattern) != Purity::Pure {
-            let body = self.unwrapped(body);
-            let body = match body.kind {
-                typed::ExprKind::Function(_) => {
-                    self.function(body, std::mem::take(&mut header.defaults))
-                }
-                _ => self.after_parameter(body, header),
-            };
-            let body = Expr::block(aliases, body);
-            return self.binding_around(
-                pattern,
-                value,
-                function.partial,
-                body,
-                header.result.clone(),
-                expr.span,
-            );
+            let body = Expr::block(aliases, self.expr(body));
+            let result = header.result.clone();
+            let matched =
+                self.binding_around(pattern, value, function.partial, body, result, expr.span);
+            return self.after_defaults(matched, header);
         } else {
             header.prologue.push((pattern, value, aliases));
         }
@@ -205,7 +194,7 @@ impl Elaborator<'_> {
         ty: Type,
         span: Span,
     ) -> Expr {
-        if !partial && !self.brings_equations(&pattern) {
+        if !partial && !self.brings_equations(&pattern) && !self.views.has_stand_in(&pattern) {
             return block_of(vec![Stmt::Let(pattern, value)], body, ty);
         }
         let mut cases = vec![Case::new(pattern, body)];

@@ -306,6 +306,11 @@ impl Elaborator<'_> {
 }
 
 impl Views {
+    /// Whether `pattern` needs a `match`, even if it cannot fail.
+    pub(crate) fn has_stand_in(&self, pattern: &Pattern) -> bool {
+        !self.functions.is_empty() && self.last_stand_in(pattern).is_some()
+    }
+
     /// The last outermost part of `pattern` that is a stand-in, or an or-pattern with one inside.
     fn last_stand_in<'p>(&self, pattern: &'p Pattern) -> Option<&'p Pattern> {
         let is_stand_in = |it: &Pattern| matches!(it.kind, PatternKind::Construct { ctor, .. } if self.functions.contains_key(&ctor));
