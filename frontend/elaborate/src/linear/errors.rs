@@ -32,6 +32,8 @@ pub enum Place {
 #[derive(Clone, Copy)]
 pub enum Sink {
     Function(Span),
+    /// A function whose type the user cannot change.
+    Library(Span),
     Holder(&'static str),
     Projection,
     Discarded,
@@ -193,6 +195,9 @@ fn reaches(subject: &str, span: Span, sink: Sink) -> Diagnostic {
         )
         .label(callee, "this takes its argument by `->`")
         .help("give the function a type with `-o`, as in `let f : t dest -o unit = fun d -> ...`"),
+        Sink::Library(callee) => fail("is passed to an ordinary function, which might drop or copy it")
+            .label(callee, "this takes its argument by `->`")
+            .help("no function of the library takes a linear value, or a closure that holds one: write a recursive function with `-o`"),
         Sink::Holder(holder) => {
             fail(&format!("is put in {holder}, where it could be dropped or copied"))
                 .help("a linear value can go in a tuple, or in an immutable constructor or record")

@@ -47,7 +47,7 @@ impl Checker<'_> {
             ExprKind::Cast(inner) if !self.plain.holds_of(&expr.ty) => return self.expr(inner),
             ExprKind::Cast(inner) => self.unrestricted(inner, Sink::Function(expr.span)),
             ExprKind::Prim(_, args) | ExprKind::External(_, args) => {
-                args.iter().rev().for_each(|arg| self.unrestricted(arg, Sink::Function(expr.span)));
+                args.iter().rev().for_each(|arg| self.unrestricted(arg, Sink::Library(expr.span)));
             }
             ExprKind::Array(items) => {
                 items
@@ -139,15 +139,17 @@ impl Checker<'_> {
     fn call(&mut self, callee: &Expr, args: &[Expr]) -> Value {
         let mut linear = self.expr(callee).linear;
         let arrows: Vec<bool> = linear_arrows(&callee.ty).take(args.len()).collect();
+        let from_library =
+            callee.as_var().map(|var| &self.tables[var]).filter(|info| info.origin.is_library());
+        let sink = if from_library.is_some() { Sink::Library } else { Sink::Function };
         for (arg, takes_linear) in args.iter().zip(arrows).rev() {
             match takes_linear {
                 true => linear = self.expr(arg).linear.or(linear),
-                false => self.unrestricted(arg, Sink::Function(callee.span)),
+                false => self.unrestricted(arg, sink(callee.span)),
             }
         }
-        let raises = callee.as_var().map(|var| &self.tables[var]).is_some_and(|info| {
-            info.origin.is_library() && ["failwith", "invalid_arg"].contains(&info.name.as_str())
-        });
+        let raises = from_library
+            .is_some_and(|info| ["failwith", "invalid_arg"].contains(&info.name.as_str()));
         Value { linear, source: Source::Unknown, raises }
     }
 

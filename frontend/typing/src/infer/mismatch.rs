@@ -155,6 +155,8 @@ impl Checker {
                 && self.builtin_head(arrow.param) == Some(Builtin::Int)
             {
                 "an argument may be missing; a negative one needs parentheses, as in `f (-1)`"
+            } else if self.builtin_head(expected) == Some(Builtin::Expr) {
+                "an argument may be missing; `$` takes only one word, so a call is spliced as `$(f x)`"
             } else {
                 "an argument may be missing"
             });
@@ -172,6 +174,9 @@ impl Checker {
             }
             (Some(Builtin::Float), Some(Builtin::Int)) => {
                 "the operators on floats are `+.`, `-.`, `*.` and `/.`; `int_of_float` converts"
+            }
+            (Some(Builtin::Dest), Some(Builtin::Unit)) => {
+                "a fill with `_` gives the new hole's destination: bind it with `let`, and fill it too"
             }
             (Some(Builtin::Ref), _) => "read the reference with `!`",
             (_, Some(Builtin::Ref)) => "a reference is made with `ref`, and assigned with `:=`",
