@@ -79,6 +79,10 @@ impl Exports {
         item.is_addition() && earlier().is_some_and(|earlier| !earlier.is_addition())
     }
 
+    pub fn has_namesake(&self, item: &SignatureItem) -> bool {
+        item.namespace().is_some_and(|sort| self.latest.contains_key(&(sort, item.ident().name)))
+    }
+
     fn hide(&mut self, item: &SignatureItem) {
         if !matches!(item, SignatureItem::Value(..) | SignatureItem::Extension(..)) {
             self.hidden.eliminated.insert(item.ident());

@@ -122,7 +122,11 @@ impl Checker {
             };
             let declared = self.signature_item(item);
             for declared in self.modules.file.within_limit(declared, item.span)? {
-                exports.add(declared, origin, item.span)?;
+                // A shape ignores `:=`, which may remove an included member that is already there.
+                let is_approximate = self.modules.file.approximating && origin == Origin::Included;
+                if !(is_approximate && exports.has_namesake(&declared)) {
+                    exports.add(declared, origin, item.span)?;
+                }
             }
         }
         self.finish_exports(exports)

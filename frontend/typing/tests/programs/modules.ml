@@ -133,3 +133,9 @@ type 'a base = [ `Not of 'a ]
 type 'a more = [ 'a base | `Box of 'a ]
 module Base (X : sig type term = private [> 'a base ] as 'a end) = struct end
 module More (X : sig type term = private [> 'a more ] as 'a end) = Base (X)
+
+module rec Node : sig type t = { next : Nodes.t }  include Set.OrderedType with type t := t end = struct
+  type t = { next : Nodes.t }
+  let compare a b = Nodes.compare a.next b.next
+end
+and Nodes : Set.S with type elt = Node.t = Set.Make (Node)
