@@ -15,8 +15,10 @@ pub fn program(cx: &Context) -> syn::Result<String> {
     let mut modules: Vec<Vec<TokenStream>> = vec![Vec::new(); cx.names.modules.len()];
     let module_of = |var: VarId| cx.names.module_of(Item::Var(var));
     let site = |var: VarId| (Site::new(cx, module_of(var), []), cx.names.name(Item::Var(var)));
-    let functions: Vec<TokenStream> =
-        (0..cx.unit.functions.len()).map(|index| function::definition(cx, index)).collect();
+    // Each is laid out at once, while its tokens are in the cache.
+    let functions =
+        (0..cx.unit.functions.len()).map(|index| layout::items(function::definition(cx, index)));
+    let functions: Vec<String> = functions.collect::<syn::Result<_>>()?;
     for &id in cx.layout.types.iter().filter(|&&id| is_declared(cx.tables, id)) {
         modules[cx.names.module_of(Item::Type(id))].push(declaration(cx, id));
     }
@@ -42,27 +44,29 @@ pub fn program(cx: &Context) -> syn::Result<String> {
     for (items, shared) in modules.iter_mut().zip(shared) {
         items.extend((!shared.is_empty()).then_some(shared));
     }
-    for (function, tokens) in cx.unit.functions.iter().zip(functions) {
-        modules[module_of(function.var)].push(tokens);
+    let mut modules = laid_out(modules)?;
+    for (function, text) in cx.unit.functions.iter().zip(functions) {
+        modules[module_of(function.var)].push(text);
     }
-    tree(&cx.names, modules)
+    Ok(module(&cx.names, ROOT, &mut modules))
 }
 
 /// The text of the root module, given the items of each module.
-pub fn tree(names: &Names, mut modules: Vec<Vec<TokenStream>>) -> syn::Result<String> {
-    module(names, ROOT, &mut modules)
+pub fn tree(names: &Names, modules: Vec<Vec<TokenStream>>) -> syn::Result<String> {
+    Ok(module(names, ROOT, &mut laid_out(modules)?))
 }
 
-fn module(names: &Names, index: usize, modules: &mut [Vec<TokenStream>]) -> syn::Result<String> {
-    let mut parts = std::mem::take(&mut modules[index])
-        .into_iter()
-        .map(layout::items)
-        .collect::<syn::Result<Vec<String>>>()?;
+fn laid_out(modules: Vec<Vec<TokenStream>>) -> syn::Result<Vec<Vec<String>>> {
+    modules.into_iter().map(|items| items.into_iter().map(layout::items).collect()).collect()
+}
+
+fn module(names: &Names, index: usize, modules: &mut [Vec<String>]) -> String {
+    let mut parts = std::mem::take(&mut modules[index]);
     for &child in &names.modules[index].children {
-        let inner = format!("use super::*;\n\n{}", module(names, child, modules)?);
+        let inner = format!("use super::*;\n\n{}", module(names, child, modules));
         parts.push(layout::module("pub ", &names.modules[child].name, &inner));
     }
-    Ok(parts.join("\n"))
+    parts.join("\n")
 }
 
 /// What the runtime knows of an exception's constructor.
