@@ -161,7 +161,11 @@ impl Translator<'_> {
                 }
             }
             PatternKind::Array(items) => Term::Array(self.patterns(items)),
-            PatternKind::Or(alternatives) => Term::Alternatives(self.patterns(alternatives)),
+            PatternKind::Or(alternatives) => {
+                // Every alternative must name them, used or not.
+                pattern.for_each_binder(&mut |var| _ = self.uses.entry(var).or_default());
+                Term::Alternatives(self.patterns(alternatives))
+            }
             PatternKind::Lazy(inner) => Term::text("lazy").call([self.pattern(inner)]),
         }
     }

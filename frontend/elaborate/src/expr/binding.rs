@@ -210,13 +210,22 @@ impl Elaborator<'_> {
     }
 
     /// `expr` after a copy of `stmts`, which stand elsewhere too.
-    pub(super) fn after_copy_of(&mut self, stmts: &[Stmt], expr: Expr) -> Expr {
+    pub(super) fn after_copy_of(&mut self, stmts: &[Stmt], mut expr: Expr) -> Expr {
         if stmts.is_empty() {
             return expr;
         }
-        let mut block = Expr::block(stmts.to_vec(), expr);
-        Refresher::new(&mut self.tables).expr(&mut block);
-        block
+        let (mut refresher, mut copies) = (Refresher::new(&mut self.tables), stmts.to_vec());
+        for stmt in &mut copies {
+            refresher.stmt_head(stmt);
+            stmt.for_each_expr_mut(|value| refresher.expr(value));
+        }
+        // Its own variables keep their names, by which the code of its splices knows them.
+        expr.rewrite(&mut |node| {
+            if let ExprKind::Var(var, _) = &mut node.kind {
+                *var = refresher.vars.get(var).copied().unwrap_or(*var);
+            }
+        });
+        Expr::block(copies, expr)
     }
 }
 

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use mortise_core::{
     Expr, ExprKind, External, Literal, Pattern, PatternKind, Prim, Span, Stmt, Symbol, Type,
+    builtin,
 };
 use mortise_typing::Desc;
 use mortise_typing::decl::ValueDecl;
@@ -17,6 +18,8 @@ pub(crate) enum Primitive {
     Core(Prim),
     /// A checked access to a string, whose operands `ocamlopt` evaluates from the first.
     Forwards(Prim),
+    /// Polymorphic `compare`, whose operands it evaluates so where they are numbers or constants.
+    Compare,
     Derived(Derived),
     /// `__LINE__` and its kin, and whether it is paired with an argument.
     Location(Location, bool),
@@ -103,7 +106,7 @@ impl Primitive {
         use Derived::{And, Apply, Assign, Or, ReverseApply};
         match self {
             Primitive::Core(prim) | Primitive::Forwards(prim) => prim.arity(),
-            Primitive::Derived(Assign | And | Or | Apply | ReverseApply) => 2,
+            Primitive::Compare | Primitive::Derived(Assign | And | Or | Apply | ReverseApply) => 2,
             Primitive::Derived(_) => 1,
             Primitive::Location(_, paired) => usize::from(*paired),
             Primitive::Host(_, arity) => *arity,
@@ -127,6 +130,7 @@ impl Elaborator<'_> {
                 {
                     Primitive::Forwards(prim)
                 }
+                Primitive::Core(Prim::Compare) if self.takes_any_type(decl) => Primitive::Compare,
                 other => other,
             });
         }
@@ -153,6 +157,13 @@ impl Elaborator<'_> {
                 self.first_to_last("operand", &mut args, &mut stmts);
                 Expr::block(stmts, Expr::prim(*prim, args, ty, span))
             }
+            Primitive::Compare => {
+                let mut stmts = Vec::new();
+                if self.is_scalar(&args[0].ty) {
+                    self.first_to_last("operand", &mut args, &mut stmts);
+                }
+                Expr::block(stmts, Expr::prim(Prim::Compare, args, ty, span))
+            }
             Primitive::Host(external, _) => {
                 Expr::new(ExprKind::External(external.clone(), args), ty, span)
             }
@@ -171,6 +182,19 @@ impl Elaborator<'_> {
                     None => self.unary(*derived, first, ty, span),
                 }
             }
+        }
+    }
+
+    fn takes_any_type(&self, decl: &ValueDecl) -> bool {
+        let types = &self.checker.types;
+        matches!(types.desc(decl.ty), Desc::Arrow(arrow) if matches!(types.desc(arrow.param), Desc::Var(_)))
+    }
+
+    fn is_scalar(&self, ty: &Type) -> bool {
+        let Some((id, _)) = ty.as_data() else { return false };
+        match self.tables[id].ctors() {
+            [] => id <= builtin::NATIVEINT && id != builtin::STRING && id != builtin::BYTES,
+            ctors => ctors.iter().all(|&ctor| self.tables[ctor].args.is_empty()),
         }
     }
 
