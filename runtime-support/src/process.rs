@@ -9,7 +9,8 @@ use super::{
     with_tail_room, write_plainly,
 };
 
-const STACK_SIZE: usize = 1 << 30;
+/// Runaway recursion should end here, before what it allocates fills 2 GB. Unoptimised frames are larger.
+const STACK_SIZE: usize = if cfg!(debug_assertions) { 1 << 30 } else { 512 << 20 };
 /// What is left for the runtime when [`check_stack`] fails.
 const STACK_RESERVE: usize = 1 << 20;
 
