@@ -13,7 +13,7 @@ pub const MAX_LENGTH: usize = 200;
 
 pub fn run(tables: &mut Tables, root: &mut Expr, known: &mut Set<VarId>) {
     let mut outliner = Outliner { tables, known };
-    root.for_each_child_mut(|child| _ = outliner.expr(child, false));
+    outliner.parts(root, false);
 }
 
 /// Whether `items` are literals of one sort, which are printed as a table however many they are.
@@ -34,8 +34,7 @@ impl Outliner<'_> {
             return 1;
         }
         let is_recursive = statements(expr).iter().any(|stmt| matches!(stmt, Stmt::LetRec(_)));
-        let mut height = 0;
-        expr.for_each_child_mut(|child| height = height.max(self.expr(child, !is_recursive)));
+        let height = self.parts(expr, !is_recursive);
         match &mut expr.kind {
             ExprKind::Block(stmts, result) => {
                 while stmts.len() > MAX_LENGTH + MAX_LENGTH / 2 {
@@ -58,6 +57,35 @@ impl Outliner<'_> {
         }
         *expr = self.outlined(expr.take());
         1
+    }
+
+    /// Gives the height of the highest part.
+    fn parts(&mut self, expr: &mut Expr, movable: bool) -> usize {
+        let mut height = 0;
+        let ExprKind::Block(stmts, result) = &mut expr.kind else {
+            expr.for_each_child_mut(|child| height = height.max(self.expr(child, movable)));
+            return height;
+        };
+        for stmt in stmts {
+            let is_recursive = matches!(stmt, Stmt::LetRec(_));
+            stmt.for_each_expr_mut(|value| {
+                let own =
+                    if is_recursive { self.recursive(value) } else { self.expr(value, movable) };
+                height = height.max(own);
+            });
+        }
+        height.max(self.expr(result, movable))
+    }
+
+    /// Only what a recursive value delays is cut: a function that ran sooner would read the value
+    /// as a global, before it is defined.
+    fn recursive(&mut self, expr: &mut Expr) -> usize {
+        if matches!(expr.kind, ExprKind::Lambda(..) | ExprKind::Lazy(_)) {
+            return self.expr(expr, false);
+        }
+        let mut height = 0;
+        expr.for_each_child_mut(|child| height = height.max(self.recursive(child)));
+        height + 1
     }
 
     fn outlined(&mut self, expr: Expr) -> Expr {
