@@ -24,6 +24,7 @@ mod builder;
 mod deep_types;
 mod files;
 mod front_end;
+mod long_arrays;
 pub mod output;
 mod pipeline;
 pub mod render;

@@ -10,7 +10,7 @@ use mortise_optimise::{PASSES, Pass, optimise};
 use mortise_source::{Diagnostic, SourceMap};
 
 use crate::front_end::{Goal, Residual};
-use crate::{Rejected, Session, Target, deep_types};
+use crate::{Rejected, Session, Target, deep_types, long_arrays};
 
 /// The one stage that is not Core: a `.mixml` program with its derived forms expanded.
 pub(crate) const DERIVED_FORMS: &str = "derived";
@@ -59,6 +59,9 @@ impl Session {
     ) -> Result<Program, Rejected> {
         let mut program = self.residual(root, goal)?.program;
         self.lower(&mut program);
+        if !matches!(consumer, Consumer::Compiler(Target::OCaml)) {
+            long_arrays::order_from_the_left(&mut program);
+        }
         match consumer {
             Consumer::Evaluator => self.optimise(&mut program, mortise_optimise::Target::Evaluator),
             Consumer::Compiler(Target::Rust) => {
