@@ -386,6 +386,13 @@ let ksscanf text on_failure format = kscanf (from_string text) on_failure format
 let sscanf text format = bscanf (from_string text) format
 let scanf format = bscanf Scanning.stdin format
 
+let bscanf_opt source format receiver =
+  let exception Mismatch in
+  try Some (kscanf source (fun _ _ -> raise Mismatch) format receiver) with Mismatch -> None
+
+let sscanf_opt text format receiver = bscanf_opt (Scanning.from_string text) format receiver
+let scanf_opt format receiver = bscanf_opt Scanning.stdin format receiver
+
 let unescaped text =
   let source = from_string ("\"" ^ text ^ "\"") in
   try

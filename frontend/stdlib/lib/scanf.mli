@@ -29,3 +29,9 @@ val ksscanf : string -> (Scanning.in_channel -> exn -> 'd) -> ('a, 'b, 'c, 'd) s
 val unescaped : string -> string
 val fscanf : in_channel -> ('a, 'b, 'c, 'd) scanner
 val kfscanf : in_channel -> (Scanning.in_channel -> exn -> 'd) -> ('a, 'b, 'c, 'd) scanner
+
+(** [None] if the input does not fit. Unlike OCaml 5's, they take no [%r] conversion. *)
+
+val bscanf_opt : Scanning.in_channel -> ('a, Scanning.in_channel, 'b, 'a -> 'd, 'a -> 'd, 'd) format6 -> 'a -> 'd option [@@since "5.0"]
+val sscanf_opt : string -> ('a, Scanning.in_channel, 'b, 'a -> 'd, 'a -> 'd, 'd) format6 -> 'a -> 'd option [@@since "5.0"]
+val scanf_opt : ('a, Scanning.in_channel, 'b, 'a -> 'd, 'a -> 'd, 'd) format6 -> 'a -> 'd option [@@since "5.0"]
