@@ -175,8 +175,11 @@ macro_rules! curried_arity {
                 unsafe fn lend<A, $($param,)* R, F: FnOnce(A, $($param),*) -> Result<R> + Clone>(
                     closure: ClosurePointer, first: A, $($name: $param),*
                 ) -> Result<R> {
-                    // SAFETY: this is the code of a closure that holds an `F`.
-                    unsafe { closure.cast::<Closure<F>>().as_ref() }.captured.clone()(first, $($name),*)
+                    // SAFETY: this is the code of a closure that holds an `F`, which the caller keeps live.
+                    unsafe {
+                        retain(closure);
+                        give::<A, $($param,)* R, F>(closure, first, $($name),*)
+                    }
                 }
                 unsafe fn give<A, $($param,)* R, F: FnOnce(A, $($param),*) -> Result<R> + Clone>(
                     closure: ClosurePointer, first: A, $($name: $param),*

@@ -5,6 +5,7 @@ use mortise_core::{CtorKind, Expr, ExprKind, Map, PatternKind, Stmt, VarId, loca
 use super::Lowerer;
 use super::expr::bare;
 use super::functions::Source;
+use crate::Value;
 use crate::ir::{Ir, Op, Place, Step};
 use crate::value::{has_inline_record, record_layout, tag};
 
@@ -116,7 +117,14 @@ impl Lowerer<'_> {
             }
             functions.clear();
         }
-        independent.into_iter().for_each(|(var, value)| self.let_variable(var, value, steps));
+        // It may also mention such a value, as in `let rec x = (x; 1)`, but never looks at it.
+        self.constants.extend(independent.iter().map(|(var, _)| (*var, Value::ZERO)));
+        for (var, value) in independent {
+            self.let_variable(var, value, steps);
+            if self.scope.places.contains_key(&var) {
+                self.constants.remove(&var);
+            }
+        }
         self.local_functions(&functions, steps);
         for (var, value, shape) in blocks {
             let value = match shape {
