@@ -40,7 +40,14 @@ impl<T> Rc<T> {
     {
         match Rc::try_unwrap(self) {
             Ok(value) => value,
-            Err(shared) => T::clone(&shared),
+            Err(shared) => {
+                let shared = std::mem::ManuallyDrop::new(shared);
+                let value = T::clone(&shared);
+                // SAFETY: our reference has kept the cell live. It is not the last, so nothing is freed.
+                let count = unsafe { count_of(shared.0) };
+                count.set(count.get() - 1);
+                value
+            }
         }
     }
 
