@@ -209,23 +209,17 @@ impl Elaborator<'_> {
         result
     }
 
-    /// `expr` after a copy of `stmts`, which stand elsewhere too.
-    pub(super) fn after_copy_of(&mut self, stmts: &[Stmt], mut expr: Expr) -> Expr {
+    /// `guard` after a copy of `stmts`, which the body of its case starts with too.
+    pub(super) fn after_copy_of(&mut self, stmts: &[Stmt], guard: Expr) -> Expr {
         if stmts.is_empty() {
-            return expr;
+            return guard;
         }
-        let (mut refresher, mut copies) = (Refresher::new(&mut self.tables), stmts.to_vec());
-        for stmt in &mut copies {
-            refresher.stmt_head(stmt);
-            stmt.for_each_expr_mut(|value| refresher.expr(value));
+        let mut block = Expr::block(stmts.to_vec(), guard);
+        // The code of a splice knows the variables by these names, so expansion renames them.
+        if self.staging.spliced_code(&block).is_empty() {
+            Refresher::new(&mut self.tables).expr(&mut block);
         }
-        // Its own variables keep their names, by which the code of its splices knows them.
-        expr.rewrite(&mut |node| {
-            if let ExprKind::Var(var, _) = &mut node.kind {
-                *var = refresher.vars.get(var).copied().unwrap_or(*var);
-            }
-        });
-        Expr::block(copies, expr)
+        block
     }
 }
 

@@ -22,6 +22,8 @@ impl Elaborator<'_> {
         let generics = self.open.type_vars[mark..].to_vec();
         let subject = self.expr(&matching.scrutinee);
         self.open.type_vars.truncate(mark);
+        // The code of a splice is kept elsewhere, where its types cannot be changed.
+        let can_retype = generics.is_empty() || self.staging.spliced_code(&subject).is_empty();
         let mut cases = self.cases(&matching.cases, &subject.ty, &ty);
         if matching.partial {
             cases.push(self.failing_case(subject.ty.clone(), ty.clone(), span));
@@ -35,7 +37,7 @@ impl Elaborator<'_> {
         };
         let mut whole = Expr::new(kind, ty, span);
         if !generics.is_empty() {
-            match self.sole_instance(&whole, &generics) {
+            match self.sole_instance(&whole, &generics).filter(|_| can_retype) {
                 Some(types) => self.specialise(&mut stmts, &mut whole, &generics, &types),
                 None => self.name_subject(&mut stmts, &mut whole, generics),
             }
@@ -84,10 +86,13 @@ impl Elaborator<'_> {
                             || found.entry(*param).or_insert_with(|| arg.clone()) == arg;
                     }
                 }
-                // Its code, which is elsewhere, may use a variable.
-                ExprKind::Staged(mortise_core::Staged::Splice(_)) => agree &= self.at.in_quote,
                 _ => {}
             });
+            for code in self.staging.spliced_code(whole) {
+                code.walk(&mut |node| {
+                    agree &= !node.as_var().is_some_and(|var| polymorphic.contains(&var))
+                });
+            }
         }
         agree &= variables_of(found.values()).iter().all(|var| self.open.type_vars.contains(var));
         generics.iter().for_each(|&var| _ = found.entry(var).or_insert_with(Type::unit));

@@ -21,7 +21,8 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use mortise_core::{
-    CtorId, Diagnostic, Expr, ExprKind, Map, Set, Span, Staged, Stmt, Tables, TyVar, Type, VarId,
+    CtorId, Diagnostic, Expr, ExprKind, Map, Refresher, Set, Span, Staged, Stmt, Tables, TyVar,
+    Type, VarId,
 };
 use mortise_typing::decl::Stage;
 use mortise_typing::typed;
@@ -128,6 +129,16 @@ impl Staging {
         since.filter(|chunk| chunk.phase != Phase::Library).for_each(|chunk| chunk.stmts.clear());
         self.linked.clear();
         self.splices.drain(mark.splices..).len() > 0
+    }
+
+    /// The code of each top-level splice in `expr`, which is kept apart from it.
+    pub fn spliced_code(&self, expr: &Expr) -> Vec<&Expr> {
+        let mut found = Vec::new();
+        expr.walk(&mut |node| {
+            let splice = node.as_var().and_then(|marker| self.markers.get(&marker));
+            found.extend(splice.and_then(|&at| self.splices.get(at)).map(|splice| &splice.code));
+        });
+        found
     }
 
     pub fn begin_item(&mut self) {
@@ -284,6 +295,9 @@ impl Elaborator<'_> {
                 expanded = true;
                 outcome = self.expansion(at, &node.ty, compilation).map(|code| *node = code);
             }
+            if expanded {
+                part_guards_from_bodies(&mut self.tables, node);
+            }
         });
         if expanded {
             tidy::tidy(&self.tables, &self.staging.late, expr);
@@ -317,5 +331,27 @@ impl Elaborator<'_> {
             self.staging.expansions.push((span, expr.clone()));
         }
         Ok(expr)
+    }
+}
+
+/// Renames the variables of each guard that starts with the same definitions as its case's body.
+fn part_guards_from_bodies(tables: &mut Tables, matching: &mut Expr) {
+    let first_defined = |expr: &Expr| match &expr.kind {
+        ExprKind::Block(stmts, _) if let Some(Stmt::Let(pattern, _)) = stmts.first() => {
+            pattern.as_var()
+        }
+        _ => None,
+    };
+    let (cases, handlers) = match &mut matching.kind {
+        ExprKind::Match(_, cases) => (cases, &mut [][..]),
+        ExprKind::Try(guarded) => (&mut guarded.cases, &mut guarded.handlers[..]),
+        _ => return,
+    };
+    for case in cases.iter_mut().chain(handlers) {
+        if let (Some(guard), Some(var)) = (&mut case.guard, first_defined(&case.body))
+            && first_defined(guard) == Some(var)
+        {
+            Refresher::new(tables).expr(guard);
+        }
     }
 }
