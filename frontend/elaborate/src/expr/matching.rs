@@ -22,8 +22,6 @@ impl Elaborator<'_> {
         let generics = self.open.type_vars[mark..].to_vec();
         let subject = self.expr(&matching.scrutinee);
         self.open.type_vars.truncate(mark);
-        // The code of a splice is kept elsewhere, where its types cannot be changed.
-        let can_retype = generics.is_empty() || self.staging.spliced_code(&subject).is_empty();
         let mut cases = self.cases(&matching.cases, &subject.ty, &ty);
         if matching.partial {
             cases.push(self.failing_case(subject.ty.clone(), ty.clone(), span));
@@ -37,7 +35,7 @@ impl Elaborator<'_> {
         };
         let mut whole = Expr::new(kind, ty, span);
         if !generics.is_empty() {
-            match self.sole_instance(&whole, &generics).filter(|_| can_retype) {
+            match self.sole_instance(&whole, &generics) {
                 Some(types) => self.specialise(&mut stmts, &mut whole, &generics, &types),
                 None => self.name_subject(&mut stmts, &mut whole, generics),
             }
@@ -130,12 +128,14 @@ impl Elaborator<'_> {
         let change = &mut |ty: &Type| ty.substitute(types);
         let mut before = Expr::block(std::mem::take(stmts), Expr::unit(whole.span));
         retype(&mut self.tables, &mut before, change);
+        self.staging.instantiate_splices(&mut self.tables, &before, types);
         if let ExprKind::Block(retyped, _) = before.kind {
             *stmts = retyped;
         }
         retype_node(&mut self.tables, whole, change);
         if let Some((subject, _)) = subject_and_cases(whole) {
             retype(&mut self.tables, subject, change);
+            self.staging.instantiate_splices(&mut self.tables, subject, types);
         }
     }
 

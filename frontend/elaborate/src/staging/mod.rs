@@ -21,8 +21,8 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use mortise_core::{
-    CtorId, Diagnostic, Expr, ExprKind, Map, Refresher, Set, Span, Staged, Stmt, Tables, TyVar,
-    Type, VarId,
+    CtorId, Diagnostic, Expr, ExprKind, Map, Refresher, Set, Span, Staged, Stmt, Substitution,
+    Tables, TyVar, Type, VarId,
 };
 use mortise_typing::decl::Stage;
 use mortise_typing::typed;
@@ -32,6 +32,7 @@ pub(crate) use template::erase_quotes;
 
 use crate::Elaborator;
 use crate::context::Place;
+use crate::retype::retype;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ChunkId(usize);
@@ -131,14 +132,24 @@ impl Staging {
         self.splices.drain(mark.splices..).len() > 0
     }
 
+    fn splices_in(&self, expr: &Expr) -> Vec<usize> {
+        let mut found = Vec::new();
+        expr.walk(&mut |node| found.extend(node.as_var().and_then(|var| self.markers.get(&var))));
+        found
+    }
+
     /// The code of each top-level splice in `expr`, which is kept apart from it.
     pub fn spliced_code(&self, expr: &Expr) -> Vec<&Expr> {
-        let mut found = Vec::new();
-        expr.walk(&mut |node| {
-            let splice = node.as_var().and_then(|marker| self.markers.get(&marker));
-            found.extend(splice.and_then(|&at| self.splices.get(at)).map(|splice| &splice.code));
-        });
-        found
+        self.splices_in(expr).into_iter().map(|at| &self.splices[at].code).collect()
+    }
+
+    /// Replaces type variables in that code.
+    pub fn instantiate_splices(&mut self, tables: &mut Tables, expr: &Expr, types: &Substitution) {
+        for at in self.splices_in(expr) {
+            let Splice { code, type_vars, .. } = &mut self.splices[at];
+            retype(tables, code, &mut |ty| ty.substitute(types));
+            type_vars.retain(|(var, _)| !types.contains_key(var));
+        }
     }
 
     pub fn begin_item(&mut self) {
