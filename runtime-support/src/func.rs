@@ -123,7 +123,6 @@ macro_rules! curried_arity {
     };
     (@one $all:expr, [] $($unused:tt)*) => { $all };
     (@one $all:expr, [$fewer_new:ident $fewer_lend:ident] $lend:ident, $rest:ty, $($name:ident: $param:ident),*) => {{
-
         unsafe fn lend_one<A: Value, $($param: Value,)* R: Value>(closure: ClosurePointer, first: A) -> Result<$rest> {
             // SAFETY: the caller keeps the closure live.
             unsafe {
@@ -137,6 +136,14 @@ macro_rules! curried_arity {
         }
         (lend_one::<A, $($param,)* R> as *const (), give_one::<A, $($param,)* R> as *const ())
     }};
+    (@later $give:ident, $rest:ty, $($name:ident: $param:ident),*) => {
+        // Out of line, since a closure on the caller's frame would keep its call from being a jump.
+        #[cold]
+        #[inline(never)]
+        fn later<A: Value, $($param: Value,)* R: Value>(this: Func<A, $rest>, first: A, $($name: $param),*) -> Exn {
+            postpone(move || this.$give(first, $($name),*))
+        }
+    };
     (@steps $this:ident $first:ident, []) => {
         // SAFETY: every closure of this type has such an entry point.
         unsafe { enter!($this.code().lend_one, $this.0, $first: A) }
@@ -208,22 +215,13 @@ macro_rules! curried_arity {
             /// A call in tail position, whose outcome someone must [`settle`].
             #[inline(always)]
             pub fn $tail(&self, first: A, $($name: $param),*) -> Result<R> {
-                #[cold]
-                #[inline(never)]
-                fn later<A: Value, $($param: Value,)* R: Value>(this: Func<A, $rest>, first: A, $($name: $param),*) -> Exn {
-                    postpone(move || this.$give(first, $($name),*))
-                }
+                curried_arity!(@later $give, $rest, $($name: $param),*);
                 if has_tail_room() { self.$lend(first, $($name),*) } else { Err(later::<A, $($param,)* R>(self.clone(), first, $($name),*)) }
             }
 
             #[inline(always)]
             pub fn $tail_once(self, first: A, $($name: $param),*) -> Result<R> {
-                // Built out of line, since a closure on this frame would keep the call from being a jump.
-                #[cold]
-                #[inline(never)]
-                fn later<A: Value, $($param: Value,)* R: Value>(this: Func<A, $rest>, first: A, $($name: $param),*) -> Exn {
-                    postpone(move || this.$give(first, $($name),*))
-                }
+                curried_arity!(@later $give, $rest, $($name: $param),*);
                 if has_tail_room() { self.$give(first, $($name),*) } else { Err(later::<A, $($param,)* R>(self, first, $($name),*)) }
             }
 

@@ -166,9 +166,9 @@ impl Decider<'_> {
         self.layout.boxed_ctors.extend(boxed);
         if sizes.len() > 1 && limit.min(widest) == 1 {
             let is_narrow = |ty: &Type| {
-                let ctors = ty.as_data().map_or(&[][..], |(id, _)| tables[id].ctors());
-                let is_enumeration =
-                    ctors.len() > 1 && ctors.iter().all(|&ctor| tables[ctor].args.is_empty());
+                let is_enumeration = ty.as_data().is_some_and(|(id, _)| {
+                    tables.is_enumeration(id) && tables[id].ctors().len() > 1
+                });
                 self.layout.is_copy(ty)
                     && (ty.is(builtin::BOOL) || !is_enumeration)
                     && ![builtin::UNIT, builtin::INT, builtin::INT64, builtin::NATIVEINT]

@@ -7,7 +7,6 @@ use quote::quote;
 
 use super::code::{Code, Level, code, ident};
 use super::function::Writer;
-use super::types::is_enumeration;
 use crate::analysis::effects::is_constant;
 
 impl<'a> Writer<'a> {
@@ -103,7 +102,7 @@ impl<'a> Writer<'a> {
     fn comparison(&mut self, prim: Prim, left: &'a Expr, right: &'a Expr, raises: bool) -> Code {
         let is_equality = matches!(prim, Prim::Equal | Prim::NotEqual);
         let has_operator = match left.ty.as_data() {
-            Some((id, _)) if is_equality && is_enumeration(self.cx, id) => true,
+            Some((id, _)) if is_equality && self.cx.tables.is_enumeration(id) => true,
             _ => is_immutable_scalar(&left.ty),
         };
         let (operator, outcome) = test(prim);

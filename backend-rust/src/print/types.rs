@@ -189,7 +189,7 @@ pub fn declaration(cx: &Context, id: TypeId) -> TokenStream {
         angled(&site.generics.iter().map(|(_, name)| name).collect::<Vec<_>>()),
     );
     let copy = cx.layout.is_copied(id).then(|| quote!(, Copy));
-    let equal = is_enumeration(cx, id).then(|| quote!(, PartialEq));
+    let equal = cx.tables.is_enumeration(id).then(|| quote!(, PartialEq));
     let declared = Declared {
         site: &site,
         id,
@@ -203,14 +203,9 @@ pub fn declaration(cx: &Context, id: TypeId) -> TokenStream {
         declared.record()
     };
     // Copying a word that was last written as a byte stalls the processor.
-    let width =
-        (is_enumeration(cx, id) && cx.tables[id].ctors().len() > 1).then(|| quote!(#[repr(usize)]));
+    let width = (cx.tables.is_enumeration(id) && cx.tables[id].ctors().len() > 1)
+        .then(|| quote!(#[repr(usize)]));
     quote!(#[derive(Clone #copy #equal)] #width #body)
-}
-
-/// Whether `id` is a variant whose constructors have no arguments.
-pub fn is_enumeration(cx: &Context, id: TypeId) -> bool {
-    matches!(&cx.tables[id].def, TypeDef::Variant(all) if all.iter().all(|&ctor| cx.tables[ctor].args.is_empty()))
 }
 
 struct Declared<'a> {

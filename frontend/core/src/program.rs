@@ -254,6 +254,11 @@ impl Tables {
         }
     }
 
+    /// Whether `id` is a variant whose constructors have no arguments.
+    pub fn is_enumeration(&self, id: TypeId) -> bool {
+        matches!(&self[id].def, TypeDef::Variant(all) if all.iter().all(|&ctor| self[ctor].args.is_empty()))
+    }
+
     /// Whether `ctor` is the only way to build its type.
     pub fn is_sole_ctor(&self, ctor: CtorId) -> bool {
         self[self[ctor].owner].ctors().len() == 1

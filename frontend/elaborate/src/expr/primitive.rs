@@ -194,7 +194,7 @@ impl Elaborator<'_> {
         let Some((id, _)) = ty.as_data() else { return false };
         match self.tables[id].ctors() {
             [] => id <= builtin::NATIVEINT && id != builtin::STRING && id != builtin::BYTES,
-            ctors => ctors.iter().all(|&ctor| self.tables[ctor].args.is_empty()),
+            _ => self.tables.is_enumeration(id),
         }
     }
 
