@@ -56,6 +56,10 @@ pub struct Names {
     members: Map<(NameId, Space, Symbol), NameId>,
     unique: Map<(Option<NameId>, Space, Symbol), NameId>,
     fixed: Map<Symbol, NameId>,
+    /// The position of the first name of a library's interface.
+    first_export: usize,
+    /// The pinned modules that are mentioned where another of the same name hides them.
+    hidden_modules: Set<NameId>,
 }
 
 /// The final text of each name.
@@ -78,6 +82,8 @@ impl Names {
             members: Map::default(),
             unique: Map::default(),
             fixed: Map::default(),
+            first_export: 0,
+            hidden_modules: Set::default(),
         }
     }
 
@@ -119,6 +125,19 @@ impl Names {
         texts.iter().map(declare).collect()
     }
 
+    /// The names from here on are spelt first, so that both files of a library agree on them.
+    pub fn start_exports(&mut self) {
+        self.first_export = self.entries.len();
+    }
+
+    /// The text by which `module` is reached where it is hidden, if it is anywhere, and its own.
+    pub fn second_name(&self, module: NameId) -> Option<(Symbol, Symbol)> {
+        let text = self.hidden_modules.contains(&module).then(|| self.entry(module).text)?;
+        let depth =
+            std::iter::successors(self.entry(module).home, |&home| self.entry(home).home).count();
+        Some((Symbol::new(&format!("Outer_{text}{}", "'".repeat(depth))), text))
+    }
+
     /// A point to which [`Names::leave`] can return.
     pub fn mark(&self) -> usize {
         self.trail.len()
@@ -157,6 +176,14 @@ impl Names {
     pub fn refer(&mut self, name: NameId) -> Path {
         let modules = self.route(name);
         self.expose(name, modules.last().copied());
+        let Entry { space, kind, renamed, .. } = *self.entry(name);
+        if (space, kind, renamed) == (Space::Module, Kind::Pinned, false)
+            && self.lookup(name, modules.last().copied()).is_some_and(|other| other != name)
+        {
+            self.hidden_modules.insert(name);
+            let name = self.second_name(name).map_or(name, |(second, _)| self.fixed(second));
+            return Path { modules, name };
+        }
         Path { modules, name }
     }
 
@@ -223,7 +250,9 @@ impl Names {
                 }
             }
         };
-        Spellings(self.entries.iter().map(&mut spell).collect())
+        let (own, exported) = self.entries.split_at(self.first_export);
+        let exported: Vec<Symbol> = exported.iter().map(&mut spell).collect();
+        Spellings(own.iter().map(&mut spell).chain(exported).collect())
     }
 
     /// The finished modules around `name`, outermost first.

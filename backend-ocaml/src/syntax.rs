@@ -135,6 +135,7 @@ pub struct TypeDeclaration {
     pub params: Vec<String>,
     pub manifest: Option<Ty>,
     pub private: bool,
+    pub unboxed: bool,
     pub shape: Shape,
     pub doc: Option<Rc<str>>,
 }

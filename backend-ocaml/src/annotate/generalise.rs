@@ -171,7 +171,7 @@ fn is_covariant_parameter(
 }
 
 /// Whether OCaml would take `id` as invariant without the annotations that Core has forgotten.
-fn has_declared_variance(tables: &Tables, id: TypeId) -> bool {
+pub fn has_declared_variance(tables: &Tables, id: TypeId) -> bool {
     let info = &tables[id];
     let is_open = matches!(info.def, TypeDef::Opaque | TypeDef::Extensible);
     let is_gadt = info.ctors().iter().any(|&ctor| tables[ctor].is_generalised(tables));

@@ -11,7 +11,9 @@ mod specialise;
 use mortise_core::{CtorId, Expr, Program, Set, TyVar, Type, VarId};
 
 pub use equations::{hidden_types, opens_types, refines};
-pub use generalise::{field_parameters, is_exact, is_value, needs_declared_variance};
+pub use generalise::{
+    field_parameters, has_declared_variance, is_exact, is_value, needs_declared_variance,
+};
 
 use crate::Dialect;
 

@@ -107,7 +107,11 @@ impl<'a> Layout<'a> {
         let keywords = std::iter::once(opening).chain(std::iter::repeat("and"));
         let each = keywords.zip(group).map(|(keyword, declaration)| {
             let doc = declaration.doc.iter().map(|doc| self.comment(doc) + self.arena.hardline());
-            self.arena.concat(doc) + keyword + " " + self.type_declaration(declaration)
+            self.arena.concat(doc)
+                + keyword
+                + " "
+                + self.type_declaration(declaration)
+                + if declaration.unboxed { " [@@unboxed]" } else { "" }
         });
         self.arena.intersperse(each, self.arena.hardline() + self.arena.hardline())
     }

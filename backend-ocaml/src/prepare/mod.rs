@@ -5,6 +5,7 @@ mod flatten;
 mod impossible;
 mod inline_records;
 mod named_rows;
+mod partial_rows;
 mod polymorphic_fields;
 mod sequence;
 mod unused;
@@ -29,11 +30,13 @@ pub fn prepare(program: &mut Program, dialect: Dialect) {
     for stmt in body {
         stmt.for_each_expr_mut(|expr| {
             expr.rewrite(&mut |node| {
+                partial_rows::hide_subject(tables, node);
                 polymorphic_fields::name_expansive(tables, node);
                 sequence::fix_order(tables, node, dialect);
             });
         });
     }
+    keep_boxes_for_destinations(program);
     named_rows::restore_names(program);
     inline_records::detach(program, dialect);
     if dialect == Dialect::OCaml {
@@ -46,4 +49,23 @@ fn forget_format_body(expr: &mut Expr) {
     if let ExprKind::Format(_, body) = &mut expr.kind {
         body.take();
     }
+}
+
+/// A destination is a place in a block, which an unboxed value would not have.
+fn keep_boxes_for_destinations(Program { tables, body, .. }: &mut Program) {
+    if tables.unboxed.is_empty() {
+        return;
+    }
+    let mut keep_boxes = |node: &Expr| {
+        if let ExprKind::Fill(_, nest) = &node.kind {
+            nest.walk(&mut |part| {
+                if let (ExprKind::Construct(..) | ExprKind::Record(_), Some((id, _))) =
+                    (&part.kind, part.ty.as_data())
+                {
+                    tables.unboxed.remove(&id);
+                }
+            });
+        }
+    };
+    body.iter().for_each(|stmt| stmt.for_each_expr(|expr| expr.walk(&mut keep_boxes)));
 }

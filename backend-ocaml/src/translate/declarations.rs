@@ -1,9 +1,12 @@
 //! The declarations of types, exceptions and extension constructors.
 
-use mortise_core::{CtorId, Origin, Scheme, Set, Span, Symbol, Type, TypeDef, TypeId, builtin};
+use mortise_core::{
+    CtorId, Origin, Scheme, Set, Span, Symbol, Type, TypeDef, TypeId, TypeKind, builtin,
+};
 
 use super::Translator;
 use super::types::TypeScope;
+use crate::annotate::{is_exact, mentions};
 use crate::arrange::is_row_name;
 use crate::names::{Kind, NameId, Space};
 use crate::spelling;
@@ -41,7 +44,19 @@ impl Translator<'_> {
     pub(super) fn type_declaration(&mut self, id: TypeId) -> TypeDeclaration {
         let info = &self.tables[id];
         let scope = &mut TypeScope::named();
-        let params = info.params.iter().map(|&param| self.type_var(param, scope)).collect();
+        let marks = self
+            .declared_variances
+            .get(&id)
+            .into_iter()
+            .flatten()
+            .map(String::as_str)
+            .chain(std::iter::repeat(""));
+        let params = info
+            .params
+            .iter()
+            .zip(marks)
+            .map(|(&param, mark)| format!("{mark}{}", self.type_var(param, scope)))
+            .collect();
         let shape = match &info.def {
             TypeDef::Variant(ctors) => Shape::Variant(
                 ctors
@@ -65,6 +80,7 @@ impl Translator<'_> {
             params,
             manifest,
             private: false,
+            unboxed: self.tables.unboxed.contains(&id),
             shape,
             doc: None,
         }
@@ -110,7 +126,10 @@ impl Translator<'_> {
 
     pub(super) fn constructor(&mut self, ctor: CtorId, text: Symbol, kind: Kind) -> Constructor {
         let info = &self.tables[ctor];
-        let generalised = info.is_generalised(self.tables);
+        // A row that is not exact has a variable, which only a result type can bind.
+        let is_inexact = |ty: &Type| matches!(ty.kind(), TypeKind::Variant(row) if !is_exact(row));
+        let generalised = info.is_generalised(self.tables)
+            || info.args.iter().any(|arg| mentions(arg, &is_inexact));
         let scope = &mut TypeScope::named();
         if !generalised {
             self.tables[info.owner]

@@ -41,7 +41,8 @@ impl Translator<'_> {
         }
         let mut body = self.structure(&mut entries.into_iter(), options);
         if options.library {
-            body.extend(self.exports(&program.exports, Side::Implementation));
+            let exports = self.exports(&program.exports, Side::Implementation);
+            body.extend(self.with_module_aliases(exports, Side::Implementation));
         } else if self.annotations.has_weak_row {
             body = vec![Item::Concealed(body)];
         }

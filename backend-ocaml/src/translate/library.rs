@@ -4,13 +4,14 @@
 
 use mortise_core::{
     CtorId, Export, ExportKind, Map, ModulePath, Program, Set, Symbol, Tables, Type, TypeDef,
-    TypeId, Written,
+    TypeId, TypeKind, Written,
 };
 
 use super::Translator;
 use super::interface_scopes::{hidden_mentions, module_keywords};
 use super::items::{Nest, opening_comment};
 use super::types::TypeScope;
+use crate::annotate::is_exact;
 use crate::arrange::{for_each_declared, is_row_name};
 use crate::names::{Kind, NameId, Space};
 use crate::syntax::{Constructor, Definition, Item, Payload, Shape, Term, Ty, TypeDeclaration};
@@ -37,7 +38,8 @@ pub fn interface(mut program: Program, options: &Options) -> String {
     items.extend(translator.support_signatures());
     let all = [translator.unexported_types(&program.exports), program.exports.clone()].concat();
     let keywords = &mut module_keywords(&program.tables, &all).into_iter();
-    items.extend(exported.into_iter().map(|item| into_signature(item, keywords)));
+    let signature = exported.into_iter().map(|item| into_signature(item, keywords)).collect();
+    items.extend(translator.with_module_aliases(signature, Side::Interface));
     layout::file(&items, &translator.names.finish(), Dialect::OCaml)
 }
 
@@ -73,6 +75,10 @@ fn exported_type(export: &Export) -> Option<TypeId> {
 
 impl Translator<'_> {
     pub(super) fn exports(&mut self, exports: &[Export], side: Side) -> Vec<Item> {
+        self.names.start_exports();
+        if side == Side::Implementation {
+            self.note_support_of(exports);
+        }
         let implemented = self.types.clone();
         let all = [self.unexported_types(exports), exports.to_vec()].concat();
         let mut nest = Nest::default();
@@ -120,6 +126,35 @@ impl Translator<'_> {
         }
         self.enter(&mut nest, &[], Kind::Pinned);
         nest.root
+    }
+
+    /// Follows each module that has a second name with the item that gives it that name.
+    pub(super) fn with_module_aliases(&self, items: Vec<Item>, side: Side) -> Vec<Item> {
+        let (mut all, mut waiting) = (Vec::new(), Vec::new());
+        for mut item in items {
+            if !matches!(item, Item::Signature("and", ..)) {
+                all.append(&mut waiting);
+            }
+            if let Item::Module(name, inner) | Item::Signature(_, name, inner) = &mut item {
+                *inner = self.with_module_aliases(std::mem::take(inner), side);
+                waiting.extend(self.names.second_name(*name).map(|(second, own)| {
+                    Item::Verbatim(match side {
+                        Side::Interface => format!("module {second} := {own}"),
+                        Side::Implementation => format!("open struct module {second} = {own} end"),
+                    })
+                }));
+            }
+            all.push(item);
+        }
+        all.append(&mut waiting);
+        all
+    }
+
+    /// The implementation must have each support module that a type of the interface mentions.
+    fn note_support_of(&mut self, exports: &[Export]) {
+        let mut interface = Translator::new(self.tables, Dialect::OCaml, Default::default());
+        interface.exports(exports, Side::Interface);
+        self.support.extend(interface.support);
     }
 
     /// A name for a type that a submodule will hide, which is not itself exported.
@@ -243,13 +278,16 @@ impl Translator<'_> {
                     .zip(&export.written.variances)
                     .for_each(|(param, mark)| param.insert_str(0, mark));
             }
-            let private = export.written.private && side == Side::Interface;
+            let is_row = matches!(&info.def, TypeDef::Alias(ty) if matches!(ty.kind(), TypeKind::Variant(row) if !is_exact(row)));
+            let private = export.written.private && (side == Side::Interface || is_row);
+            let unboxed = !hidden && self.tables.unboxed.contains(&id);
             let doc = export.doc.clone().filter(|_| side == Side::Interface);
             declarations.push(TypeDeclaration {
                 name: self.types[&id],
                 params,
                 manifest,
                 private,
+                unboxed,
                 shape,
                 doc,
             });

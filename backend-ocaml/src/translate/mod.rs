@@ -21,7 +21,7 @@ use mortise_core::{
     Tables, TyVar, TypeId, VarId, scope,
 };
 
-use crate::annotate::{Annotations, annotations};
+use crate::annotate::{Annotations, annotations, has_declared_variance};
 use crate::arrange::without_stdlib;
 use crate::names::{Kind, NameId, Names, Space};
 use crate::syntax::{Item, Path, Term};
@@ -40,6 +40,8 @@ pub struct Translator<'a> {
     types: Map<TypeId, NameId>,
     ctors: Map<CtorId, NameId>,
     fields: Map<(TypeId, usize), NameId>,
+    /// The marks that an interface has on the parameters of types whose variance OCaml cannot infer.
+    declared_variances: Map<TypeId, Vec<String>>,
     /// The type variables that are locally abstract types here.
     abstract_types: Map<TyVar, NameId>,
     /// How many rows have been given a name with `as`.
@@ -68,6 +70,11 @@ impl<'a> Translator<'a> {
             if let ExportKind::Value { var, .. } = export.kind {
                 *translator.uses.entry(var).or_default() += 1;
             }
+            if let ExportKind::Type { id, hidden: true } = export.kind
+                && has_declared_variance(&program.tables, id)
+            {
+                translator.declared_variances.insert(id, export.written.variances.clone());
+            }
         }
         translator
     }
@@ -89,6 +96,7 @@ impl<'a> Translator<'a> {
             types: Map::default(),
             ctors: Map::default(),
             fields: Map::default(),
+            declared_variances: Map::default(),
             abstract_types: Map::default(),
             named_rows: 0,
             arities: Map::default(),

@@ -109,6 +109,7 @@ impl Default for Tables {
             ctors: Vec::new(),
             type_var_names: Vec::new(),
             tail_calls: Default::default(),
+            unboxed: Default::default(),
         };
         let param = tables.add_type_var(Some(Symbol::new("a")));
         for (index, name) in (0..).zip(TYPE_NAMES) {

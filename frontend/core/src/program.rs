@@ -30,6 +30,8 @@ pub struct Tables {
     pub type_var_names: Vec<Option<Symbol>>,
     /// The places of the calls that are marked `[@tailcall]`.
     pub tail_calls: Set<Span>,
+    /// The `[@@unboxed]` types and their inline records. Hashing and printing see only what they hold.
+    pub unboxed: Set<TypeId>,
 }
 
 /// The modules around a definition, outermost first. The root unit is not named, and local
@@ -230,7 +232,7 @@ impl Tables {
         }
     }
 
-    /// The types of the fields and constructor arguments that an export declares, in order; or the
+    /// The types of the fields, and the arguments and result of each constructor, that an export declares, in order; or the
     /// type that it abbreviates.
     pub fn components(&mut self, export: &ExportKind, visit: &mut dyn FnMut(&mut Type)) {
         let ctors = match *export {
@@ -251,6 +253,7 @@ impl Tables {
                 }
                 _ => self[ctor].args.iter_mut().for_each(&mut *visit),
             }
+            visit(&mut self[ctor].result);
         }
     }
 

@@ -13,7 +13,7 @@ use mortise_typing::decl::{
 };
 use mortise_typing::env::Namespace;
 use mortise_typing::typed_module::Unit;
-use mortise_typing::{Desc, Path};
+use mortise_typing::{Desc, Path, is_row_name};
 
 use crate::context::Place;
 use crate::env::{Binding, Identity, Module, StructureId, TypeRef, Value};
@@ -25,7 +25,7 @@ struct Exporter {
     root: Module,
     exports: Vec<Export>,
     /// The components of declarations, which can be read once every type has its name.
-    written: Vec<(usize, Place, Vec<Inferred>)>,
+    written: Vec<(usize, Place, Vec<Option<Inferred>>)>,
 }
 
 impl Elaborator<'_> {
@@ -44,6 +44,7 @@ impl Elaborator<'_> {
             self.tables
                 .components(&export.kind, &mut |ty| export.written.components.push(ty.clone()));
             for (component, written) in export.written.components.iter_mut().zip(written) {
+                let Some(written) = written else { continue };
                 self.within(place.clone(), |this| this.restore_aliases(component, written));
             }
         }
@@ -89,7 +90,7 @@ impl Exporter {
     }
 
     /// Notes how the interface writes the components of the last export.
-    fn note_written(&mut self, elaborator: &Elaborator, written: Vec<Inferred>) {
+    fn note_written(&mut self, elaborator: &Elaborator, written: Vec<Option<Inferred>>) {
         self.written.push((self.exports.len() - 1, elaborator.at.clone(), written));
     }
 
@@ -111,6 +112,10 @@ impl Supplier for Exporter {
     ) -> Option<TypeRef> {
         let entry = elaborator.type_member(&self.root, names)?;
         let [path @ .., name] = names else { return None };
+        if is_row_name(*name) {
+            return Some(entry);
+        }
+        let is_private_row = elaborator.checker.is_private_row(decl);
         let params: Vec<TyVar> =
             decl.params.iter().map(|&param| elaborator.named_type_var(param)).collect();
         let args: Vec<Type> = params.iter().copied().map(Type::var).collect();
@@ -128,7 +133,9 @@ impl Supplier for Exporter {
             .is_own_name(elaborator, &actual, &args)
             .filter(|_| !is_abbreviation)
             .unwrap_or_else(|| {
-                let named = elaborator.manifest_of(decl, &args).filter(|_| is_abbreviation);
+                let named = elaborator
+                    .manifest_of(decl, &args)
+                    .filter(|_| is_abbreviation && !is_private_row);
                 let (path, def) = (ModulePath::from(path), TypeDef::Alias(named.unwrap_or(actual)));
                 let info = TypeInfo {
                     name: *name,
@@ -143,7 +150,7 @@ impl Supplier for Exporter {
         let hidden = decl.private || is_abstract && !is_abbreviation;
         self.add(names, &decl.doc, ExportKind::Type { id, hidden });
         if let Some(export) = self.exports.last_mut() {
-            export.written.private = decl.private;
+            export.written.private = decl.private || is_private_row;
             export.written.variances = decl.variance.iter().map(variance_mark).collect();
         }
         let is_alias = matches!(elaborator.tables[id].def, TypeDef::Alias(_));
@@ -155,15 +162,15 @@ impl Supplier for Exporter {
                         .zip(fields)
                         .for_each(|(own, field)| own.doc.clone_from(&field.doc));
                 }
-                fields.iter().map(|field| field.ty).collect()
+                fields.iter().map(|field| Some(field.ty)).collect()
             }
             decl::TypeKind::Variant(ctors) => {
                 for (own, ctor) in elaborator.tables[id].ctors().to_vec().into_iter().zip(ctors) {
                     elaborator.tables[own].doc.clone_from(&ctor.doc);
                 }
-                ctors.iter().flat_map(arguments).collect()
+                ctors.iter().flat_map(components).collect()
             }
-            decl::TypeKind::Abstract if is_abbreviation => decl.manifest.into_iter().collect(),
+            decl::TypeKind::Abstract if is_abbreviation => vec![decl.manifest],
             decl::TypeKind::Abstract | decl::TypeKind::Open => Vec::new(),
         };
         self.note_written(elaborator, written);
@@ -208,7 +215,7 @@ impl Supplier for Exporter {
             return None;
         };
         self.add(names, &decl.constructor.doc, ExportKind::Extension(ctor));
-        self.note_written(elaborator, arguments(&decl.constructor));
+        self.note_written(elaborator, components(&decl.constructor));
         Some(ctor)
     }
 
@@ -248,11 +255,9 @@ fn variance_mark(variance: &decl::Variance) -> String {
     format!("{sign}{}", if variance.injective { "!" } else { "" })
 }
 
-fn arguments(ctor: &decl::ConstructorDecl) -> Vec<Inferred> {
-    match &ctor.args {
-        decl::ConstructorArgs::Tuple(types) => types.clone(),
-        decl::ConstructorArgs::Record(fields) => fields.iter().map(|field| field.ty).collect(),
-    }
+/// The types of a constructor's arguments, and then that of its result if it is written.
+fn components(ctor: &decl::ConstructorDecl) -> Vec<Option<Inferred>> {
+    ctor.args.types().into_iter().map(Some).chain([ctor.result]).collect()
 }
 
 /// `scheme` over the parameters of the user's variable that `used` names, if the interface makes

@@ -7,7 +7,7 @@ use mortise_runtime::word::Boxed;
 
 use crate::Value;
 use crate::context::{Context, Outcome};
-use crate::value::tag;
+use crate::value::{tag, unboxed};
 
 /// Deeper than this, the fields that wait are kept on the heap.
 const NATIVE_DEPTH: usize = 32;
@@ -38,7 +38,9 @@ pub fn compare(
 #[inline(always)]
 pub fn same(left: &Value, right: &Value) -> bool {
     let is_empty_array = |value: &Value| value.tag() == Some(tag::ARRAY) && value.size() == 0;
-    left.is(right) || is_empty_array(left) && is_empty_array(right)
+    left.is(right)
+        || is_empty_array(left) && is_empty_array(right)
+        || left.tag() == Some(tag::UNBOXED) && unboxed(left).is(&unboxed(right))
 }
 
 struct Comparison<'a, 'b> {

@@ -5,7 +5,7 @@ use mortise_runtime::word::Boxed;
 use mortise_runtime::{string_escaped, string_of_float};
 
 use crate::Value;
-use crate::value::identity_of;
+use crate::value::{identity_of, unboxed};
 
 /// OCaml's number for a built-in exception.
 pub fn builtin_number(ctor: CtorId) -> i64 {
@@ -65,7 +65,8 @@ fn spell(exception: &Value, write: fn(&Value) -> Vec<u8>) -> Vec<u8> {
         Some(_) => (exception.field(1), 0),
         None => (exception.clone(), 1),
     };
-    let args: Vec<_> = (first..holder.size()).map(|index| write(&holder.field(index))).collect();
+    let args: Vec<_> =
+        (first..holder.size()).map(|index| write(&unboxed(&holder.field(index)))).collect();
     [&name[..], b"(", &args.join(&b", "[..]), b")"].concat()
 }
 

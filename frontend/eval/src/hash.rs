@@ -36,7 +36,7 @@ impl Walk {
     fn visit(&mut self, mut value: Value) {
         // A forced lazy value hashes as its result, which may lead back to it.
         for _ in 0..LONGEST_QUEUE {
-            if value.tag() != Some(tag::FORCED) {
+            if !matches!(value.tag(), Some(tag::FORCED | tag::UNBOXED)) {
                 break;
             }
             value = value.field(0);

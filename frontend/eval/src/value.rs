@@ -20,21 +20,28 @@ pub mod tag {
     pub const ARRAY: u32 = BASE;
     /// A record whose fields are all declared `float`.
     pub const FLOAT_RECORD: u32 = BASE + 1;
+    /// A value of an `[@@unboxed]` type, which stands for its one field.
+    pub const UNBOXED: u32 = BASE + 2;
     /// The name and number of an extension constructor.
-    pub const IDENTITY: u32 = BASE + 2;
+    pub const IDENTITY: u32 = BASE + 3;
     /// A lazy value that holds its result.
-    pub const FORCED: u32 = BASE + 3;
+    pub const FORCED: u32 = BASE + 4;
     /// A lazy value that holds its function.
-    pub const SUSPENDED: u32 = BASE + 4;
+    pub const SUSPENDED: u32 = BASE + 5;
     /// A lazy value that holds the exception to raise.
-    pub const FAILED: u32 = BASE + 5;
+    pub const FAILED: u32 = BASE + 6;
     /// A block, an index in it, and the root of the `alloc`.
-    pub const DESTINATION: u32 = BASE + 6;
-    pub const FILLED_DESTINATION: u32 = BASE + 7;
+    pub const DESTINATION: u32 = BASE + 7;
+    pub const FILLED_DESTINATION: u32 = BASE + 8;
     /// A function, and the arguments that it has been given so far.
-    pub const PARTIAL: u32 = BASE + 8;
+    pub const PARTIAL: u32 = BASE + 9;
     /// A closure of the machine's first function. The others follow.
-    pub const CLOSURE: u32 = BASE + 9;
+    pub const CLOSURE: u32 = BASE + 10;
+}
+
+/// What `value` holds inside any unboxed types.
+pub fn unboxed(value: &Value) -> Value {
+    if value.tag() == Some(tag::UNBOXED) { unboxed(&value.field(0)) } else { value.clone() }
 }
 
 pub fn integer(value: i64) -> Value {
@@ -86,6 +93,9 @@ pub struct RecordLayout {
 
 pub fn record_layout(tables: &Tables, record: &Type) -> RecordLayout {
     let (tag, offset) = match record.as_data().map(|(id, _)| &tables[id].def) {
+        _ if record.as_data().is_some_and(|(id, _)| tables.unboxed.contains(&id)) => {
+            (tag::UNBOXED, 0)
+        }
         Some(TypeDef::InlineRecord(ctor, _)) => match tables[*ctor].kind {
             CtorKind::Tagged(tag) => (tag, 0),
             CtorKind::Extension { .. } => (0, 1),

@@ -92,7 +92,7 @@ let seeded_hash seed x = hash_with 10 100 seed x
 let hash x = hash_with 10 100 0 x
 
 module Array = struct
-  type t = { items : float array }
+  type t = { items : float array } [@@unboxed]
 
   let length a = Array.length a.items
 

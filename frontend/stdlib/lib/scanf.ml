@@ -393,6 +393,10 @@ let bscanf_opt source format receiver =
 let sscanf_opt text format receiver = bscanf_opt (Scanning.from_string text) format receiver
 let scanf_opt format receiver = bscanf_opt Scanning.stdin format receiver
 
+let format_from_string text model = try CamlinternalFormatText.read text model with Failure message -> fail message
+let bscanf_format source model receiver = receiver (format_from_string (read_string source "%S") model)
+let sscanf_format text model receiver = bscanf_format (from_string text) model receiver
+
 let unescaped text =
   let source = from_string ("\"" ^ text ^ "\"") in
   try

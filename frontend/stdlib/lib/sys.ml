@@ -72,3 +72,15 @@ let sigtrap = -25
 let sigurg = -26
 let sigxcpu = -27
 let sigxfsz = -28
+
+module Immediate64 = struct
+  module type Non_immediate = sig type t end
+  module type Immediate = sig type t [@@immediate] end
+
+  (* Every target has 64 bits. *)
+  module Make (Immediate : Immediate) (Non_immediate : Non_immediate) = struct
+    type t = Immediate.t
+    type 'a repr = Immediate : Immediate.t repr | Non_immediate : Non_immediate.t repr
+    let repr : t repr = Immediate
+  end
+end

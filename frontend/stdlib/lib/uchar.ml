@@ -1,4 +1,4 @@
-type t = { code : int }
+type t = { code : int } [@@unboxed]
 
 external format_int : string -> int -> string = "%format_int"
 

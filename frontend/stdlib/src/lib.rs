@@ -41,7 +41,7 @@ pub fn unit(name: &str) -> Option<&'static Unit> {
 pub fn is_newer(unit: &str, name: &str) -> bool {
     matches!(
         (unit, name),
-        ("Expr" | "CamlinternalDisplay" | "Dynarray" | "Pair" | "Pqueue", _)
+        ("Expr" | "CamlinternalDisplay" | "Dynarray" | "Pair" | "Pqueue" | "Type", _)
             | ("Seq", "Forced_twice")
             | ("Uchar", "utf_decode")
     )
@@ -56,9 +56,6 @@ pub fn unsupported(unit: &str, value: &str) -> Option<&'static str> {
         ("Printexc", "exn_slot_id") => "the identity of exception slots",
         ("Printexc", _) if value.contains("slot") || value.contains("entries") => {
             "inspecting backtraces"
-        }
-        ("Scanf", "bscanf_format" | "sscanf_format" | "format_from_string") => {
-            "reading formats at run time"
         }
         _ => return None,
     })
@@ -95,6 +92,7 @@ pub const UNITS: &[Unit] = units! {
     BytesLabels "bytesLabels.ml",
     CamlinternalDisplay "camlinternalDisplay.ml",
     CamlinternalFormatBasics "camlinternalFormatBasics.ml",
+    CamlinternalFormatText "camlinternalFormatText.ml",
     Char "char.ml",
     Complex "complex.ml",
     Digest "digest.ml",
@@ -136,6 +134,7 @@ pub const UNITS: &[Unit] = units! {
     String "string.ml",
     StringLabels "stringLabels.ml",
     Sys "sys.ml",
+    Type "type.ml",
     Uchar "uchar.ml",
     Unit "unit.ml",
 };

@@ -288,7 +288,7 @@ impl Scan<'_> {
                 scan.functor_parameter(parameter);
                 scan.module_type(result)
             }),
-            ModuleTypeKind::TypeOf(module) => self.module_expr(module),
+            ModuleTypeKind::TypeOf { module, .. } => self.module_expr(module),
             ModuleTypeKind::With(base, constraints) => {
                 let mut outline = self.module_type(base);
                 for constraint in constraints {

@@ -63,6 +63,20 @@ impl Variance {
         Variance { positive: true, negative: false, weak: false, injective: true };
 }
 
+/// Whether OCaml represents every value of a type by an integer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Immediacy {
+    Unknown,
+    On64Bits,
+    Always,
+}
+
+impl Immediacy {
+    pub(crate) fn of(is_immediate: bool) -> Immediacy {
+        if is_immediate { Immediacy::Always } else { Immediacy::Unknown }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct TypeDecl {
     /// Variables, unless the declaration has constraints.
@@ -75,6 +89,10 @@ pub struct TypeDecl {
     pub is_local: bool,
     pub is_eqtype: bool,
     pub unboxed: bool,
+    /// What was known of it where it was declared.
+    pub immediacy: Immediacy,
+    /// A record whose fields were all known to be floats there.
+    pub has_only_floats: bool,
     pub doc: Doc,
     pub span: Span,
 }
@@ -90,6 +108,8 @@ impl TypeDecl {
             is_local: false,
             is_eqtype: false,
             unboxed: false,
+            immediacy: Immediacy::Unknown,
+            has_only_floats: false,
             doc: None,
             span,
         }

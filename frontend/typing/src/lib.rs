@@ -27,6 +27,7 @@ pub mod types;
 mod warnings;
 
 pub use checker::Checker;
+pub use declare::is_row_name;
 pub use modules::UnitSource;
 pub use path::{Ident, Path, UnitName};
 pub use types::{Desc, Type, Types};

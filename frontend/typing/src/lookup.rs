@@ -9,7 +9,7 @@ use crate::Result;
 use crate::checker::Checker;
 use crate::decl::TypeDecl;
 use crate::env::{Entry, Namespace};
-use crate::path::Path;
+use crate::path::{Path, UnitName};
 
 /// The modules that OCaml has and Mortise leaves out, with what they are for.
 const UNSUPPORTED_MODULES: [(&str, &str); 19] = [
@@ -124,7 +124,15 @@ impl Checker {
     }
 
     pub fn lookup_type(&mut self, name: &ast::Path) -> Result<(Path, Rc<TypeDecl>)> {
-        let path = self.lookup_path(Namespace::Type, name)?.path;
+        let path = match self.lookup_path(Namespace::Type, name) {
+            // OCaml predefines it; as a member of `Stdlib`, it would have every program load `Float`.
+            Err(_) if name.ident == LongIdent::Name("floatarray".into()) => {
+                Path::Unit(UnitName { name: "Float".into(), in_library: true })
+                    .dot("Array".into())
+                    .dot("t".into())
+            }
+            found => found?.path,
+        };
         let decl = self.type_decl(&path).ok_or_else(|| self.unbound_path(Namespace::Type, name))?;
         Ok((path, decl))
     }

@@ -134,9 +134,7 @@ impl Checker {
         if let Some(&(_, ty)) = known().rfind(|(known, _)| *known == name) {
             return Ok(ty);
         }
-        if name.starts_with('_') {
-            return Err(type_error(span, format!("`'{name}` is not a name for a type variable")));
-        }
+        check_variable_name(name, span)?;
         if variables == Variables::Bound {
             let error = Diagnostic::error(
                 ErrorKind::Name,
@@ -356,6 +354,13 @@ impl Checker {
         self.check_package(&package, span)?;
         Ok(package)
     }
+}
+
+pub(crate) fn check_variable_name(name: Symbol, span: Span) -> Result<()> {
+    if name.starts_with('_') {
+        return Err(type_error(span, format!("`'{name}` is not a name for a type variable")));
+    }
+    Ok(())
 }
 
 fn is_optional(bound: &RowBound, tag: Symbol) -> bool {

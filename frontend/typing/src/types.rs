@@ -20,6 +20,13 @@ pub const GENERIC: Level = u32::MAX / 2;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Type(u32);
 
+impl Type {
+    /// How many nodes are older.
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// What a node is. Cheap to clone.
 #[derive(Clone, Debug)]
 pub enum Desc {

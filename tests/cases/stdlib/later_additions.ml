@@ -65,3 +65,14 @@ let () =
   ints [ euro; set 3 0xE9; Bool.to_int (Bytes.to_string bytes = "\xE2\x82\xAC.") ];
   ints [ Array.compare compare [| 9 |] [| 1; 2 |]; Array.compare compare [| 1; 3 |] [| 1; 2 |] ];
   ints [ Pair.fold ( - ) (Pair.swap (Pair.map succ pred (1, 9))); Pair.compare compare compare (1, 2) (1, 3) ]
+
+type binding = Binding : 'a Type.Id.t * 'a -> binding
+let rec find : type a. a Type.Id.t -> binding list -> a option = fun key -> function
+  | [] -> None
+  | Binding (other, value) :: rest -> (match Type.Id.provably_equal key other with Some Type.Equal -> Some value | None -> find key rest)
+let sizes : int list Type.Id.t = Type.Id.make () and name = Type.Id.make ()
+let all = [ Binding (sizes, [ 1; 2 ]); Binding (name, "n") ]
+let () = Printf.printf "%s %d %b\n" (Option.get (find name all)) (List.length (Option.get (find sizes all))) (find (Type.Id.make ()) all = None)
+module I = Sys.Immediate64.Make (Int) (Int64)
+let zero : I.t = match I.repr with I.Immediate -> 0 | I.Non_immediate -> 0L
+let () = print_endline (match I.repr with I.Immediate -> string_of_int zero | I.Non_immediate -> "boxed")

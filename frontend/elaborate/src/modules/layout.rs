@@ -5,12 +5,14 @@
 //! the record is the argument of a constructor in which they are existential. A hidden type that
 //! takes parameters is beyond Core, and is `Any`.
 //!
-//! OCaml identifies packages whose signatures are equivalent, so equal records are one type.
+//! OCaml identifies packages whose signatures are equivalent, so equal records are one type. A
+//! *loose* package is also used at types that show more or less of the module, so its record has no
+//! parameters, and each field is `Any`.
 
 use std::rc::Rc;
 
 use mortise_core::{
-    CtorId, CtorInfo, CtorKind, Field, Map, Origin, Scheme, Substitution, Symbol, TyVar, Type,
+    CtorId, CtorInfo, CtorKind, Field, Map, Origin, Row, Scheme, Substitution, Symbol, TyVar, Type,
     TypeDef, TypeId, TypeInfo, TypeKind,
 };
 use mortise_typing::decl::{
@@ -43,6 +45,7 @@ pub(crate) struct Layout {
     /// The variants and records that the signature declares, with their numbers of parameters.
     pub declared: Vec<(Names, usize)>,
     pub members: Vec<Member>,
+    pub is_loose: bool,
     /// A module of this signature, over the variables above, whose values are field numbers.
     pub prototype: Module,
 }
@@ -51,6 +54,28 @@ pub(crate) struct Member {
     pub names: Names,
     pub scheme: Scheme,
     pub role: Role,
+    /// Whether its field is `Any`, and holds the instance in which each variable is `Any` too.
+    pub is_erased: bool,
+}
+
+impl Member {
+    fn new(names: &[Symbol], scheme: Scheme, role: Role) -> Member {
+        // No declaration can mention a private row without its name.
+        let is_erased = has_private_row(&scheme.ty);
+        Member { names: names.into(), scheme, role, is_erased }
+    }
+
+    pub fn field_scheme(&self) -> Scheme {
+        if self.is_erased { Scheme::mono(Type::any()) } else { self.scheme.clone() }
+    }
+}
+
+fn has_private_row(ty: &Type) -> bool {
+    let is_private =
+        |row: &Row| row.alias.is_none() && (row.open || row.tags.iter().any(|tag| !tag.required));
+    let mut found = matches!(ty.kind(), TypeKind::Variant(row) if is_private(row));
+    ty.for_each_child(|child| found = found || has_private_row(child));
+    found
 }
 
 pub(crate) enum Role {
@@ -96,6 +121,8 @@ pub(crate) struct Layouts {
 #[derive(Clone, Copy)]
 enum Given<'a> {
     These(&'a [Names]),
+    /// These are known where the package is used, but its record does not say so.
+    Loosely(&'a [Names]),
     All,
 }
 
@@ -120,7 +147,11 @@ impl Layout {
     }
 
     pub fn params(&self) -> impl Iterator<Item = TyVar> {
-        self.given.iter().map(|given| given.1).chain(self.captured.iter().copied())
+        self.given
+            .iter()
+            .filter(|_| !self.is_loose)
+            .map(|given| given.1)
+            .chain(self.captured.iter().copied())
     }
 }
 
@@ -161,10 +192,15 @@ impl Elaborator<'_> {
         self.layouts.known.insert(key.clone(), (ty.clone(), None));
         let place = Place { frame, types_only: false, ..self.at.clone() };
         let name = Symbol::new(&package.path.name().to_lowercase());
+        let wanted = if self.checker.is_loose(package) {
+            Given::Loosely(&constrained)
+        } else {
+            Given::These(&constrained)
+        };
         let layout = self.elsewhere(place, |this| {
             // Types declared in the signature must look for the variables that they capture.
             this.new_type_var(None);
-            this.layout(name, &ty, Given::These(&constrained))
+            this.layout(name, &ty, wanted)
         });
         self.layouts.known.insert(key, (ty, Some(layout.clone())));
         Some(layout)
@@ -177,13 +213,12 @@ impl Elaborator<'_> {
         let prototype = self.realise(ty, identity, &mut builder);
         let Builder { given, hidden, declared, mut members, .. } = builder;
         if members.is_empty() {
-            members.push(Member {
-                names: Names::default(),
-                scheme: Scheme::mono(Type::unit()),
-                role: Role::Value,
-            });
+            members.push(Member::new(&[], Scheme::mono(Type::unit()), Role::Value));
         }
-        let mut captured = variables_of(members.iter().map(|member| &member.scheme.ty));
+        let is_loose = matches!(wanted, Given::Loosely(_));
+        members.iter_mut().for_each(|member| member.is_erased |= is_loose);
+        let typed = members.iter().filter(|member| !member.is_erased);
+        let mut captured = variables_of(typed.map(|member| &member.scheme.ty));
         captured.retain(|var| {
             !given.iter().chain(&hidden).any(|own| own.1 == *var)
                 && !members.iter().any(|member| member.scheme.params.contains(var))
@@ -196,6 +231,7 @@ impl Elaborator<'_> {
             hidden,
             declared,
             members,
+            is_loose,
             prototype,
         };
         let shape = shape_of(&layout);
@@ -222,7 +258,7 @@ impl Elaborator<'_> {
         let field = |(position, member): (usize, &Member)| Field {
             name: field_name(&member.names, position),
             mutable: false,
-            scheme: member.scheme.clone(),
+            scheme: member.field_scheme(),
             doc: None,
         };
         let fields: Vec<Field> = layout.members.iter().enumerate().map(field).collect();
@@ -280,11 +316,11 @@ pub(super) fn field_name(names: &[Symbol], position: usize) -> Symbol {
 fn shape_of(layout: &Layout) -> Shape {
     let own = layout.params().chain(layout.hidden.iter().map(|hidden| hidden.1));
     let mut vars: Vec<TyVar> = own.collect();
-    layout.members.iter().for_each(|member| member.scheme.ty.collect_vars(&mut vars));
+    layout.members.iter().for_each(|member| member.field_scheme().ty.collect_vars(&mut vars));
     let numbering: Substitution =
         (0..).zip(vars).map(|(number, var)| (var, Type::var(TyVar(number)))).collect();
     let field = |member: &Member| {
-        (member.names.clone(), without_rows(&member.scheme.ty.substitute(&numbering)))
+        (member.names.clone(), without_rows(&member.field_scheme().ty.substitute(&numbering)))
     };
     Shape {
         params: layout.params().count(),
@@ -316,15 +352,16 @@ impl Supplier for Builder<'_> {
         names: &[Symbol],
         decl: &TypeDecl,
     ) -> Option<TypeRef> {
-        let is_constrained =
-            matches!(self.wanted, Given::These(all) if all.iter().any(|it| **it == *names));
+        let is_constrained = matches!(self.wanted, Given::These(all) | Given::Loosely(all) if all.iter().any(|it| **it == *names));
         let is_abstract = matches!(decl.kind, decl::TypeKind::Abstract) && decl.manifest.is_none();
         if !is_abstract && !is_constrained {
             let is_new = decl.manifest.is_none();
             self.declared.extend(is_new.then(|| (names.into(), decl.params.len())));
             return None;
         }
-        let ty = if decl.params.is_empty() {
+        let is_expressible =
+            decl.params.is_empty() && (is_constrained || !matches!(self.wanted, Given::Loosely(_)));
+        let ty = if is_expressible {
             let var = elaborator.new_type_var(names.last().copied());
             let is_given = is_constrained || matches!(self.wanted, Given::All);
             if is_given { &mut self.given } else { &mut self.hidden }.push((names.into(), var));
@@ -346,7 +383,7 @@ impl Supplier for Builder<'_> {
             elaborator.unsupported(decl.span, "a macro in a first-class module");
         }
         let scheme = elaborator.declared_scheme(decl.ty);
-        self.members.push(Member { names: names.into(), scheme, role: Role::Value });
+        self.members.push(Member::new(names, scheme, Role::Value));
         Some(Value::Field(self.members.len() - 1))
     }
 
@@ -358,7 +395,7 @@ impl Supplier for Builder<'_> {
     ) -> Option<CtorId> {
         let (ctor, schemes) = elaborator.stand_in(decl, self.members.len())?;
         for (half, scheme) in [Half::Build, Half::Inspect].into_iter().zip(schemes) {
-            self.members.push(Member { names: names.into(), scheme, role: Role::Extension(half) });
+            self.members.push(Member::new(names, scheme, Role::Extension(half)));
         }
         Some(ctor)
     }
@@ -379,11 +416,7 @@ impl Supplier for Builder<'_> {
         let params = param.given.iter().map(|given| given.1).collect();
         let scheme = Scheme { params, ty: Type::arrow(param.ty(), result.ty()) };
         let layout = Rc::new(FunctorLayout { param, result });
-        self.members.push(Member {
-            names: names.into(),
-            scheme,
-            role: Role::Functor(layout.clone()),
-        });
+        self.members.push(Member::new(names, scheme, Role::Functor(layout.clone())));
         let identity = elaborator.env[elaborator.at.frame].instance;
         let function = Value::Field(self.members.len() - 1);
         Some(Module::Packed(Rc::new(PackedFunctor {

@@ -23,7 +23,12 @@ impl Elaborator<'_> {
         let Desc::Package(package) = self.checker.types.desc(head).clone() else { return None };
         let layout = self.package_layout(&package, self.at.frame)?;
         let ty = self.ty(head);
-        let types = substitution(&layout.params().collect::<Vec<_>>(), ty.as_data()?.1);
+        let mut types = substitution(&layout.params().collect::<Vec<_>>(), ty.as_data()?.1);
+        for (names, var) in layout.given.iter().filter(|_| layout.is_loose) {
+            let constraint =
+                package.constraints.iter().find(|(constrained, _)| constrained == names);
+            types.extend(constraint.map(|&(_, ty)| (*var, self.ty(ty))));
+        }
         Some((layout, types))
     }
 
@@ -134,7 +139,24 @@ impl Elaborator<'_> {
         module: &Module,
         span: Span,
     ) -> Expr {
-        let (Scheme { ty, .. }, types) = self.member_scheme(&member.scheme, types);
+        if !member.is_erased {
+            let (Scheme { ty, .. }, types) = self.member_scheme(&member.scheme, types);
+            return self.member_at(member, ty, types, module, span);
+        }
+        let mut types = types.clone();
+        types.extend(member.scheme.params.iter().map(|&param| (param, Type::any())));
+        self.member_at(member, member.scheme.ty.substitute(&types), types, module, span)
+            .cast_to(&Type::any())
+    }
+
+    fn member_at(
+        &mut self,
+        member: &Member,
+        ty: Type,
+        types: Substitution,
+        module: &Module,
+        span: Span,
+    ) -> Expr {
         let sort = match member.role {
             Role::Value => Namespace::Value,
             Role::Functor(_) => Namespace::Module,
@@ -291,7 +313,7 @@ impl Elaborator<'_> {
             types.insert(*var, Type::var(fresh));
         }
         let bind_member = |(position, member): (usize, &Member)| {
-            let (scheme, _) = self.member_scheme(&member.scheme, &types);
+            let (scheme, _) = self.member_scheme(&member.field_scheme(), &types);
             let name = member.names.last().copied().filter(|_| matches!(member.role, Role::Value));
             self.new_var(name.unwrap_or_else(|| field_name(&member.names, position)), scheme, span)
         };

@@ -173,6 +173,7 @@ impl Elaborator<'_> {
                     span: decl.span,
                     origin: declared.origin,
                 });
+                self.tables.unboxed.extend(decl.unboxed.then_some(id));
                 self.nominals.ids.insert(key, id);
                 self.nominals.declarations.insert(id, key.0);
                 self.nominals.undefined.insert(id, entry);
@@ -340,7 +341,11 @@ impl Elaborator<'_> {
         };
         let def = TypeDef::InlineRecord(ctor, fields);
         let info = TypeInfo { name: info.name, path, params, def, span: owner.span, origin };
-        Type::data(self.tables.add_type(info), args)
+        let id = self.tables.add_type(info);
+        self.tables
+            .unboxed
+            .extend(self.tables.unboxed.contains(&self.tables[ctor].owner).then_some(id));
+        Type::data(id, args)
     }
 
     /// The checker orders an inline record's parameters in its own way, so they are found again

@@ -191,6 +191,9 @@ impl Lowerer<'_> {
         match self.tables[ctor].kind {
             CtorKind::Tagged(tag) if args.is_empty() => Ir::Const(integer(tag.into())),
             CtorKind::Tagged(_) if inline => self.value(&args[0]),
+            CtorKind::Tagged(_) if self.tables.unboxed.contains(&self.tables[ctor].owner) => {
+                self.immutable_block(tag::UNBOXED, None, args)
+            }
             CtorKind::Tagged(tag) => self.immutable_block(tag, None, args),
             CtorKind::Extension { identity, .. } => match self.variable(identity) {
                 identity if args.is_empty() => identity,

@@ -193,7 +193,11 @@ pub enum ModuleTypeKind {
     Signature(Signature),
     Functor(FunctorParameter, Box<ModuleType>),
     With(Box<ModuleType>, Vec<WithConstraint>),
-    TypeOf(Box<ModuleExpr>),
+    TypeOf {
+        module: Box<ModuleExpr>,
+        /// False under `[@remove_aliases]`.
+        keeps_aliases: bool,
+    },
     /// The type of `M` in the signature item `module M = N`.
     Alias(Path),
 }

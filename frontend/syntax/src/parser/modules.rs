@@ -165,12 +165,17 @@ impl Parser<'_> {
     }
 
     pub(super) fn module_expr(&mut self) -> Parsed<ModuleExpr> {
+        self.attributed_module_expr().map(|(module, _)| module)
+    }
+
+    /// A module, and the attributes at its end.
+    fn attributed_module_expr(&mut self) -> Parsed<(ModuleExpr, Vec<crate::ast::Attribute>)> {
         self.nested(|parser| {
             if parser.peek() == Token::Functor {
-                return Ok(functor(parser.functor_head()?, parser.module_expr()?));
+                return Ok((functor(parser.functor_head()?, parser.module_expr()?), Vec::new()));
             }
             let mut module = parser.module_atom()?;
-            parser.attributes()?;
+            let mut attributes = parser.attributes()?;
             while parser.peek() == Token::OpenParen {
                 let start = module.span;
                 let generative = parser.ahead(1) == Token::CloseParen;
@@ -178,10 +183,10 @@ impl Parser<'_> {
                 let argument = (!generative).then(|| parser.module_atom()).transpose()?;
                 let kind = ModuleExprKind::Apply(Box::new(module), argument.map(Box::new));
                 module = ModuleExpr { kind, span: parser.since(start) };
-                parser.attributes()?;
+                attributes = parser.attributes()?;
                 parser.deepen()?;
             }
-            Ok(module)
+            Ok((module, attributes))
         })
     }
 
@@ -281,7 +286,9 @@ impl Parser<'_> {
                 self.expect(Token::Type)?;
                 self.expect(Token::Of)?;
                 self.attributes()?;
-                ModuleTypeKind::TypeOf(Box::new(self.module_expr()?))
+                let (module, attributes) = self.attributed_module_expr()?;
+                let keeps_aliases = attributes.iter().all(|it| it.name != "remove_aliases");
+                ModuleTypeKind::TypeOf { module: Box::new(module), keeps_aliases }
             }
             _ if self.eat(Token::OpenParen) => {
                 let inner = self.module_type()?;

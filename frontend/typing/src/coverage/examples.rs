@@ -35,6 +35,8 @@ impl Checker {
             let ty = self.expand_head(ty);
             if let Shape::Node(head, parts) = shape {
                 let Some(types) = self.part_types(head, ty) else { return false };
+                // A lazy value of an empty type exists: it never finishes.
+                let splits = if matches!(head, Head::Lazy) { 0 } else { splits };
                 goals.extend(parts.iter().zip(types).rev().map(|(part, ty)| (part, ty, splits)));
                 continue;
             }

@@ -5,7 +5,9 @@
 
 use super::is_row_name;
 use crate::checker::Checker;
-use crate::decl::{ConstructorArgs, ConstructorDecl, ExtensionDecl, FieldDecl, TypeDecl, TypeKind};
+use crate::decl::{
+    ConstructorArgs, ConstructorDecl, ExtensionDecl, FieldDecl, Immediacy, TypeDecl, TypeKind,
+};
 use crate::modules::{Inclusion, Shortfall};
 use crate::path::Path;
 use crate::types::{Desc, Row, Tag, Type};
@@ -61,6 +63,12 @@ impl Checker {
             return Err(Shortfall::new(format!("must be an `eqtype`, but it {obstacle}")));
         }
         let is_abstract = matches!(wanted.kind, TypeKind::Abstract) && wanted.manifest.is_none();
+        require(
+            !is_abstract
+                || wanted.immediacy == Immediacy::Unknown
+                || self.immediacy(own) >= wanted.immediacy,
+            || "is not immediate".to_owned(),
+        )?;
         let is_extensible =
             matches!(wanted.kind, TypeKind::Open) && wanted.manifest.is_none() && !wanted.private;
         if is_abstract || wanted.private || is_extensible {
@@ -122,6 +130,11 @@ impl Checker {
         self.apply_generic(&decl, &args)
     }
 
+    fn is_public_abbreviation(&mut self, ty: Type) -> bool {
+        let Desc::Constr(path, _) = self.types.desc(ty).clone() else { return false };
+        self.type_decl(&path).is_some_and(|decl| decl.is_abbreviation())
+    }
+
     fn row_of(&self, ty: Type) -> Option<Row> {
         match self.types.desc(ty) {
             Desc::Variant(row) => Some(self.types.row(row)),
@@ -136,7 +149,9 @@ impl Checker {
         }) else {
             return false;
         };
-        while let Some(next) = self.revealed(own) {
+        while self.is_public_abbreviation(own)
+            && let Some(next) = self.revealed(own)
+        {
             own = next;
         }
         let Some(row) = self.row_of(own) else { return false };
@@ -156,7 +171,9 @@ impl Checker {
                     equal(own.as_slice(), wanted.as_slice())
                 }
                 (Tag::Present(own), Tag::Possible(wanted)) => equal(own.as_slice(), &wanted.args),
-                (Tag::Possible(own), Tag::Possible(wanted)) => equal(&own.args, &wanted.args),
+                (Tag::Possible(own), Tag::Possible(wanted)) => {
+                    own.constant == wanted.constant && equal(&own.args, &wanted.args)
+                }
                 (own, wanted) => matches!(own, Tag::Absent) && !matches!(wanted, Tag::Present(_)),
             }
         })
@@ -194,6 +211,14 @@ impl Checker {
             }
         }
         require(wanted.private || !own.private, || "is private".to_owned())?;
+        // A link may give a mixin's record a type that its signature did not know to be `float`.
+        require(
+            own.has_only_floats == wanted.has_only_floats || self.modules.file.is_mortise,
+            || {
+                "is known to hold only floats on one side only, which OCaml stores differently"
+                    .to_owned()
+            },
+        )?;
         require(own.unboxed == wanted.unboxed, || "is `[@@unboxed]` on one side only".to_owned())
     }
 

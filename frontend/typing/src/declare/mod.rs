@@ -8,6 +8,7 @@ mod compare;
 mod cycles;
 mod equality;
 mod extension;
+mod representation;
 mod translate;
 mod variance;
 
@@ -25,13 +26,15 @@ use crate::types::{Desc, Type};
 
 pub(crate) type Group = Vec<(Ident, Rc<TypeDecl>)>;
 
+pub(crate) const ROW_SUFFIX: &str = "#row";
+
 /// The type that stands for the unknown rest of `type t = private [> .. ]`.
 pub(crate) fn row_name(name: Symbol) -> Symbol {
-    Symbol::new(&format!("{name}#row"))
+    Symbol::new(&format!("{name}{ROW_SUFFIX}"))
 }
 
-pub(crate) fn is_row_name(name: Symbol) -> bool {
-    name.ends_with("#row")
+pub fn is_row_name(name: Symbol) -> bool {
+    name.ends_with(ROW_SUFFIX)
 }
 
 impl TypeDecl {
@@ -53,7 +56,7 @@ impl TypeDecl {
         types
     }
 
-    fn all_types(&self) -> Vec<Type> {
+    pub(crate) fn all_types(&self) -> Vec<Type> {
         let indexed = self.constructors().iter().filter(|it| it.result.is_some());
         let indexed = indexed.flat_map(|it| it.args.types().into_iter().chain(it.result));
         self.params.iter().copied().chain(self.body()).chain(indexed).collect()
@@ -61,6 +64,12 @@ impl TypeDecl {
 }
 
 impl Checker {
+    /// Whether `decl` is `private [> ..]` or `private [< ..]`.
+    pub fn is_private_row(&self, decl: &TypeDecl) -> bool {
+        let row = decl.manifest.and_then(|manifest| self.types.row_of(manifest));
+        row.is_some_and(|row| matches!(self.types.desc(row.more), Desc::Constr(..)))
+    }
+
     /// Checks `type .. and ..`, and brings its types into scope.
     pub(crate) fn type_group(&mut self, syntax: &ast::TypeGroup) -> Result<Group> {
         self.declare_types(&syntax.declarations, syntax.recursive, syntax.equality)
@@ -72,7 +81,17 @@ impl Checker {
         if let Some(syntax) = all.iter().find(is_new) {
             return Err(type_error(syntax.span, "only an existing type can follow `:=`"));
         }
-        self.declare_types(all, false, false)
+        let group = self.declare_types(all, false, false)?;
+        group.iter().try_for_each(|(_, decl)| self.check_substitutable(decl))?;
+        Ok(group)
+    }
+
+    /// Only a type without constraints can be replaced by its definition wherever it stands.
+    pub(crate) fn check_substitutable(&self, decl: &TypeDecl) -> Result<()> {
+        if self.has_plain_parameters(decl) {
+            return Ok(());
+        }
+        Err(type_error(decl.span, "`:=` cannot remove a type whose parameters are constrained"))
     }
 
     fn declare_types(
@@ -130,13 +149,14 @@ impl Checker {
         if decls.iter().any(|decl| !self.has_plain_parameters(decl)) {
             decls.iter().try_for_each(|decl| self.check_constraints(decl, &in_group))?;
         }
+        decls.iter_mut().for_each(|decl| decl.immediacy = self.immediacy(decl));
         self.infer_variance(all, idents, decls);
         for ((syntax, path), decl) in all.iter().zip(&paths).zip(decls.iter()) {
             self.reject_unbound_variables(&decl.params, &decl.body(), decl.span)?;
             if !self.modules.file.signatures_incomplete {
                 self.check_variance(&syntax.parameters, decl)?;
                 self.check_reexport(path, decl)?;
-                self.check_unboxed(decl)?;
+                self.check_representation(syntax, decl)?;
                 self.check_equality_type(path, decl)?;
             }
         }
@@ -186,21 +206,8 @@ impl Checker {
             .note("every variable in a declaration must occur in its parameters"))
     }
 
-    /// OCaml's arrays need the values of a type to be all floats, or none.
-    fn check_unboxed(&mut self, decl: &TypeDecl) -> Result<()> {
-        let [only] = decl.constructors() else { return Ok(()) };
-        let Some(result) = only.result.filter(|_| decl.unboxed) else { return Ok(()) };
-        for arg in only.args.types() {
-            let arg = self.expand_head(arg);
-            if self.types.is_var(arg) && !self.types.variables(&[result]).contains(&arg) {
-                return Err(type_error(decl.span, "an existential type cannot be unboxed"));
-            }
-        }
-        Ok(())
-    }
-
     /// `type t = M.t = A | B` must repeat the definition of `M.t`.
-    fn check_reexport(&mut self, path: &Path, decl: &TypeDecl) -> Result<()> {
+    pub(crate) fn check_reexport(&mut self, path: &Path, decl: &TypeDecl) -> Result<()> {
         let Some(manifest) = decl.manifest else { return Ok(()) };
         if matches!(decl.kind, TypeKind::Abstract) {
             return Ok(());
@@ -238,7 +245,7 @@ impl Checker {
                 copier.type_kind(&old.kind)
             });
             decl.private |= old.private;
-            decl.unboxed = old.unboxed;
+            (decl.unboxed, decl.has_only_floats) = (old.unboxed, old.has_only_floats);
         }
         let mut decls = [decl];
         self.infer_variance(std::slice::from_ref(syntax), &[ident], &mut decls);

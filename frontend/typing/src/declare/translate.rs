@@ -5,16 +5,17 @@ use std::rc::Rc;
 use mortise_source::{Diagnostic, ErrorKind, Map, Span, Symbol};
 use mortise_syntax::ast;
 
+use super::representation::stated_immediacy;
 use super::variance::stated_variance;
 use super::{Group, row_name};
 use crate::Result;
 use crate::checker::Checker;
 use crate::decl::{
-    ConstructorArgs, ConstructorDecl, FieldDecl, TypeDecl, TypeKind, Variance, doc_of,
+    ConstructorArgs, ConstructorDecl, FieldDecl, Immediacy, TypeDecl, TypeKind, Variance, doc_of,
 };
 use crate::modules::type_error;
 use crate::path::{Ident, Path};
-use crate::type_expr::Variables;
+use crate::type_expr::{Variables, check_variable_name};
 use crate::types::{Desc, Type};
 
 /// OCaml has no more tags for blocks.
@@ -41,7 +42,15 @@ impl Checker {
         })?;
         decl.all_types().into_iter().for_each(|ty| self.generalise(ty));
         if decl.private && matches!(decl.kind, TypeKind::Abstract) {
-            rows.extend(self.fix_private_row(ident, &mut decl));
+            let rest = self.fix_private_row(ident, &mut decl);
+            let is_static = |ty: Type| self.types.row_of(ty).is_some_and(|row| row.is_static());
+            if syntax.manifest.as_ref().is_some_and(has_bounds)
+                && decl.manifest.is_some_and(is_static)
+            {
+                return Err(type_error(syntax.span, "this private row has no tag left to hide")
+                    .help("for a private abbreviation, write its tags without `<` and `>`"));
+            }
+            rows.extend(rest);
         }
         Ok(decl)
     }
@@ -73,7 +82,14 @@ impl Checker {
                 "`[@@unboxed]` needs one constructor with one argument, or one immutable field",
             ));
         }
+        let is_undefined = manifest.is_none() && matches!(kind, TypeKind::Abstract);
         Ok(TypeDecl {
+            immediacy: if is_undefined {
+                stated_immediacy(&syntax.attributes)
+            } else {
+                Immediacy::Unknown
+            },
+            has_only_floats: unboxed.is_none() && self.has_only_floats(&kind),
             kind,
             manifest: manifest.transpose()?,
             private: syntax.private,
@@ -85,6 +101,9 @@ impl Checker {
 
     pub(super) fn type_parameters(&mut self, all: &[ast::TypeParameter]) -> Result<Vec<Type>> {
         reject_duplicates("parameter", all.iter().filter_map(|it| Some((it.name?, it.span))))?;
+        all.iter()
+            .filter_map(|it| Some((it.name?, it.span)))
+            .try_for_each(|(name, span)| check_variable_name(name, span))?;
         let bind = |parameter: &ast::TypeParameter| {
             let ty = self.new_type(Desc::Var(parameter.name));
             parameter.name.inspect(|&name| self.bind_type_variable(name, ty));
@@ -184,6 +203,13 @@ impl Checker {
         let params = decl.params.iter().map(|_| self.generic_type(Desc::Var(None))).collect();
         let variance = vec![Variance::default(); decl.params.len()];
         Some((rest, Rc::new(TypeDecl { variance, ..TypeDecl::abstract_type(params, decl.span) })))
+    }
+}
+
+fn has_bounds(syntax: &ast::Type) -> bool {
+    match &syntax.kind {
+        ast::TypeKind::Alias(inner, _) => has_bounds(inner),
+        other => matches!(other, ast::TypeKind::Variant(_, ast::RowBound::AtMost(_))),
     }
 }
 

@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use mortise_source::{Map, Span};
+use mortise_source::{Map, Set, Span};
 use mortise_syntax::ast;
 
 use crate::Result;
@@ -209,10 +209,8 @@ impl Checker {
             }
         }
         let stated: Vec<Variance> = parameters.iter().map(stated_variance).collect();
-        let is_stated = stated.iter().any(|&it| !Variance::UNKNOWN.is_within(it));
-        if !self.has_plain_parameters(decl)
-            && (is_stated || !matches!(decl.kind, TypeKind::Abstract))
-        {
+
+        if !self.has_plain_parameters(decl) {
             self.check_indices(&decl.params, &stated, body_positions(decl), decl.span)?;
         }
         decl.constructors().iter().try_for_each(|it| self.check_constructor_variance(it, &stated))
@@ -240,6 +238,28 @@ impl Checker {
         self.check_indices(&indices, stated, argument_positions(constructor), constructor.span)
     }
 
+    /// The variables under `roots`, except in parts that the indices fix as a whole.
+    fn exposed_variables(
+        &mut self,
+        mut roots: Vec<Type>,
+        inside: &Occurrences,
+        outside: &Occurrences,
+    ) -> Set<Type> {
+        let mut seen = Set::default();
+        while let Some(ty) = roots.pop() {
+            let (ty, actual) = (self.types.repr(ty), self.variance_in(inside, ty));
+            let mut fixed = outside
+                .iter()
+                .filter(|(_, promised)| promised.injective && actual.is_within(**promised));
+            if seen.insert(ty) && !fixed.any(|(&index, _)| self.equal_types(false, &[ty], &[index]))
+            {
+                self.types.push_parts(ty, &mut roots);
+            }
+        }
+        seen.retain(|&ty| self.types.is_var(ty));
+        seen
+    }
+
     /// Each variable that `body` shares with `indices` must follow from them, at its variance.
     fn check_indices(
         &mut self,
@@ -250,8 +270,11 @@ impl Checker {
     ) -> Result<()> {
         let stated = stated.iter().map(|&it| Variance { injective: true, ..it });
         let outside = self.occurrences(indices.iter().copied().zip(stated).collect());
+        let roots: Vec<Type> = body.iter().map(|&(ty, _)| ty).collect();
         let inside = self.occurrences(body);
-        for variable in self.types.variables(indices) {
+        let exposed = self.exposed_variables(roots, &inside, &outside);
+        for variable in self.types.variables(indices).into_iter().filter(|it| exposed.contains(it))
+        {
             let promised = self.variance_in(&outside, variable);
             let actual = self.variance_in(&inside, variable);
             let problem = if actual.occurs() && !promised.injective {

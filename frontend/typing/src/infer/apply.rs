@@ -100,7 +100,11 @@ impl Checker {
         if let ([(Label::None, left), (Label::None, right)], Syntax::Var(_)) = (args, &callee.kind)
         {
             // `x |> f` and `f @@ x` are `f x`, optional arguments and all.
-            match self.primitive_of(&function).map(Symbol::as_str) {
+            match self
+                .primitive_of(&function)
+                .map(Symbol::as_str)
+                .filter(|_| self.is_generic_application(function.ty))
+            {
                 Some("%revapply") if is_inferred(right) => {
                     return self.call(right, None, [(Label::None, left)].into(), span, expected);
                 }
@@ -117,6 +121,12 @@ impl Checker {
             span,
             expected,
         )
+    }
+
+    /// Whether the result of a binary operator is still unknown, as that of `|>` is.
+    fn is_generic_application(&mut self, operator: Type) -> bool {
+        let rest = self.arrow_of(operator).and_then(|first| self.arrow_of(first.result));
+        rest.is_some_and(|rest| self.types.is_var(rest.result))
     }
 
     fn call(

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use mortise_source::{Label, Set, Symbol};
+use mortise_source::{Diagnostic, ErrorKind, Label, Set, Symbol};
 use mortise_syntax::ast::{self, ExprKind as Syntax, Parameter, TypeKind};
 
 use super::pattern::{Checked, Site, bound_twice};
@@ -163,6 +163,15 @@ impl Checker {
                 return Err(bound_twice(again.ident.name, again.span));
             }
             if group.recursive {
+                if matches!(checked.pattern.kind, PatternKind::Unpack(Some(_))) {
+                    let message = "unpacking a module in a `let rec` is not supported";
+                    return Err(Diagnostic::error(
+                        ErrorKind::Unsupported,
+                        binding.pattern.span,
+                        message,
+                    )
+                    .help("use `module rec`"));
+                }
                 if !matches!(checked.pattern.kind, PatternKind::Var(_)) {
                     return Err(type_error(
                         binding.pattern.span,

@@ -87,14 +87,19 @@ impl Checker {
         // What the pattern introduces must not be known outside the block.
         self.level += 1;
         let syntax = match &group.bindings[..] {
-            [only] if !group.recursive && has_constructor(&only.pattern) => only,
+            [only]
+                if !group.recursive
+                    && only.attributes.list.is_empty()
+                    && has_constructor(&only.pattern) =>
+            {
+                only
+            }
             _ => {
                 block.statements.push(Statement::Let(self.let_group(group)?));
                 return Ok(());
             }
         };
-        let value = self
-            .with_warnings(&syntax.attributes.list, |checker| checker.scrutinee(&syntax.value))?;
+        let value = self.scrutinee(&syntax.value)?;
         let checked = self.single_pattern(&syntax.pattern, value.ty, Site::Case)?;
         let (equations, is_refined) = (
             self.inference.equations.len(),

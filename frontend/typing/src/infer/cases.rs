@@ -8,6 +8,7 @@ use mortise_syntax::ast;
 
 use super::join::Join;
 use super::pattern::{Checked, Site};
+use super::unpacking::plain_cases;
 use crate::Result;
 use crate::builtin::Builtin;
 use crate::checker::Checker;
@@ -100,6 +101,7 @@ impl Checker {
         matched: Type,
         expected: Type,
     ) -> Result<Vec<Case>> {
+        let all = &*plain_cases(all);
         self.joining(expected, |checker, join| {
             checker.deeper(|checker| {
                 let patterns = checker.rival_patterns(
@@ -151,6 +153,7 @@ impl Checker {
         span: Span,
         expected: Type,
     ) -> Result<Expr> {
+        let all = &*plain_cases(all);
         let mut matching = self.joining(expected, |checker, join| {
             checker.deeper(|checker| checker.match_cases(scrutinee, all, join))
         })?;

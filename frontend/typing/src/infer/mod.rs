@@ -15,6 +15,7 @@ mod destinations;
 mod disambiguate;
 mod expr;
 mod function;
+mod guesses;
 mod join;
 mod mismatch;
 mod pattern;
@@ -23,6 +24,7 @@ mod records;
 mod staging;
 mod tail_calls;
 mod toplevel;
+mod unpacking;
 mod values;
 mod written;
 
@@ -44,6 +46,9 @@ pub(crate) struct Inference {
     /// The number of the next type that such a pattern has to name.
     pub next_unknown: u32,
     pub variables: TypeVariables,
+    pub guesses: Option<guesses::Guesses>,
+    /// The tags in the patterns of the current definition, with the types that they were matched at.
+    matched_tags: Vec<(Type, Symbol, Span)>,
     /// The names that the enclosing `let`s without `rec` are defining.
     pub defining: Vec<Symbol>,
     mode: staging::Mode,

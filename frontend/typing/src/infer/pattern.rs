@@ -8,7 +8,9 @@ use mortise_syntax::ast::{self, PatternKind as Syntax};
 use super::construct::wrong_arity;
 use super::disambiguate::Completeness;
 use super::expr::typed_constant;
+
 use super::mismatch::Subject;
+
 use crate::Result;
 use crate::builtin::Builtin;
 use crate::checker::Checker;
@@ -89,6 +91,7 @@ impl Checker {
             _ => inner.alternatives(alternatives)?,
         };
         let PatternChecker { variables, modules, types, tags, has_existentials, .. } = inner;
+        self.reject_ambiguous_guess(scope, pattern.span)?;
         self.scope.restore(mark);
         let equations = self.inference.equations.split_off(known);
         Ok(Checked { pattern, equations, variables, modules, types, tags, has_existentials })
@@ -101,9 +104,10 @@ impl Checker {
         expected: Type,
         site: Site,
     ) -> Result<Checked> {
-        let mut checked = self.rival_patterns([syntax], expected, |checker, matched| {
-            Ok(vec![checker.whole_pattern(&[(syntax, matched)], site)?])
-        })?;
+        let mut checked =
+            self.rival_patterns(std::iter::once(syntax), expected, |checker, matched| {
+                Ok(vec![checker.whole_pattern(&[(syntax, matched)], site)?])
+            })?;
         Ok(checked.remove(0))
     }
 
@@ -203,6 +207,10 @@ impl PatternChecker<'_> {
             Syntax::Variant(name, arg) => {
                 let content = arg.as_ref().map(|_| self.checker.new_var());
                 let ty = self.tagged(&[(*name, content)], span, expected)?;
+                self.checker
+                    .inference
+                    .matched_tags
+                    .extend((self.site == Site::Case).then_some((ty, *name, span)));
                 let arg =
                     arg.as_ref().zip(content).map(|(arg, ty)| self.pattern(arg, ty).map(Box::new));
                 (PatternKind::Variant(*name, arg.transpose()?), ty)
@@ -229,7 +237,8 @@ impl PatternChecker<'_> {
             }
             Syntax::Constraint(inner, written) => {
                 let ty = self.checker.annotation(written)?;
-                self.checker.expect_pattern(span, ty, expected)?;
+                let outside = self.checker.guessed(ty);
+                self.checker.expect_pattern(span, outside, expected)?;
                 let inner = self.pattern(inner, ty)?;
                 if let Some(annotated) = &mut self.annotated {
                     annotated.push((inner.span, self.checker.annotation(written)?));
@@ -287,7 +296,9 @@ impl PatternChecker<'_> {
         }
         (self.scope, self.checker.level) = (scope, level);
         if let Some(module) = self.modules.get(modules) {
-            return Err(type_error(module.span, "a module cannot be unpacked on one side of `|`"));
+            let message = "unpacking a module on one side of `|` is not supported here";
+            return Err(Diagnostic::error(ErrorKind::Unsupported, module.span, message)
+                .help("use `match` or `function`"));
         }
         self.bound.extend(first.iter().map(|binder| binder.ident.name));
         self.variables.extend(first);
@@ -402,7 +413,7 @@ impl PatternChecker<'_> {
                 constructor.name
             );
             return Err(type_error(span, message)
-                .help("use `match`, or a local `let` without `rec` or `and`"));
+                .help("use `match`, or a local `let` without `rec`, `and` or attributes"));
         }
         let (checker, scope) = (&mut *self.checker, self.scope);
         if !named.is_empty() {

@@ -5,12 +5,13 @@ use mortise_source::Symbol;
 use mortise_syntax::ast;
 
 use super::pattern::{Checked, PatternChecker};
-use super::written::has_tag;
+use super::written::{has_annotation, has_constructor, has_tag};
 use crate::Result;
 use crate::builtin::Builtin;
 use crate::checker::Checker;
+use crate::modules::type_error;
 use crate::typed::{Pattern, PatternKind};
-use crate::types::{Desc, GENERIC, Tag, Type};
+use crate::types::{Desc, GENERIC, Row, Tag, Type};
 
 impl PatternChecker<'_> {
     /// The most general type of a value that `pattern` matches: `None as x` is any option.
@@ -93,14 +94,20 @@ impl Checker {
     /// that they guard. They first decide their own tags, whatever others a value might have.
     pub(super) fn rival_patterns<'a>(
         &mut self,
-        written: impl IntoIterator<Item = &'a ast::Pattern>,
+        mut written: impl Iterator<Item = &'a ast::Pattern> + Clone,
         matched: Type,
         check: impl FnOnce(&mut Checker, Type) -> Result<Vec<Checked>>,
     ) -> Result<Vec<Checked>> {
-        let tagged = written.into_iter().find(|pattern| has_tag(pattern));
+        let may_guess = written.clone().any(has_annotation) && written.clone().any(has_constructor);
+        let tagged = written.find(|pattern| has_tag(pattern));
         let mut all = self.deeper(|checker| {
             let unbounded = tagged.and_then(|_| checker.without_upper_bounds(matched));
-            let all = check(checker, unbounded.unwrap_or(matched))?;
+            if may_guess {
+                checker.watch_guesses(matched);
+            }
+            let all = check(checker, unbounded.unwrap_or(matched));
+            checker.inference.guesses = None;
+            let all = all?;
             checker.settle_tags(&all);
             if let Some((pattern, unbounded)) = tagged.zip(unbounded) {
                 checker.expect_pattern(pattern.span, unbounded, matched)?;
@@ -126,6 +133,21 @@ impl Checker {
         for &(ty, name) in all.iter().flat_map(|checked| &checked.tags) {
             self.settle_tag(ty, name);
         }
+    }
+
+    /// Fails if the rest of a definition has ruled out a tag that one of its patterns matches.
+    pub(super) fn reject_excluded_tags(&mut self, since: usize) -> Result<()> {
+        for (ty, name, span) in self.inference.matched_tags.split_off(since) {
+            let row = self.types.row_of(ty).filter(Row::is_static);
+            if row.is_some_and(|row| matches!(row.tag(name), None | Some(Tag::Absent))) {
+                let message = format!(
+                    "this pattern has the tag `` `{name} ``, which the type `{}` lacks",
+                    self.show(ty)
+                );
+                return Err(type_error(span, message));
+            }
+        }
+        Ok(())
     }
 
     fn settle_tag(&mut self, ty: Type, name: Symbol) {

@@ -39,14 +39,20 @@ impl Checker {
         let inference = &self.inference;
         let (equations, defining, tail_calls) =
             (inference.equations.len(), inference.defining.len(), inference.tail_calls.len());
+        let tags = inference.matched_tags.len();
         self.expr_depth += 1;
         // Named type variables are one level down, so this definition can generalise them.
         self.level += 1;
         let result = self.with_type_variables(|checker| {
             checker.level = level;
-            check(checker)
+            let checked = check(checker)?;
+            if checker.expr_depth == 1 {
+                checker.reject_excluded_tags(tags)?;
+            }
+            Ok(checked)
         });
         if result.is_err() {
+            self.inference.matched_tags.truncate(tags);
             self.scope.restore(mark);
             (self.level, self.stage) = (level, stage);
             self.inference.equations.truncate(equations);
@@ -125,6 +131,7 @@ impl Checker {
                         ..ValueDecl::plain(binder.ty, binder.span)
                     };
                     self.bind_value(binder.ident, Rc::new(decl));
+                    self.note_member_type(binder.ty);
                 }
             }
             return checked;

@@ -47,3 +47,14 @@ pub(super) fn bound_names(pattern: &Pattern) -> Vec<Symbol> {
     });
     names
 }
+
+pub(super) fn has_annotation(pattern: &Pattern) -> bool {
+    any(pattern, &mut |kind| matches!(kind, PatternKind::Constraint(..)))
+}
+
+pub(super) fn unpacks_in_a_choice(pattern: &Pattern) -> bool {
+    any(
+        pattern,
+        &mut |kind| matches!(kind, PatternKind::Or(sides) if sides.first().is_some_and(unpacks)),
+    )
+}

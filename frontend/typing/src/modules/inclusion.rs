@@ -105,6 +105,9 @@ impl Checker {
             return Ok(());
         }
         match (self.expand_module_type(&decl.ty), self.expand_module_type(required)) {
+            (_, ModuleType::Alias(target @ Path::Apply(..))) => Err(Shortfall::new(format!(
+                "must be an alias of `{target}`, but an application can have none"
+            ))),
             (_, ModuleType::Alias(target)) if self.normalize_module_path(&target) == path => Ok(()),
             (ModuleType::Functor(own), ModuleType::Functor(wanted)) => {
                 self.functor_includes(&path, &own, &wanted)
@@ -232,7 +235,9 @@ impl Checker {
 
     fn module_type_matches(&mut self, path: &Path, wanted: &ModuleTypeDecl) -> Inclusion {
         let Some(wanted) = &wanted.ty else { return Ok(()) };
-        self.module_types_agree(&ModuleType::Named(path.clone()), wanted)
+        let own = ModuleType::Named(path.clone());
+        self.module_types_agree(&own, wanted)?;
+        self.same_order(&own, wanted)
     }
 
     pub(super) fn module_types_agree(

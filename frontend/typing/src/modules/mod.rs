@@ -12,6 +12,7 @@ mod inclusion;
 mod library;
 mod mixin;
 mod module_expr;
+mod order;
 mod package;
 mod recursive;
 mod resolve;
@@ -34,6 +35,7 @@ use crate::checker::Checker;
 use crate::decl::{ModuleDecl, ModuleType, SignatureItem};
 use crate::env::Namespace;
 use crate::path::{Ident, Path};
+use crate::types::Type;
 use components::Components;
 use exports::Redefinition;
 
@@ -52,6 +54,10 @@ pub(crate) struct Modules {
     unaliasable: Set<Ident>,
     /// Whether the program has any recursive module.
     has_recursion: bool,
+    /// The [`Checker::is_loose`] packages, by the names of their run-time members.
+    loose_packages: Set<Vec<Symbol>>,
+    /// The types of the values of the modules being checked, which may have weak variables.
+    member_types: Vec<Type>,
 }
 
 /// Where a module expression stands.

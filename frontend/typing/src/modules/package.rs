@@ -145,6 +145,76 @@ impl Checker {
         })
     }
 
+    /// Whether two packages of different forms are one type. If so, each constraint has been unified
+    /// with what the other package says of that type.
+    pub(crate) fn unify_packages(&mut self, left: &Package, right: &Package) -> bool {
+        let (snapshot, level) = (self.types.snapshot(), self.level);
+        for (own, other) in [(left, right), (right, left)] {
+            for (names, ty) in
+                own.constraints.iter().filter(|it| self.has_weak_variable(it.1)).collect::<Vec<_>>()
+            {
+                if let Some((_, theirs)) =
+                    other.constraints.iter().find(|(constrained, _)| constrained == names)
+                {
+                    self.unify(*ty, *theirs).ok();
+                    continue;
+                }
+                let view = View::Path(self.anonymous(&ModuleType::Named(other.path.clone())));
+                let Some(path) = self
+                    .type_in_view(&view, names)
+                    .filter(|it| self.type_decl(it).is_some_and(|it| it.params.is_empty()))
+                else {
+                    continue;
+                };
+                let theirs = self.new_type(Desc::Constr(path, Rc::default()));
+                // A clash shows when the signatures are compared.
+                self.unify(*ty, theirs).ok();
+            }
+        }
+        self.level = level;
+        let are_equal = self.equal_packages(left, right);
+        if are_equal {
+            self.types.commit(snapshot)
+        } else {
+            self.types.backtrack(snapshot)
+        }
+        are_equal
+    }
+
+    pub(crate) fn equal_packages(&mut self, left: &Package, right: &Package) -> bool {
+        let are_equal = self.package_includes(left, right) && self.package_includes(right, left);
+        if are_equal && self.type_names(left) != self.type_names(right) {
+            self.loosen(left);
+        }
+        are_equal
+    }
+
+    /// The names that a package constrains, and those of its abstract types in order.
+    fn type_names(&mut self, package: &Package) -> (Vec<Rc<[Symbol]>>, Vec<Symbol>) {
+        let signature =
+            self.signature_of(&ModuleType::Named(package.path.clone())).unwrap_or_default();
+        let is_abstract =
+            |item: &&SignatureItem| item.as_type().is_some_and(|decl| decl.manifest.is_none());
+        (
+            package.constraints.iter().map(|(names, _)| names.clone()).collect(),
+            signature.iter().filter(is_abstract).map(|item| item.ident().name).collect(),
+        )
+    }
+
+    pub(crate) fn loosen(&mut self, package: &Package) {
+        let names = self.layout(&ModuleType::Named(package.path.clone()));
+        self.modules.loose_packages.insert(names);
+    }
+
+    /// Whether a package with these members may be used, without being packed again, at a type that
+    /// shows other types of the module.
+    pub fn is_loose(&mut self, package: &Package) -> bool {
+        !self.modules.loose_packages.is_empty() && {
+            let names = self.layout(&ModuleType::Named(package.path.clone()));
+            self.modules.loose_packages.contains(&names)
+        }
+    }
+
     /// Whether a package can be used as another, which it must match member for member.
     pub fn package_includes(&mut self, own: &Package, wanted: &Package) -> bool {
         self.deeper(|checker| {

@@ -76,6 +76,12 @@ impl Checker {
         let mut types: Vec<Path> = Vec::new();
         idents.iter().for_each(|&ident| self.collect_types(&Path::Ident(ident), &mut types));
         self.check_abbreviations(&types, &|path| path.mentions(&|ident| idents.contains(&ident)))?;
+        // A constraint can have made a re-export differ from its original.
+        for path in
+            types.iter().filter(|_| !self.modules.file.signatures_incomplete).collect::<Vec<_>>()
+        {
+            self.type_decl(path).map_or(Ok(()), |decl| self.check_reexport(path, &decl))?;
+        }
         Ok(decls)
     }
 

@@ -32,7 +32,8 @@ impl Checker {
                 let result = checker.module_type(result)?;
                 Ok(ModuleType::Functor(Rc::new(FunctorType { param, result })))
             }),
-            ModuleTypeKind::With(base, _) if self.modules.file.approximating => {
+            ModuleTypeKind::With(base, constraints) if self.modules.file.approximating => {
+                constraints.iter().try_for_each(|it| self.reject_recursive_target(it))?;
                 self.module_type(base)
             }
             ModuleTypeKind::With(base, constraints) => {
@@ -45,7 +46,10 @@ impl Checker {
                 self.reject_new_cycles(&constrained, ty.span)?;
                 Ok(constrained)
             }
-            ModuleTypeKind::TypeOf(module) => self.module_type_of(module),
+            ModuleTypeKind::TypeOf { module, keeps_aliases } => {
+                let ty = self.module_type_of(module)?;
+                Ok(if *keeps_aliases { ty } else { self.without_module_aliases(&ty) })
+            }
             ModuleTypeKind::Alias(name) => {
                 let (path, _) = self.lookup_module_as_written(&name.ident, name.span)?;
                 if self.is_aliasable(&path) {
@@ -249,7 +253,12 @@ impl Checker {
 
     fn approximate_types(&mut self, all: &[ast::TypeDeclaration]) -> Vec<SignatureItem> {
         let approximate = |syntax: &ast::TypeDeclaration| {
-            let decl = self.placeholder_decl(syntax);
+            let mut decl = self.placeholder_decl(syntax);
+            let is_nominal = !matches!(syntax.definition, ast::TypeDefinition::Abstract);
+            Rc::make_mut(&mut decl)
+                .variance
+                .iter_mut()
+                .for_each(|it| it.injective &= is_nominal || syntax.manifest.is_none());
             SignatureItem::Type(self.scoped_ident(syntax.name.symbol), decl)
         };
         all.iter().map(approximate).collect()

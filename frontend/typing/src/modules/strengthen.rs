@@ -48,6 +48,26 @@ impl Checker {
         }
     }
 
+    /// `ty` with the type of its target in place of each alias among its members.
+    pub(super) fn without_module_aliases(&mut self, ty: &ModuleType) -> ModuleType {
+        let Some(signature) = self.signature_of(ty) else { return self.unaliased(ty) };
+        let mut items = self.declare_copy_if_nested(&signature).to_vec();
+        // A type such as `F(M).t` depends on which module `M` is.
+        let arguments: Vec<Path> = self
+            .applications_in(&items)
+            .iter()
+            .map(|(_, argument)| self.normalize_module_path(argument))
+            .collect();
+        for item in &mut items {
+            if let SignatureItem::Module(_, decl) = item
+                && !matches!(&decl.ty, ModuleType::Alias(target) if arguments.contains(&self.normalize_module_path(target)))
+            {
+                Rc::make_mut(decl).ty = self.without_module_aliases(&decl.ty);
+            }
+        }
+        ModuleType::Signature(items.into())
+    }
+
     /// The members that a module of this type has, if it is a structure.
     pub fn signature_of(&mut self, ty: &ModuleType) -> Option<Signature> {
         let ty = self.unaliased(ty);

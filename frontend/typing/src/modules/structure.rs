@@ -15,6 +15,7 @@ use crate::checker::Checker;
 use crate::decl::{ModuleDecl, ModuleType, SignatureItem, doc_of};
 use crate::path::{Ident, Path};
 use crate::typed_module::{Item, ItemKind, Structure};
+use crate::types::{GENERIC, Level, Type};
 
 /// How many faulty definitions of one structure are reported.
 const MAX_ERRORS: usize = 20;
@@ -215,6 +216,7 @@ impl Checker {
 
     fn module_binding(&mut self, binding: &ast::ModuleBinding, place: &Place) -> Result<ItemKind> {
         let name = name_or_blank(binding.name);
+        let (level, earlier) = (self.level, self.modules.member_types.len());
         let ident = self.scoped_ident(name);
         let outer = (self.stage, self.modules.file.import_stage);
         if binding.shifted {
@@ -226,6 +228,10 @@ impl Checker {
             _ => self.module_expr(&binding.value, &place.member(name)).map(|it| (it, self.stage)),
         };
         (self.stage, self.modules.file.import_stage) = outer;
+        let members = self.modules.member_types.split_off(earlier);
+        if place.wiring.is_none() {
+            self.confine_weak_variables(&members, level);
+        }
         let (module, level) = checked?;
         let ty = match &module.ty {
             ModuleType::Alias(path) if self.is_aliasable(path) => module.ty.clone(),
@@ -234,6 +240,24 @@ impl Checker {
         let (stage, doc) = (level - self.stage, doc_of(&binding.attributes));
         self.bind_module(ident, Rc::new(ModuleDecl { ty, stage, doc, span: binding.span }));
         Ok(ItemKind::Module(ident, stage, module))
+    }
+
+    pub(crate) fn note_member_type(&mut self, ty: Type) {
+        self.modules.member_types.extend((self.types.level(ty) != GENERIC).then_some(ty));
+    }
+
+    /// Once a module has ended, its weak variables can become only types that are older than it.
+    fn confine_weak_variables(&mut self, members: &[Type], level: Level) {
+        let mut weak = Vec::new();
+        self.types.walk(members, |ty| {
+            let is_newer = self.types.level(ty) > level;
+            weak.extend(
+                (is_newer && self.types.is_var(ty) && self.types.is_unknown(ty)).then_some(ty),
+            );
+            is_newer
+        });
+        weak.iter().for_each(|&variable| self.types.set_level(variable, level));
+        self.modules.member_types.extend(weak);
     }
 
     fn open(&mut self, open: &ast::Open, place: &Place) -> Result<Option<ItemKind>> {

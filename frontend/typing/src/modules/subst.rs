@@ -13,6 +13,7 @@ use crate::decl::{
     ModuleDecl, ModuleType, ModuleTypeDecl, Signature, SignatureItem, TypeDecl, TypeKind,
     ValueDecl,
 };
+use crate::declare::ROW_SUFFIX;
 use crate::env::Namespace;
 use crate::path::{Ident, Path};
 use crate::types::{Desc, GENERIC, Package, Type, Types};
@@ -141,8 +142,12 @@ impl Copier<'_> {
         if types.is_unknown(ty) {
             return ty;
         }
-        let desc = types.desc(ty).clone();
+        let (desc, scope) = (types.desc(ty).clone(), types.scope(ty));
         let copy = types.add(Desc::Var(None), GENERIC);
+        if scope > 0 {
+            types.set_scope(copy, scope);
+        }
+        let desc = self.named_private_row(ty).unwrap_or(desc);
         self.copies.insert(ty, copy);
         match self.definition(&desc, copy) {
             Some(defined) if self.checker.types.same(defined, copy) => {}
@@ -154,6 +159,19 @@ impl Copier<'_> {
             }
         }
         copy
+    }
+
+    /// `X.t` for its expansion, if that is a private row and `X` is being replaced by a module that
+    /// may know more tags.
+    fn named_private_row(&self, ty: Type) -> Option<Desc> {
+        let types = &self.checker.types;
+        let Desc::Constr(Path::Dot(module, rest), args) = types.desc(types.row_of(ty)?.more) else {
+            return None;
+        };
+        let name = rest.strip_suffix(ROW_SUFFIX)?;
+        module
+            .mentions(&|ident| self.subst.idents.contains_key(&ident))
+            .then(|| Desc::Constr(module.dot(name.into()), args.clone()))
     }
 
     fn desc(&mut self, desc: &Desc) -> Desc {

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use mortise_source::{Diagnostic, ErrorKind, Symbol};
+use mortise_source::{Diagnostic, ErrorKind, Span, Symbol};
 use mortise_syntax::ast::{self, LongIdent, WithKind};
 
 use super::signature::type_items;
@@ -17,6 +17,7 @@ use crate::decl::{ModuleDecl, ModuleType, ModuleTypeDecl, Signature, SignatureIt
 use crate::declare::row_name;
 use crate::env::Namespace;
 use crate::path::{Ident, Path};
+use crate::types::Desc;
 
 /// A signature with one member changed.
 struct Constrained {
@@ -36,6 +37,17 @@ pub(super) fn names_of(ident: &LongIdent) -> Vec<Symbol> {
     names
 }
 
+/// Whether the definition is another type at the same parameters.
+fn is_renaming(syntax: &ast::TypeDeclaration) -> bool {
+    let Some(ast::TypeKind::Constructor(_, args)) = syntax.manifest.as_ref().map(|it| &it.kind)
+    else {
+        return false;
+    };
+    let name =
+        |arg: &ast::Type| if let ast::TypeKind::Var(name) = arg.kind { Some(name) } else { None };
+    args.iter().map(name).eq(syntax.parameters.iter().map(|it| it.name))
+}
+
 impl Checker {
     pub(super) fn with_constraint(
         &mut self,
@@ -47,6 +59,12 @@ impl Checker {
             self.constrain(signature, &names, constraint)?;
         if !constraint.destructive {
             return Ok(items.into());
+        }
+        if let (SignatureItem::Type(_, decl), WithKind::Type(syntax)) =
+            (&replacement, &constraint.kind)
+            && !is_renaming(syntax)
+        {
+            self.check_substitutable(decl)?;
         }
         let mut subst = Subst::default();
         for path in paths {
@@ -62,12 +80,86 @@ impl Checker {
             }
         }
         match self.copy_with(&subst, |copier| (copier.signature(&items), copier.stuck.take())) {
-            (signature, None) => Ok(signature),
+            (signature, None) if names.len() == 1 || self.modules.file.signatures_incomplete => {
+                Ok(signature)
+            }
+            (signature, None) => {
+                let module = self.anonymous(&ModuleType::Signature(signature.clone()));
+                self.check_applications_in(&module, constraint.span).map(|()| signature)
+            }
             (_, Some(name)) => {
                 let message = format!("`(module {name})` needs a named module type");
                 Err(type_error(constraint.span, message).help("use `=` in place of `:=`"))
             }
         }
+    }
+
+    /// Fails if `constraint` names one of the recursive modules whose signatures are being read.
+    pub(super) fn reject_recursive_target(
+        &mut self,
+        constraint: &ast::WithConstraint,
+    ) -> Result<()> {
+        let WithKind::Module(target) = &constraint.kind else { return Ok(()) };
+        let root =
+            self.lookup(Namespace::Module, names_of(&target.ident)[0]).map(|entry| entry.path);
+        if !self.modules.file.is_mortise
+            && root.is_some_and(|root| self.module_decl(&root).is_none())
+            && !matches!(target.ident, LongIdent::Apply(..))
+        {
+            return Err(type_error(
+                target.span,
+                format!("`{target}` is being defined recursively, so a constraint cannot name it"),
+            ));
+        }
+        Ok(())
+    }
+
+    /// A module that has lost a member must still fit the functors that types apply to it.
+    fn check_applications_in(&mut self, module: &Path, span: Span) -> Result<()> {
+        let items = self.member_signature(module);
+        for (functor, argument) in self.applications_in(&items) {
+            if let Some((_, needed)) = self.functor_at(&functor).and_then(|it| it.param.clone()) {
+                let headline = format!(
+                    "after this, `{}` is not an argument for `{}`",
+                    argument.name(),
+                    functor.name()
+                );
+                self.path_includes(&argument, &needed).map_err(|it| it.at(span, &headline))?;
+            }
+        }
+        items.iter().try_for_each(|item| match item {
+            SignatureItem::Module(ident, decl) if matches!(decl.ty, ModuleType::Signature(_)) => {
+                self.check_applications_in(&module.dot(ident.name), span)
+            }
+            _ => Ok(()),
+        })
+    }
+
+    /// The functor and the argument of each `F(X)` in the types and values among `items`.
+    pub(super) fn applications_in(&self, items: &[SignatureItem]) -> Vec<(Path, Path)> {
+        let types = |item: &SignatureItem| match item {
+            SignatureItem::Value(_, decl) => vec![decl.ty],
+            SignatureItem::Type(_, decl) => decl.all_types(),
+            _ => Vec::new(),
+        };
+        let (mut paths, mut found) = (Vec::new(), Vec::new());
+        self.types.walk(&items.iter().flat_map(types).collect::<Vec<_>>(), |ty| {
+            if let Desc::Constr(path, _) = self.types.desc(ty) {
+                paths.push(path);
+            }
+            true
+        });
+        while let Some(path) = paths.pop() {
+            match path {
+                Path::Dot(inner, _) => paths.push(inner),
+                Path::Apply(functor, argument) => {
+                    found.push((Path::clone(functor), Path::clone(argument)));
+                    paths.extend([&**functor, &**argument]);
+                }
+                _ => {}
+            }
+        }
+        found
     }
 
     fn constrain(

@@ -86,10 +86,20 @@ impl Equality<'_> {
                 self.checker.paired_parts(left, right).all(|(a, b)| self.equal(a, b))
             }
             (Desc::Package(package), Desc::Package(other)) => {
-                self.checker.package_includes(package, other)
-                    && self.checker.package_includes(other, package)
+                self.checker.equal_packages(package, other)
             }
             _ => false,
+        }
+    }
+
+    /// `t & t` is `t`.
+    fn equal_conjunctions(&mut self, left: &[Type], right: &[Type]) -> bool {
+        match (left.first(), right.first()) {
+            (Some(&first), Some(&other)) if left.len() != right.len() => {
+                left.iter().all(|&ty| self.equal(ty, other))
+                    && right.iter().all(|&ty| self.equal(first, ty))
+            }
+            _ => self.all(left, right),
         }
     }
 
@@ -109,7 +119,7 @@ impl Equality<'_> {
             && common_tags(left, right).all(|(_, left, right)| match (left, right) {
                 (Tag::Present(a), Tag::Present(b)) => self.all(a.as_slice(), b.as_slice()),
                 (Tag::Possible(a), Tag::Possible(b)) => {
-                    a.constant == b.constant && self.all(&a.args, &b.args)
+                    a.constant == b.constant && self.equal_conjunctions(&a.args, &b.args)
                 }
                 (Tag::Absent, Tag::Absent) => true,
                 _ => false,

@@ -24,6 +24,10 @@ impl Instantiation<'_> {
         Instantiation { rigid: true, ..self }
     }
 
+    pub fn unshared(self) -> Self {
+        Instantiation { unshared: true, ..self }
+    }
+
     /// Decides the copy of a node in advance.
     pub fn replace(&mut self, original: Type, copy: Type) {
         self.types.set_image(self.pass, original, copy);

@@ -104,7 +104,7 @@ impl Checker {
     }
 
     fn depends_on(&mut self, ty: Type, path: &Path, pairs: &mut Pairs) -> bool {
-        let ty = pairs.expanded(self, ty, Checker::expand_head);
+        let ty = pairs.expanded(self, ty, Checker::expand_head_private);
         match self.types.desc(ty).clone() {
             Desc::Constr(own, _) if self.same_path(&own, path) => true,
             _ => {

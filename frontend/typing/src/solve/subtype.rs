@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::rows::{common_tags, tags_only_in};
 use super::{Mismatch, Outcome, Pairs};
+use crate::builtin::Builtin;
 use crate::checker::Checker;
 use crate::types::{Arrow, Desc, Row, Tag, Type, Types};
 
@@ -13,7 +14,8 @@ const ENLARGED_ABBREVIATIONS: u32 = 2;
 impl Checker {
     /// Checks that `from` is a subtype of `to`. Parts with no subtyping of their own are unified.
     pub(crate) fn subtype(&mut self, from: Type, to: Type) -> Outcome {
-        let mut subtyping = Subtyping { checker: self, pairs: Pairs::default(), equal: Vec::new() };
+        let mut subtyping =
+            Subtyping { checker: self, pairs: Pairs::default(), equal: Vec::new(), in_data: false };
         subtyping.relate(from, to)?;
         subtyping.equal.into_iter().try_for_each(|(left, right)| self.unify(left, right))
     }
@@ -123,10 +125,20 @@ struct Subtyping<'a> {
     pairs: Pairs,
     /// Unified at the end, so that the order of traversal does not matter.
     equal: Vec<(Type, Type)>,
+    /// Set inside a type other than a tuple, a function, a list or an option: only those are rebuilt
+    /// around a package that is coerced.
+    in_data: bool,
 }
 
 impl Subtyping<'_> {
     fn relate(&mut self, from: Type, to: Type) -> Outcome {
+        let outer = self.in_data;
+        let outcome = self.relate_heads(from, to);
+        self.in_data = outer;
+        outcome
+    }
+
+    fn relate_heads(&mut self, from: Type, to: Type) -> Outcome {
         if self.checker.coincide(from, to) {
             return Ok(());
         }
@@ -153,6 +165,8 @@ impl Subtyping<'_> {
                     .try_for_each(|(from, to)| self.relate(from, to))?;
             }
             (Desc::Constr(path, args), Desc::Constr(_, wanted)) if same_head => {
+                self.in_data |=
+                    !matches!(Builtin::of_path(path), Some(Builtin::List | Builtin::Option));
                 let variances = self.checker.type_decl(path).map(|decl| decl.variance.clone());
                 for ((&from, &to), variance) in
                     args.iter().zip(wanted.iter()).zip(variances.unwrap_or_default())
@@ -166,6 +180,7 @@ impl Subtyping<'_> {
                 }
             }
             (Desc::Variant(row), Desc::Variant(wanted)) => {
+                self.in_data = true;
                 let (row, wanted) = (self.checker.types.row(row), self.checker.types.row(wanted));
                 match included_arguments(&row, &wanted) {
                     Some(args) => {
@@ -175,7 +190,12 @@ impl Subtyping<'_> {
                 }
             }
             (Desc::Package(own), Desc::Package(wanted))
-                if !same_head && self.checker.package_includes(own, wanted) => {}
+                if !same_head && self.checker.package_includes(own, wanted) =>
+            {
+                if self.in_data {
+                    self.checker.loosen(own);
+                }
+            }
             _ => match self.checker.unfold_private(from) {
                 Some(revealed) => self.relate(revealed, to)?,
                 None => self.equal.push((from, to)),

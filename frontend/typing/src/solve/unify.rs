@@ -107,7 +107,14 @@ impl Unifier<'_> {
             return self.unify(head, other);
         }
         if let Some((head, other, scope)) = self.by_equation(head, other) {
+            let known = self.checker.inference.equations.len();
             self.unify(head, other)?;
+            let inference = &mut self.checker.inference;
+            if let Some(guesses) =
+                inference.guesses.as_mut().filter(|_| inference.equations.len() == known)
+            {
+                guesses.equated.extend([(left, scope), (right, scope)]);
+            }
             if self.marks_ambiguity {
                 self.checker.mark_ambiguous(left, scope)?;
                 self.checker.mark_ambiguous(right, scope)?;
@@ -180,8 +187,7 @@ impl Unifier<'_> {
                 outcome
             }
             (Desc::Package(package), Desc::Package(other))
-                if self.checker.package_includes(package, other)
-                    && self.checker.package_includes(other, package) =>
+                if self.checker.unify_packages(package, other) =>
             {
                 Ok(())
             }

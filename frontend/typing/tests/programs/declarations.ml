@@ -131,3 +131,32 @@ type 'a letter
 type _ cased = Up : 'a letter -> ([< `A | `B ] as 'a) cased
 
 type 'a t = 'b constraint 'a = ('b * 'b) t (*! type: contains itself *)
+
+type colour = Red | Green [@@immediate]
+type code = Code of char [@@unboxed] [@@immediate]
+module M : sig type t [@@immediate64] end = struct type t = [ `On | `Off ] end
+type size = Size of int [@@immediate] (*! type: not immediate *)
+
+module M : sig type t [@@immediate] end = struct type t = float end (*! type: is not immediate *)
+
+type 'a same = Same of 'a [@@unboxed]
+type fine = Fine : 'a list same -> fine [@@unboxed]
+type mixed = Mixed : 'a same -> mixed [@@unboxed] (*! type: cannot be unboxed *)
+
+type mixed = Mixed : ('a * int) Queue.t -> mixed [@@unboxed] (*! type: cannot be unboxed *)
+
+module M : sig type t type r = { x : t } end = struct type t = float type r = { x : t } end (*! type: only floats *)
+
+type 'a box
+type _ whole = Whole : 'a box -> 'a box whole
+type 'a again = 'b box list constraint 'a = 'b box
+type 'a content = 'b constraint 'a = 'b box (*! type: cannot be deduced *)
+
+type '_a t = '_a list (*! type: not a name *)
+
+type t = private [< `On | `Off > `On `Off ] (*! type: no tag left *)
+
+module M : sig type t = private [> `On ] end = struct type t = private [ `On ] end (*! type: the type `t` *)
+
+let f x = (match x with `On -> 1 | `Off -> 0 (*! type: which the type *)
+  ) + List.length [ x; (`On : [ `On ]) ]

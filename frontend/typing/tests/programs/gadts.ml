@@ -57,3 +57,18 @@ type _ row = [] : unit row | ( :: ) : 'a * 'b row -> ('a * 'b) row
 let mixed = [ 1; "a" ]
 let first : (int * (string * unit)) row -> int = fun [ n; _ ] -> n
 let plain : int list = [ 1; 2 ]
+
+type _ t = Int : int t
+let known (type a) (w : a t) (y : a) = match w, y with Int, (3 : a) -> () | _ -> ()
+let annotated (type a) = function ((Int, 3) : a t * a) -> () | _ -> ()
+let guessed (type a) (w : a t) y = match w, y with _, (_ : a) when false -> () | Int, 3 -> () | _ -> () (*! type: is ambiguous here *)
+
+type any = Any : 'a -> any
+let () = let[@inline] (Any _) = Any 1 in () (*! type: this kind of `let` cannot bind *)
+
+type (_, _) eq = Refl : ('a, 'a) eq
+module Id : sig type raw type t = private raw val proof : (t, raw) eq end = struct type raw type t = raw let proof = Refl end
+let forge x = match Id.proof with Refl -> (x : Id.raw :> Id.t) (*! type: Id.raw *)
+
+type void = |
+let f : void Lazy.t option -> unit = function None -> () | Some (lazy _) -> . (*! type: reaches it *)

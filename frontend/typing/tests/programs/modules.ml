@@ -139,3 +139,28 @@ module rec Node : sig type t = { next : Nodes.t }  include Set.OrderedType with 
   let compare a b = Nodes.compare a.next b.next
 end
 and Nodes : Set.S with type elt = Node.t = Set.Make (Node)
+
+module type Swapped = sig module type S = sig type t external id : t -> t = "%identity" val a : t end end
+module Fine : Swapped = struct module type S = sig type t val a : t external id : t -> t = "%identity" end end
+module M : sig module type S = sig val a : int val b : int end end = struct module type S = sig val b : int val a : int end end (*! type: another order *)
+
+type early = Early
+module M = struct type t = Late let older = ref [] let own = ref [] end
+let () = M.older := [ Early ]
+let () = M.own := [ M.Late ] (*! type: escape *)
+
+module type S = sig type 'a t := [< `On ] as 'a end (*! type: constrained *)
+
+module type S = sig module M : sig type t end val x : Set.Make(String).t * M.t end with type M.t := int
+module F (X : sig type t end) = struct type u end
+module type T = sig module M : sig type t end val x : F(M).u end with type M.t := int (*! type: is not an argument *)
+
+module type S = sig module X : sig end end
+module rec A : S with module X = B = A and B : sig end = B (*! type: recursively *)
+
+module Holder = struct module Inner = Int end
+module Other : module type of Holder [@remove_aliases] = struct module Inner = struct include Int end end
+
+module type Open = sig type t = private [> `On ] end
+module Wrap (X : Open) = struct let on () = if true then `On else (`On : X.t) end
+module Wider (X : sig type t = private [> `On | `Off ] end) = struct module W = Wrap (X) let both = [ W.on (); `Off ] end
