@@ -211,7 +211,7 @@ fn add_pieces<'a>(text: &'a str, pieces: &mut Vec<Piece<'a>>) {
             }
             add("}\n", Need::Member(owner, Vec::new()))
         }
-        ["thread_local", ..] | ["unsafe", "extern", ..] => add(text, Need::Item(declared(code))),
+        ["thread_local", ..] | ["unsafe", "extern", _] => add(text, Need::Item(declared(code))),
         ["tuple_value", width, ..] => add(text, Need::Tuple(width.parse().unwrap_or(0))),
         ["curried_arity", ..] => {
             let owner = add("", Need::All(vec!["Func"]));
@@ -265,8 +265,10 @@ fn keep_needed<'a>(
 }
 
 fn write_pieces(pieces: &[Piece], macros: Macros, text: &mut String) {
-    let (export, root) =
-        if macros == Macros::Exported { ("#[macro_export]\n", "crate::") } else { ("", "") };
+    let (export, root, abi) = match macros {
+        Macros::Exported => ("#[macro_export]\n", "crate::", "extern \"C\" "),
+        Macros::Private => ("", "", "extern \"C-unwind\" "),
+    };
     for piece in pieces.iter().filter(|piece| piece.is_kept && !piece.text.is_empty()) {
         if !text.ends_with("{\n") && piece.text != "}\n" {
             text.push('\n');
@@ -276,6 +278,8 @@ fn write_pieces(pieces: &[Piece], macros: Macros, text: &mut String) {
             ("#[macro_export]\n", export),
             ("$crate::", "rt::"),
             ("pub(crate) ", ""),
+            ("extern \"C-unwind\" ", abi),
+            ("SERVES_ANY_CODE: bool = true", "SERVES_ANY_CODE: bool = false"),
             // Inlining takes a third of the time of an unoptimised build.
             ("#[inline(always)]", "#[cfg_attr(not(debug_assertions), inline(always))]"),
         ] {

@@ -4,7 +4,10 @@
 use std::any::TypeId;
 use std::mem::ManuallyDrop;
 
-use super::{Comparison, Int, Key, Order, Rc, Shape, Structure, Value, compare_shapes, fatal};
+use super::{
+    Comparison, Int, Key, Order, Rc, Release, Shape, Structure, Value, compare_shapes, fatal,
+    is_last_reference,
+};
 
 /// One word: an [`Int`], whose low bit is clear; a `()`, `bool` or `u8`, in the byte above its
 /// [`small_code`]; or a marked pointer to a `Boxed<T>` for some `T`.
@@ -21,7 +24,7 @@ struct BoxedType {
     id: TypeId,
     structure: fn(&Any) -> &dyn Structure,
     same: fn(&Any, &Any) -> bool,
-    release: unsafe fn(*mut u8),
+    release: Release,
 }
 
 impl<T: Value> Boxed<T> {
@@ -31,8 +34,7 @@ impl<T: Value> Boxed<T> {
         same: |ours, theirs| {
             theirs.holding::<T>().is_some_and(|other| ours.view::<T>().same(other))
         },
-        // SAFETY: it is only given the last reference to a box that holds a `T`.
-        release: |cell| drop(unsafe { std::mem::transmute::<*mut u8, Rc<Boxed<T>>>(cell) }),
+        release: Rc::<Boxed<T>>::RELEASE,
     };
 }
 
@@ -132,6 +134,26 @@ impl Any {
         self.view::<T>().clone()
     }
 
+    /// As [`Any::unbox`], with nothing to drop afterwards if the value was not in a box.
+    #[inline(always)]
+    pub fn into_unboxed<T: Value>(self) -> T {
+        #[cold]
+        #[inline(never)]
+        fn unusually_boxed<T: Value>(any: Any) -> T {
+            any.unbox()
+        }
+        if is_word_int::<T>() && self.0.addr() & 1 == 0
+            || small_code::<T>() == Some(self.0.addr() & 255)
+        {
+            return ManuallyDrop::new(self).unbox();
+        }
+        if is_word_int::<T>() || small_code::<T>().is_some() {
+            unusually_boxed(self)
+        } else {
+            self.unbox()
+        }
+    }
+
     pub(crate) fn structure(&self) -> &dyn Structure {
         match self.header() {
             Some(header) => (header.structure)(self),
@@ -153,13 +175,12 @@ impl Clone for Any {
 impl Drop for Any {
     #[inline(always)]
     fn drop(&mut self) {
-        match self.header() {
-            // SAFETY: the last owner releases the cell at its own type.
-            Some(header) if Rc::is_unique(&header) => unsafe {
-                (header.release)(self.0.sub(BOX_MARK))
-            },
-            Some(shared) => drop(ManuallyDrop::into_inner(shared)),
-            None => {}
+        let Some(header) = self.header() else { return };
+        // SAFETY: `self` owns one reference, and the last one releases the cell at its own type.
+        unsafe {
+            if is_last_reference(Rc::cell(&header)) {
+                (header.release)(Rc::cell(&header));
+            }
         }
     }
 }

@@ -1,8 +1,8 @@
 //! OCaml's arrays: shared, mutable, of fixed length, with their elements unboxed.
 
 use super::{
-    Block, Comparison, FLOAT_BLOCK, Fault, Int, Key, Mut, Order, Shape, Structure, Value,
-    compare_shapes, int,
+    Block, Comparison, FLOAT_BLOCK, Fault, Int, Key, Mut, Order, Result, Shape, Structure, Value,
+    compare_shapes, int, out_of_bounds,
 };
 
 pub struct Array<T: 'static>(Block<(), Mut<T>>);
@@ -35,18 +35,18 @@ impl<T: Value> Array<T> {
     }
 
     #[inline(always)]
-    pub fn get(&self, index: Int) -> std::result::Result<T, Fault> {
+    pub fn get(&self, index: Int) -> Result<T> {
         match self.0.get(index.as_index()) {
             Some(cell) => Ok(cell.get()),
-            None => Err(Fault::OUT_OF_BOUNDS),
+            None => Err(out_of_bounds()),
         }
     }
 
     #[inline(always)]
-    pub fn set(&self, index: Int, item: T) -> std::result::Result<(), Fault> {
+    pub fn set(&self, index: Int, item: T) -> Result<()> {
         match self.0.get(index.as_index()) {
             Some(cell) => cell.set(item),
-            None => return Err(Fault::OUT_OF_BOUNDS),
+            None => return Err(out_of_bounds()),
         }
         Ok(())
     }

@@ -5,8 +5,8 @@ use std::ops::Deref;
 use std::ptr::NonNull;
 
 use super::{
-    allocate_cell, count_of, fatal, free_dead_cell, is_last_reference, placeholder_cell,
-    release_cell, retain,
+    allocate_cell, begin_release, count_of, end_release, fatal, free_dead_cell, is_last_reference,
+    placeholder_cell, retain,
 };
 
 pub struct Block<Head: 'static, T: 'static>(NonNull<BlockCell<Head, T>>);
@@ -63,7 +63,7 @@ impl<Head, T> Block<Head, T> {
     #[inline(always)]
     pub fn is_unique(this: &Self) -> bool {
         // SAFETY: `this` keeps the cell live.
-        unsafe { count_of(this.0) }.get() == 1
+        unsafe { count_of(this.0.cast()) }.get() == 1
     }
 
     #[inline(always)]
@@ -74,7 +74,7 @@ impl<Head, T> Block<Head, T> {
     /// # Safety
     /// The pointer is only ever dropped or overwritten.
     pub(crate) unsafe fn dangling() -> Self {
-        Block(placeholder_cell())
+        Block(placeholder_cell().cast())
     }
 
     #[inline(always)]
@@ -93,22 +93,18 @@ impl<Head, T> Block<Head, T> {
         unsafe { (&raw mut (*cell.as_ptr()).items).cast() }
     }
 
-    #[inline(always)]
-    unsafe fn drop_and_free(memory: NonNull<u8>) {
+    #[inline(never)]
+    unsafe extern "C-unwind" fn release(memory: NonNull<u8>) {
         let cell = memory.cast::<BlockCell<Head, T>>();
         // SAFETY: the count reached zero, so nothing else sees the cell.
         unsafe {
+            let Some(depth) = begin_release(memory, Self::release) else { return };
             let len = (*cell.as_ptr()).len;
             cell.drop_in_place();
             std::ptr::slice_from_raw_parts_mut(Self::items(cell), len).drop_in_place();
             free_dead_cell(memory, Self::layout(len));
+            end_release(depth);
         }
-    }
-
-    #[inline(never)]
-    unsafe fn release(cell: NonNull<u8>) {
-        // SAFETY: the caller held the last reference.
-        unsafe { release_cell(cell, Self::drop_and_free) }
     }
 }
 
@@ -116,7 +112,7 @@ impl<Head, T> Clone for Block<Head, T> {
     #[inline(always)]
     fn clone(&self) -> Self {
         // SAFETY: `self` keeps the cell live.
-        unsafe { retain(self.0) };
+        unsafe { retain(self.0.cast()) };
         Block(self.0)
     }
 }
@@ -126,7 +122,7 @@ impl<Head, T> Drop for Block<Head, T> {
     fn drop(&mut self) {
         // SAFETY: `self` owns one reference.
         unsafe {
-            if is_last_reference(self.0) {
+            if is_last_reference(self.0.cast()) {
                 Self::release(self.0.cast());
             }
         }

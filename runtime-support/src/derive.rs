@@ -85,3 +85,22 @@ macro_rules! variant_value {
     (@tagged $tag:literal, $payload:ident, $key:ident) => { $crate::Shape::Tagged($tag, $payload) };
     (@first ($first:expr) $($rest:tt)*) => { $first };
 }
+
+/// `variant_clone!(Term<T>: Var, Sum)` lists the constructors that hold a count. A derived `clone`
+/// would rebuild each constructor, after a jump on the tag.
+#[macro_export]
+macro_rules! variant_clone {
+    ($name:ident $(<$($param:ident),*>)?: $($ctor:ident),*) => {
+        impl$(<$($param: $crate::Value),*>)? Clone for $name$(<$($param),*>)? {
+            #[inline(always)]
+            fn clone(&self) -> Self {
+                match self {
+                    $(Self::$ctor(payload) => _ = std::mem::ManuallyDrop::new(payload.clone()),)*
+                    _ => {}
+                }
+                // SAFETY: the clone of an ML value has the same bits, and owns the counts just added.
+                unsafe { std::ptr::read(self) }
+            }
+        }
+    };
+}

@@ -12,7 +12,7 @@ use std::ptr::NonNull;
 
 use super::{
     Any, Comparison, Key, List, Order, Rc, Ref, Result, Shape, Structure, Value, allocate_cell,
-    fatal, free_cell, release_cell,
+    begin_release, end_release, fatal, free_cell,
 };
 
 pub struct Dest<T: Value> {
@@ -41,6 +41,15 @@ unsafe fn discard_result<T>(cell: NonNull<u8>) {
     }
 }
 
+unsafe extern "C-unwind" fn release_unfinished(cell: NonNull<u8>) {
+    // SAFETY: no claim is left, and `discard` was made for this cell.
+    unsafe {
+        let Some(depth) = begin_release(cell, release_unfinished) else { return };
+        (cell.cast::<Unfinished>().as_ref().discard)(cell);
+        end_release(depth);
+    }
+}
+
 /// # Safety
 /// The caller owns a claim on `owner`, and gives it up.
 #[inline(always)]
@@ -50,7 +59,7 @@ unsafe fn drop_claim(owner: NonNull<Unfinished>) {
         let state = owner.as_ref();
         state.claims.set(state.claims.get() - 1);
         if state.claims.get() == 0 {
-            release_cell(owner.cast(), state.discard);
+            release_unfinished(owner.cast());
         }
     }
 }

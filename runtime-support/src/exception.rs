@@ -11,6 +11,7 @@ use super::{
 pub type Result<T, E = Exn> = std::result::Result<T, E>;
 
 /// One word: with its low bit set, the address of a static [`Declared`]; else an `Rc<Raised>`.
+#[repr(transparent)]
 pub struct Exn(NonNull<u8>);
 
 /// What is known of a constructor before the program runs.
@@ -231,20 +232,34 @@ impl Drop for Exn {
     }
 }
 
+/// Unlike a [`Fault`], it takes no room in the caller's frame.
+#[cold]
+#[inline(never)]
+pub(crate) extern "C-unwind" fn out_of_bounds() -> Exn {
+    exn_of_fault(Fault::OUT_OF_BOUNDS)
+}
+
 impl From<Fault> for Exn {
-    #[cold]
-    #[inline(never)]
+    #[inline(always)]
     fn from(fault: Fault) -> Exn {
-        match fault {
-            Fault::Failure(message) => FAILURE.of(Str::new(message.as_bytes())),
-            Fault::InvalidArgument(message) => INVALID_ARGUMENT.of(Str::new(message.as_bytes())),
-            Fault::SysError(message) => SYS_ERROR.of(Str::new(&message)),
-            Fault::EndOfFile => END_OF_FILE.exn(),
-            Fault::DivisionByZero => DIVISION_BY_ZERO.exn(),
-            Fault::NotFound => NOT_FOUND.exn(),
-            Fault::OutOfMemory => OUT_OF_MEMORY.exn(),
-        }
+        exn_of_fault(fault)
     }
+}
+
+#[cold]
+#[inline(never)]
+#[allow(improper_ctypes_definitions)]
+extern "C-unwind" fn exn_of_fault(fault: Fault) -> Exn {
+    let (constructor, message): (Constructor<Str>, &[u8]) = match &fault {
+        Fault::Failure(message) => (FAILURE, message.as_bytes()),
+        Fault::InvalidArgument(message) => (INVALID_ARGUMENT, message.as_bytes()),
+        Fault::SysError(message) => (SYS_ERROR, message),
+        Fault::EndOfFile => return END_OF_FILE.exn(),
+        Fault::DivisionByZero => return DIVISION_BY_ZERO.exn(),
+        Fault::NotFound => return NOT_FOUND.exn(),
+        Fault::OutOfMemory => return OUT_OF_MEMORY.exn(),
+    };
+    constructor.of(Str::new(message))
 }
 
 // SAFETY: the key goes only to the parts.

@@ -11,13 +11,17 @@ use std::mem::{ManuallyDrop, transmute};
 use std::ptr::NonNull;
 
 use super::{
-    Comparison, Exn, Key, Order, Result, Shape, Structure, Value, allocate_cell, count_of,
-    free_cell, free_dead_cell, has_tail_room, is_last_reference, placeholder_cell, postpone,
-    release_cell, retain, settle,
+    Comparison, Exn, Key, Order, Release, Result, Shape, Structure, Tail, Value, allocate_cell,
+    count_of, done, free_cell, has_tail_room, is_last_reference, placeholder_cell, postpone,
+    release_as, retain, settle,
 };
 
 #[repr(transparent)]
-pub struct Func<A, R>(ClosurePointer, PhantomData<fn(A) -> R>);
+pub struct Func<A, R>(ClosureReference, PhantomData<fn(A) -> R>);
+
+/// One counted reference to a closure of any type.
+#[repr(transparent)]
+struct ClosureReference(NonNull<u8>);
 
 #[repr(C)]
 struct Closure<F> {
@@ -33,84 +37,33 @@ struct ClosureCode {
     give_all: *const (),
     lend_one: *const (),
     give_one: *const (),
-    release: unsafe fn(NonNull<u8>),
+    release: Release,
 }
 
-type ClosurePointer = NonNull<Closure<()>>;
-
-#[inline]
-unsafe fn release_closure<F>(cell: NonNull<u8>) {
-    #[inline(always)]
-    unsafe fn drop_and_free<F>(cell: NonNull<u8>) {
-        // SAFETY: the count reached zero, so nothing else sees the cell.
-        unsafe {
-            cell.cast::<Closure<F>>().drop_in_place();
-            free_dead_cell(cell, Layout::new::<Closure<F>>());
-        }
-    }
-    // SAFETY: the caller held the last reference.
-    unsafe {
-        if std::mem::needs_drop::<F>() {
-            release_cell(cell, drop_and_free::<F>)
-        } else {
-            drop_and_free::<F>(cell)
-        }
-    }
+/// # Safety
+/// The closure is live.
+#[inline(always)]
+unsafe fn code_of(closure: NonNull<u8>) -> &'static ClosureCode {
+    // SAFETY: the caller's promise.
+    unsafe { (*closure.cast::<Closure<()>>().as_ptr()).code }
 }
 
-/// A reference to a closure, which is given up at its own type.
-struct GivenClosure<F>(NonNull<Closure<F>>);
-
-impl<F> Drop for GivenClosure<F> {
+impl Drop for ClosureReference {
     #[inline(always)]
     fn drop(&mut self) {
-        // SAFETY: `self` owns one reference.
+        // SAFETY: `self` owns one reference, and `release` is that of the closure's own type.
         unsafe {
             if is_last_reference(self.0) {
-                release_closure::<F>(self.0.cast());
+                (code_of(self.0).release)(self.0);
             }
         }
     }
 }
 
-/// # Safety
-/// The closure holds an `F`, and the caller gives up a reference to it.
-#[inline(always)]
-unsafe fn take_captured<F: Clone>(closure: ClosurePointer) -> F {
-    let cell = closure.cast::<Closure<F>>();
-    // SAFETY: the caller's promise.
-    unsafe {
-        let count = count_of(cell);
-        if count.get() != 1 {
-            count.set(count.get() - 1);
-            return (*cell.as_ptr()).captured.clone();
-        }
-        let captured = cell.read().captured;
-        free_cell(cell.cast(), Layout::new::<Closure<F>>());
-        captured
-    }
-}
-
-impl<A, R> Func<A, R> {
-    #[inline(always)]
-    fn allocate<F>(code: &'static ClosureCode, captured: F) -> Self {
-        let cell = allocate_cell(Layout::new::<Closure<F>>()).cast::<Closure<F>>();
-        // SAFETY: the cell is new, and has this layout.
-        unsafe { cell.write(Closure { count: 1, code, captured }) };
-        Func(cell.cast(), PhantomData)
-    }
-
-    #[inline(always)]
-    fn code(&self) -> &'static ClosureCode {
-        // SAFETY: `self` keeps the cell live.
-        unsafe { (*self.0.as_ptr()).code }
-    }
-}
-
-/// Calls an entry point of a closure, which has these parameters and gives a `Result<R>`.
+/// Calls an entry point of a closure, which has these parameters and gives a `Tail<R>`.
 macro_rules! enter {
-    ($entry:expr, $closure:expr, $($name:ident: $param:ident),*) => {
-        transmute::<*const (), unsafe fn(ClosurePointer, $($param),*) -> Result<R>>($entry)($closure, $($name),*)
+    ($entry:ident, $closure:expr, $($name:ident: $param:ident),*) => {
+        transmute::<*const (), unsafe fn(NonNull<u8>, $($param),*) -> Tail<R>>(code_of($closure).$entry)($closure, $($name),*)
     };
 }
 
@@ -123,18 +76,30 @@ macro_rules! curried_arity {
     };
     (@one $all:expr, [] $($unused:tt)*) => { $all };
     (@one $all:expr, [$fewer_new:ident $fewer_lend:ident] $lend:ident, $rest:ty, $($name:ident: $param:ident),*) => {{
-        unsafe fn lend_one<A: Value, $($param: Value,)* R: Value>(closure: ClosurePointer, first: A) -> Result<$rest> {
+        unsafe fn lend_one<A: Value, $($param: Value,)* R: Value>(closure: NonNull<u8>, first: A) -> Tail<$rest> {
             // SAFETY: the caller keeps the closure live.
             unsafe {
                 retain(closure);
                 give_one::<A, $($param,)* R>(closure, first)
             }
         }
-        unsafe fn give_one<A: Value, $($param: Value,)* R: Value>(closure: ClosurePointer, first: A) -> Result<$rest> {
-            let this: Func<A, $rest> = Func(closure, PhantomData);
-            Ok(Func::$fewer_new(move |$($name: $param),*| this.$lend(first.clone(), $($name),*)))
+        unsafe fn give_one<A: Value, $($param: Value,)* R: Value>(closure: NonNull<u8>, first: A) -> Tail<$rest> {
+            let this: Func<A, $rest> = Func(ClosureReference(closure), PhantomData);
+            done(Func::$fewer_new(move |$($name: $param),*| this.$lend(first.clone(), $($name),*)))
         }
         (lend_one::<A, $($param,)* R> as *const (), give_one::<A, $($param,)* R> as *const ())
+    }};
+    // A new closure, whose entry points for all its arguments are `$lend_all` and `$give_all`.
+    (@allocate $function:ident, $lend_all:expr, $give_all:expr, $arity:literal, $($fewer:tt)*) => {{
+        let code = &const {
+            let (lend_all, give_all) = ($lend_all as *const (), $give_all as *const ());
+            let (lend_one, give_one) = curried_arity!(@one (lend_all, give_all), $($fewer)*);
+            ClosureCode { arity: $arity, lend_all, give_all, lend_one, give_one, release: release_as::<Closure<F>> }
+        };
+        let cell = allocate_cell(const { Layout::new::<Closure<F>>() });
+        // SAFETY: the cell is new, and has this layout.
+        unsafe { std::ptr::write(cell.as_ptr() as *mut Closure<F>, Closure { count: 1, code, captured: $function }) };
+        Func(ClosureReference(cell), PhantomData)
     }};
     (@later $give:ident, $rest:ty, $($name:ident: $param:ident),*) => {
         // Out of line, since a closure on the caller's frame would keep its call from being a jump.
@@ -144,62 +109,76 @@ macro_rules! curried_arity {
             postpone(move || this.$give(first, $($name),*))
         }
     };
-    (@steps $this:ident $first:ident, []) => {
-        // SAFETY: every closure of this type has such an entry point.
-        unsafe { enter!($this.code().lend_one, $this.0, $first: A) }
-    };
-    (@steps $this:ident $first:ident, [$fewer_new:ident $fewer_lend:ident] $($name:ident)*) => {
-        $this.call($first)?.$fewer_lend($($name),*)
+    // Leaves the method if the closure does not take just this many arguments.
+    (@unless_arity [] $($unused:tt)*) => {};
+    (@unless_arity [$fewer_new:ident $fewer_lend:ident] $arity:literal, $rest:ty, $closure:expr, $owned:expr, $first:ident, $($name:ident: $param:ident),*) => {
+        #[inline(never)]
+        fn in_steps<A: Value, $($param: Value,)* R: Value>(this: Func<A, $rest>, first: A, $($name: $param),*) -> Tail<R> {
+            this.call_once(first)?.$fewer_lend($($name),*)
+        }
+        // SAFETY: the caller's reference keeps the closure live.
+        if unsafe { code_of($closure) }.arity != $arity {
+            return in_steps::<A, $($param,)* R>($owned, $first, $($name),*);
+        }
     };
     (@methods $new:ident $once:ident $call:ident $call_once:ident $tail:ident $tail_once:ident $lend:ident $give:ident,
      $arity:literal, $rest:ty, $fewer:tt $($name:ident: $param:ident),*) => {
         impl<A: Value, $($param: Value,)* R: Value> Func<A, $rest> {
             #[inline(always)]
-            pub fn $new<F: Fn(A, $($param),*) -> Result<R> + 'static>(function: F) -> Self {
-                unsafe fn lend<A, $($param,)* R, F: Fn(A, $($param),*) -> Result<R>>(
-                    closure: ClosurePointer, first: A, $($name: $param),*
-                ) -> Result<R> {
+            pub fn $new<F: Fn(A, $($param),*) -> Tail<R> + 'static>(function: F) -> Self {
+                unsafe fn lend<A, $($param,)* R, F: Fn(A, $($param),*) -> Tail<R>>(
+                    closure: NonNull<u8>, first: A, $($name: $param),*
+                ) -> Tail<R> {
                     // SAFETY: this is the code of a closure that holds an `F`.
-                    (unsafe { &closure.cast::<Closure<F>>().as_ref().captured })(first, $($name),*)
+                    (unsafe { &(*(closure.as_ptr() as *const Closure<F>)).captured })(first, $($name),*)
                 }
-                unsafe fn give<A, $($param,)* R, F: Fn(A, $($param),*) -> Result<R>>(
-                    closure: ClosurePointer, first: A, $($name: $param),*
-                ) -> Result<R> {
-                    let _given = GivenClosure(closure.cast::<Closure<F>>());
-                    // SAFETY: as above.
-                    unsafe { lend::<A, $($param,)* R, F>(closure, first, $($name),*) }
+                unsafe fn give<A, $($param,)* R, F: Fn(A, $($param),*) -> Tail<R>>(
+                    closure: NonNull<u8>, first: A, $($name: $param),*
+                ) -> Tail<R> {
+                    // SAFETY: as above, and the caller gives up its reference.
+                    unsafe {
+                        let outcome = lend::<A, $($param,)* R, F>(closure, first, $($name),*);
+                        if is_last_reference(closure) {
+                            if const { std::mem::needs_drop::<F>() } {
+                                release_as::<Closure<F>>(closure);
+                            } else {
+                                free_cell(closure, const { Layout::new::<Closure<F>>() });
+                            }
+                        }
+                        outcome
+                    }
                 }
-                let code = &const {
-                    let (lend_all, give_all) = (lend::<A, $($param,)* R, F> as *const (), give::<A, $($param,)* R, F> as *const ());
-                    let (lend_one, give_one) = curried_arity!(@one (lend_all, give_all), $fewer $lend, $rest, $($name: $param),*);
-                    ClosureCode { arity: $arity, lend_all, give_all, lend_one, give_one, release: release_closure::<F> }
-                };
-                Self::allocate(code, function)
+                curried_arity!(@allocate function, lend::<A, $($param,)* R, F>, give::<A, $($param,)* R, F>, $arity, $fewer $lend, $rest, $($name: $param),*)
             }
 
             #[inline(always)]
-            pub fn $once<F: FnOnce(A, $($param),*) -> Result<R> + Clone + 'static>(function: F) -> Self {
-                unsafe fn lend<A, $($param,)* R, F: FnOnce(A, $($param),*) -> Result<R> + Clone>(
-                    closure: ClosurePointer, first: A, $($name: $param),*
-                ) -> Result<R> {
-                    // SAFETY: this is the code of a closure that holds an `F`, which the caller keeps live.
+            pub fn $once<F: FnOnce(A, $($param),*) -> Tail<R> + Clone + 'static>(function: F) -> Self {
+                // It does not name `F`, so that the body has one caller, and is inlined there.
+                unsafe fn lend<A, $($param,)* R>(closure: NonNull<u8>, first: A, $($name: $param),*) -> Tail<R> {
+                    // SAFETY: the caller keeps the closure live, and it has such an entry point.
                     unsafe {
                         retain(closure);
-                        give::<A, $($param,)* R, F>(closure, first, $($name),*)
+                        enter!(give_all, closure, first: A $(, $name: $param)*)
                     }
                 }
-                unsafe fn give<A, $($param,)* R, F: FnOnce(A, $($param),*) -> Result<R> + Clone>(
-                    closure: ClosurePointer, first: A, $($name: $param),*
-                ) -> Result<R> {
-                    // SAFETY: as above, and the caller gives up its reference.
-                    (unsafe { take_captured::<F>(closure) })(first, $($name),*)
+                unsafe fn give<A, $($param,)* R, F: FnOnce(A, $($param),*) -> Tail<R> + Clone>(
+                    closure: NonNull<u8>, first: A, $($name: $param),*
+                ) -> Tail<R> {
+                    // SAFETY: this is the code of a closure that holds an `F`, and the caller gives up its reference.
+                    let function = unsafe {
+                        let (count, captured) = (count_of(closure), &raw const (*(closure.as_ptr() as *const Closure<F>)).captured);
+                        if count.get() == 1 {
+                            let function = std::ptr::read(captured);
+                            free_cell(closure, const { Layout::new::<Closure<F>>() });
+                            function
+                        } else {
+                            count.set(count.get() - 1);
+                            F::clone(&*captured)
+                        }
+                    };
+                    function(first, $($name),*)
                 }
-                let code = &const {
-                    let (lend_all, give_all) = (lend::<A, $($param,)* R, F> as *const (), give::<A, $($param,)* R, F> as *const ());
-                    let (lend_one, give_one) = curried_arity!(@one (lend_all, give_all), $fewer $lend, $rest, $($name: $param),*);
-                    ClosureCode { arity: $arity, lend_all, give_all, lend_one, give_one, release: release_closure::<F> }
-                };
-                Self::allocate(code, function)
+                curried_arity!(@allocate function, lend::<A, $($param,)* R>, give::<A, $($param,)* R, F>, $arity, $fewer $lend, $rest, $($name: $param),*)
             }
 
             #[inline(always)]
@@ -212,47 +191,37 @@ macro_rules! curried_arity {
                 settle(self.$give(first, $($name),*))
             }
 
-            /// A call in tail position, whose outcome someone must [`settle`].
             #[inline(always)]
-            pub fn $tail(&self, first: A, $($name: $param),*) -> Result<R> {
+            pub fn $tail(&self, first: A, $($name: $param),*) -> Tail<R> {
                 curried_arity!(@later $give, $rest, $($name: $param),*);
                 if has_tail_room() { self.$lend(first, $($name),*) } else { Err(later::<A, $($param,)* R>(self.clone(), first, $($name),*)) }
             }
 
             #[inline(always)]
-            pub fn $tail_once(self, first: A, $($name: $param),*) -> Result<R> {
+            pub fn $tail_once(self, first: A, $($name: $param),*) -> Tail<R> {
                 curried_arity!(@later $give, $rest, $($name: $param),*);
                 if has_tail_room() { self.$give(first, $($name),*) } else { Err(later::<A, $($param,)* R>(self, first, $($name),*)) }
             }
 
             #[inline(always)]
-            fn $lend(&self, first: A, $($name: $param),*) -> Result<R> {
-                #[inline(never)]
-                fn in_steps<A: Value, $($param: Value,)* R: Value>(closure: ClosurePointer, first: A, $($name: $param),*) -> Result<R> {
-                    let this = ManuallyDrop::new(Func::<A, $rest>(closure, PhantomData));
-                    curried_arity!(@steps this first, $fewer $($name)*)
-                }
-                if $arity != 1 && self.code().arity != $arity {
-                    return in_steps::<A, $($param,)* R>(self.0, first, $($name),*);
-                }
-                let entry = if $arity == 1 { self.code().lend_one } else { self.code().lend_all };
+            fn $lend(&self, first: A, $($name: $param),*) -> Tail<R> {
+                let closure = self.0.0;
+                curried_arity!(@unless_arity $fewer $arity, $rest, closure, self.clone(), first, $($name: $param),*);
                 // SAFETY: a closure of this type and arity has such an entry point.
-                unsafe { enter!(entry, self.0, first: A $(, $name: $param)*) }
+                unsafe {
+                    if $arity == 1 { enter!(lend_one, closure, first: A $(, $name: $param)*) } else { enter!(lend_all, closure, first: A $(, $name: $param)*) }
+                }
             }
 
             #[inline(always)]
-            fn $give(self, first: A, $($name: $param),*) -> Result<R> {
-                #[inline(never)]
-                fn by_lending<A: Value, $($param: Value,)* R: Value>(this: Func<A, $rest>, first: A, $($name: $param),*) -> Result<R> {
-                    this.$lend(first, $($name),*)
-                }
-                if $arity != 1 && self.code().arity != $arity {
-                    return by_lending::<A, $($param,)* R>(self, first, $($name),*);
-                }
-                let this = ManuallyDrop::new(self);
-                let entry = if $arity == 1 { this.code().give_one } else { this.code().give_all };
+            fn $give(self, first: A, $($name: $param),*) -> Tail<R> {
+                let closure = self.0.0;
+                curried_arity!(@unless_arity $fewer $arity, $rest, closure, self, first, $($name: $param),*);
+                _ = ManuallyDrop::new(self.0);
                 // SAFETY: as above, and our reference goes to the entry point.
-                unsafe { enter!(entry, this.0, first: A $(, $name: $param)*) }
+                unsafe {
+                    if $arity == 1 { enter!(give_one, closure, first: A $(, $name: $param)*) } else { enter!(give_all, closure, first: A $(, $name: $param)*) }
+                }
             }
         }
     };
@@ -268,27 +237,15 @@ impl<A, R> Clone for Func<A, R> {
     #[inline(always)]
     fn clone(&self) -> Self {
         // SAFETY: `self` keeps the cell live.
-        unsafe { retain(self.0) };
-        Func(self.0, PhantomData)
-    }
-}
-
-impl<A, R> Drop for Func<A, R> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        // SAFETY: `self` owns one reference, and `release` is that of the closure's own type.
-        unsafe {
-            if is_last_reference(self.0) {
-                (self.code().release)(self.0.cast());
-            }
-        }
+        unsafe { retain(self.0.0) };
+        Func(ClosureReference(self.0.0), PhantomData)
     }
 }
 
 // SAFETY: the key goes only to the parts.
 unsafe impl<A: 'static, R: 'static> Structure for Func<A, R> {
     fn shape(&self, _: Key) -> Shape<'_> {
-        Shape::Code(self.0.addr().get())
+        Shape::Code(self.0.0.addr().get())
     }
     #[inline]
     fn compare(&self, other: &Self, how: Comparison) -> Order {
@@ -299,9 +256,9 @@ unsafe impl<A: 'static, R: 'static> Structure for Func<A, R> {
 impl<A: 'static, R: 'static> Value for Func<A, R> {
     #[inline]
     fn same(&self, other: &Self) -> bool {
-        self.0 == other.0
+        self.0.0 == other.0.0
     }
     fn placeholder(_: Key) -> Self {
-        Func(placeholder_cell(), PhantomData)
+        Func(ClosureReference(placeholder_cell()), PhantomData)
     }
 }

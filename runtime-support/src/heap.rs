@@ -23,8 +23,9 @@ const BULK_DEPTH: usize = 8;
 /// Deeper than this, what is to be freed waits in a list.
 const RELEASE_DEPTH: usize = 40;
 
-/// Drops the contents of a dead cell, and frees it.
-pub(crate) type Release = unsafe fn(NonNull<u8>);
+/// Drops the contents of a dead cell, and frees it. In a program, where no host's value can panic,
+/// `"C-unwind"` becomes `"C"`, which spares `rustc` the paths that would unwind.
+pub(crate) type Release = unsafe extern "C-unwind" fn(NonNull<u8>);
 /// A dead cell that was too deep to free at once.
 type DeadCell = (NonNull<u8>, Release);
 
@@ -137,7 +138,8 @@ pub fn heap_bytes() -> usize {
     heap().system_bytes.get()
 }
 
-fn allocate_from_system(layout: Layout) -> NonNull<u8> {
+#[allow(improper_ctypes_definitions)]
+extern "C-unwind" fn allocate_from_system(layout: Layout) -> NonNull<u8> {
     heap().system_bytes.set(heap_bytes().wrapping_add(layout.size()));
     // SAFETY: no cell or page is empty.
     NonNull::new(unsafe { std::alloc::alloc(layout) })
@@ -147,7 +149,7 @@ fn allocate_from_system(layout: Layout) -> NonNull<u8> {
 /// A list of free cells in order of address: a page's marked ones, or all of a new page.
 #[cold]
 #[inline(never)]
-fn refill(words: usize) -> NonNull<u8> {
+extern "C-unwind" fn refill(words: usize) -> NonNull<u8> {
     let page = heap().marked_pages[words].get();
     if page.is_null() {
         return carve_page(words * WORD);
@@ -203,36 +205,58 @@ pub fn stop_freeing() {
     }
 }
 
-/// Calls `release(cell)` before the outermost release under way returns.
+/// Starts the release of a cell that holds others, and gives the depth for [`end_release`].
+/// `None` if that is too deep: `release(cell)` then runs before the outermost release returns.
 ///
 /// # Safety
 /// `release` may be called on `cell`, once.
 #[inline(always)]
-pub(crate) unsafe fn release_cell(cell: NonNull<u8>, release: Release) {
-    let heap = heap();
-    let depth = heap.release_depth.get();
+pub(crate) unsafe fn begin_release(cell: NonNull<u8>, release: Release) -> Option<usize> {
+    let depth = heap().release_depth.get();
     if depth >= RELEASE_DEPTH {
-        return postpone_release(cell, release);
+        postpone_release(cell, release);
+        return None;
     }
-    heap.release_depth.set(depth + 1);
-    // SAFETY: the caller's promise.
-    unsafe { release(cell) };
-    if heap.has_postponed.get() && depth == 0 {
+    heap().release_depth.set(depth + 1);
+    Some(depth)
+}
+
+#[inline(always)]
+pub(crate) fn end_release(depth: usize) {
+    if heap().has_postponed.get() && depth == 0 {
         release_postponed();
     }
-    heap.release_depth.set(depth);
+    heap().release_depth.set(depth);
+}
+
+/// The [`Release`] of a cell that is a `T`.
+///
+/// # Safety
+/// The count of `cell` has reached zero.
+#[inline(never)]
+pub(crate) unsafe extern "C-unwind" fn release_as<T>(cell: NonNull<u8>) {
+    // SAFETY: nothing else sees the cell.
+    unsafe {
+        if const { !std::mem::needs_drop::<T>() } {
+            return free_dead_cell(cell, const { Layout::new::<T>() });
+        }
+        let Some(depth) = begin_release(cell, release_as::<T>) else { return };
+        std::ptr::drop_in_place(cell.as_ptr() as *mut T);
+        free_dead_cell(cell, const { Layout::new::<T>() });
+        end_release(depth);
+    }
 }
 
 #[inline(never)]
-fn postpone_release(cell: NonNull<u8>, release: Release) {
+extern "C-unwind" fn postpone_release(cell: NonNull<u8>, release: Release) {
     heap().has_postponed.set(true);
     // SAFETY: nothing else runs while the list is borrowed.
     unsafe { (*heap().postponed.as_ptr()).push((cell, release)) };
 }
 
 #[inline(never)]
-fn release_postponed() {
-    // SAFETY: the borrow ends before a release runs, and each was promised to `release_cell`.
+extern "C-unwind" fn release_postponed() {
+    // SAFETY: the borrow ends before a release runs, and each was promised to `begin_release`.
     unsafe {
         while let Some((cell, release)) = (*heap().postponed.as_ptr()).pop() {
             release(cell);
@@ -246,7 +270,7 @@ fn release_postponed() {
 
 /// A cell with a count and nothing else, which can be dropped but not read.
 #[inline(always)]
-pub(crate) fn placeholder_cell<T>() -> NonNull<T> {
+pub(crate) fn placeholder_cell() -> NonNull<u8> {
     NonNull::from(&heap().placeholder).cast()
 }
 
@@ -255,7 +279,7 @@ pub(crate) fn placeholder_cell<T>() -> NonNull<T> {
 /// # Safety
 /// `cell` is live, for as long as the result is used.
 #[inline(always)]
-pub(crate) unsafe fn count_of<'a, T>(cell: NonNull<T>) -> &'a Cell<usize> {
+pub(crate) unsafe fn count_of<'a>(cell: NonNull<u8>) -> &'a Cell<usize> {
     // SAFETY: the caller's promise.
     unsafe { cell.cast::<Cell<usize>>().as_ref() }
 }
@@ -265,7 +289,7 @@ pub(crate) unsafe fn count_of<'a, T>(cell: NonNull<T>) -> &'a Cell<usize> {
 /// # Safety
 /// `cell` is live.
 #[inline(always)]
-pub(crate) unsafe fn retain<T>(cell: NonNull<T>) {
+pub(crate) unsafe fn retain(cell: NonNull<u8>) {
     // SAFETY: a live cell's count is not zero; saying so lets a clone and its drop cancel.
     unsafe {
         let count = count_of(cell);
@@ -279,7 +303,7 @@ pub(crate) unsafe fn retain<T>(cell: NonNull<T>) {
 /// # Safety
 /// `cell` is live, and the caller owns a reference to it.
 #[inline(always)]
-pub(crate) unsafe fn is_last_reference<T>(cell: NonNull<T>) -> bool {
+pub(crate) unsafe fn is_last_reference(cell: NonNull<u8>) -> bool {
     // SAFETY: the caller's promise.
     let count = unsafe { count_of(cell) };
     count.set(count.get().wrapping_sub(1));

@@ -7,7 +7,7 @@ use std::thread::LocalKey;
 
 use super::{
     Any, Array, Comparison, Exn, FAILURE, Func, Int, Key, List, NativeInt, Order, Rc, Result,
-    Shape, Str, Structure, Value, flush_all_channels, int, with_tail_room,
+    Shape, Str, Structure, Value, done, flush_all_channels, int, keeping_answer, with_tail_room,
 };
 
 /// A Rust type that stands for the ML type `Ml`.
@@ -147,7 +147,9 @@ const _: () = {
         E: Convert<Exn> + 'static,
     {
         fn into_ml(self) -> Func<Ma, Mb> {
-            Func::new(move |argument| self(outward(&argument)).map(inward).map_err(inward))
+            Func::new(move |argument| {
+                done(self(outward(&argument)).map(inward).map_err(inward::<E, Exn>)?)
+            })
         }
         fn from_ml(function: &Func<Ma, Mb>) -> Self {
             let function = function.clone();
@@ -307,7 +309,9 @@ pub fn initialise(
 pub fn for_host<Host: Convert<Ml>, Ml, E: Convert<Exn>>(
     body: impl FnOnce() -> Result<Ml>,
 ) -> Result<Host, E> {
-    let outcome = with_tail_room(body);
-    flush_all_channels();
-    outcome.as_ref().map(outward).map_err(outward)
+    keeping_answer(|| {
+        let outcome = with_tail_room(body);
+        flush_all_channels();
+        outcome.as_ref().map(outward).map_err(outward)
+    })
 }

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Rem, Shl, Shr, Sub};
 
-use super::Fault;
+use super::{DIVISION_BY_ZERO, Result};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Int(pub(crate) i64);
@@ -27,13 +27,13 @@ impl Int {
     }
 
     #[inline(always)]
-    pub fn checked_div(self, divisor: Int) -> std::result::Result<Int, Fault> {
-        if divisor.0 == 0 { Err(Fault::DivisionByZero) } else { Ok(self / divisor) }
+    pub fn checked_div(self, divisor: Int) -> Result<Int> {
+        if divisor.0 == 0 { Err(DIVISION_BY_ZERO.exn()) } else { Ok(self / divisor) }
     }
 
     #[inline(always)]
-    pub fn checked_rem(self, divisor: Int) -> std::result::Result<Int, Fault> {
-        if divisor.0 == 0 { Err(Fault::DivisionByZero) } else { Ok(self % divisor) }
+    pub fn checked_rem(self, divisor: Int) -> Result<Int> {
+        if divisor.0 == 0 { Err(DIVISION_BY_ZERO.exn()) } else { Ok(self % divisor) }
     }
 
     /// The logical shift; `>>` is the arithmetic one.

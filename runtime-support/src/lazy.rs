@@ -1,8 +1,8 @@
 //! Lazy values: computed once, and remembering a result or an exception.
 
 use super::{
-    Comparison, Exn, Func, Key, LAZY_UNDEFINED, Mut, Order, Rc, Result, Shape, Structure, Value,
-    compare_shapes,
+    Comparison, Exn, Func, Key, LAZY_UNDEFINED, Mut, Order, Rc, Result, Shape, Structure, Tail,
+    Value, compare_shapes,
 };
 
 #[derive(Clone)]
@@ -16,7 +16,7 @@ enum LazyState<T> {
 
 impl<T: Value> Lazy<T> {
     #[inline]
-    pub fn new(compute: impl FnOnce() -> Result<T> + Clone + 'static) -> Lazy<T> {
+    pub fn new(compute: impl FnOnce() -> Tail<T> + Clone + 'static) -> Lazy<T> {
         Lazy(Rc::new(Mut::new(LazyState::Waiting(Func::once(move |()| compute())))))
     }
 

@@ -11,6 +11,7 @@ mod string;
 #[macro_use]
 mod value;
 
+mod answer;
 mod any;
 pub mod arena;
 mod array;
@@ -40,6 +41,7 @@ mod tail;
 mod widened;
 pub mod word;
 
+pub use answer::*;
 pub use any::*;
 pub use array::*;
 pub use block::*;
@@ -81,6 +83,7 @@ pub const SOURCES: &[&str] = &[
     include_str!("array.rs"),
     include_str!("func.rs"),
     include_str!("tail.rs"),
+    include_str!("answer.rs"),
     include_str!("exception.rs"),
     include_str!("any.rs"),
     include_str!("lazy.rs"),

@@ -34,7 +34,7 @@ impl<T> Part<T> {
     #[inline(always)]
     pub unsafe fn release(this: &Part<T>) {
         // SAFETY: the caller's promise.
-        unsafe { Rc::<T>::release(Rc::cell(&this.0)) }
+        unsafe { Rc::<T>::RELEASE(Rc::cell(&this.0)) }
     }
 }
 
@@ -54,7 +54,8 @@ macro_rules! variant_drop {
             #[inline(always)]
             fn drop(&mut self) {
                 #[inline(never)]
-                fn release$(<$($param: $crate::Value),*>)?(dead: std::mem::ManuallyDrop<$name$(<$($param),*>)?>) {
+                #[allow(improper_ctypes_definitions)]
+                extern "C-unwind" fn release$(<$($param: $crate::Value),*>)?(dead: std::mem::ManuallyDrop<$name$(<$($param),*>)?>) {
                     match &*dead {
                         // SAFETY: `drop` gave up the last reference.
                         $($name::$ctor(part) => unsafe { $crate::Part::release(part) },)*

@@ -84,7 +84,8 @@ fn end_process(status: i32) -> ! {
 /// Ends the program as OCaml's runtime does when it cannot go on.
 #[cold]
 #[inline(never)]
-pub fn fatal(reason: &str) -> ! {
+#[allow(improper_ctypes_definitions)]
+pub extern "C-unwind" fn fatal(reason: &str) -> ! {
     report_fatal(reason.as_bytes(), b"")
 }
 
@@ -98,7 +99,7 @@ fn report_fatal(reason: &[u8], detail: &[u8]) -> ! {
 
 /// Where a `match` has no case, because the types allow no such value.
 #[cold]
-pub fn impossible() -> ! {
+pub extern "C-unwind" fn impossible() -> ! {
     fatal("a value matched no case")
 }
 

@@ -2,19 +2,20 @@
 
 use std::alloc::Layout;
 use std::cell::UnsafeCell;
+use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::ops::Deref;
 use std::ptr::NonNull;
 
 use super::{
-    allocate_cell, count_of, free_cell, free_dead_cell, is_last_reference, placeholder_cell,
-    release_cell, retain,
+    Release, allocate_cell, count_of, free_cell, is_last_reference, placeholder_cell, release_as,
+    retain,
 };
 
 /// Like the standard `Rc` without weak references, over the thread's free lists. Dropping a chain
 /// of any length takes bounded stack.
 #[repr(transparent)]
-pub struct Rc<T: 'static>(NonNull<RcCell<T>>);
+pub struct Rc<T: 'static>(NonNull<u8>, PhantomData<NonNull<T>>);
 
 #[repr(C)]
 struct RcCell<T> {
@@ -25,10 +26,10 @@ struct RcCell<T> {
 impl<T> Rc<T> {
     #[inline(always)]
     pub fn new(value: T) -> Rc<T> {
-        let cell = allocate_cell(Layout::new::<RcCell<T>>()).cast::<RcCell<T>>();
+        let cell = allocate_cell(const { Layout::new::<RcCell<T>>() });
         // SAFETY: the cell is new, and has this layout.
-        unsafe { cell.write(RcCell { count: 1, value }) };
-        Rc(cell)
+        unsafe { std::ptr::write(cell.as_ptr() as *mut RcCell<T>, RcCell { count: 1, value }) };
+        Rc(cell, PhantomData)
     }
 
     /// The contents: moved out if this is the only reference, so that the cell is the next one
@@ -60,8 +61,8 @@ impl<T> Rc<T> {
         std::mem::forget(this);
         // SAFETY: this was the only reference, and it is gone.
         unsafe {
-            let value = cell.read().value;
-            free_cell(cell.cast(), Layout::new::<RcCell<T>>());
+            let value = std::ptr::read(&(*(cell.as_ptr() as *const RcCell<T>)).value);
+            free_cell(cell, const { Layout::new::<RcCell<T>>() });
             Ok(value)
         }
     }
@@ -87,7 +88,10 @@ impl<T> Rc<T> {
         // SAFETY: the cell is new, and has this layout.
         unsafe {
             cell.cast::<usize>().write(1);
-            (Rc(cell), NonNull::new_unchecked(&raw mut (*cell.as_ptr()).value).cast())
+            (
+                Rc(cell.cast(), PhantomData),
+                NonNull::new_unchecked(&raw mut (*cell.as_ptr()).value).cast(),
+            )
         }
     }
 
@@ -95,35 +99,15 @@ impl<T> Rc<T> {
     /// The pointer is only ever dropped or overwritten.
     #[inline(always)]
     pub(crate) unsafe fn dangling() -> Rc<T> {
-        Rc(placeholder_cell())
+        Rc(placeholder_cell(), PhantomData)
     }
 
     #[inline(always)]
     pub(crate) fn cell(this: &Rc<T>) -> NonNull<u8> {
-        this.0.cast()
+        this.0
     }
 
-    /// # Safety
-    /// `cell` is that of an `Rc<T>`, and its count has reached zero.
-    #[inline(never)]
-    pub(crate) unsafe fn release(cell: NonNull<u8>) {
-        #[inline(always)]
-        unsafe fn drop_and_free<T>(cell: NonNull<u8>) {
-            // SAFETY: the count reached zero, so nothing else sees the cell.
-            unsafe {
-                cell.cast::<RcCell<T>>().drop_in_place();
-                free_dead_cell(cell, Layout::new::<RcCell<T>>());
-            }
-        }
-        // SAFETY: the caller held the last reference.
-        unsafe {
-            if std::mem::needs_drop::<T>() {
-                release_cell(cell, drop_and_free::<T>);
-            } else {
-                drop_and_free::<T>(cell);
-            }
-        }
-    }
+    pub(crate) const RELEASE: Release = release_as::<RcCell<T>>;
 }
 
 impl<T> Clone for Rc<T> {
@@ -131,7 +115,7 @@ impl<T> Clone for Rc<T> {
     fn clone(&self) -> Rc<T> {
         // SAFETY: `self` keeps the cell live.
         unsafe { retain(self.0) };
-        Rc(self.0)
+        Rc(self.0, PhantomData)
     }
 }
 
@@ -141,7 +125,7 @@ impl<T> Drop for Rc<T> {
         // SAFETY: `self` owns one reference.
         unsafe {
             if is_last_reference(self.0) {
-                Rc::<T>::release(self.0.cast());
+                release_as::<RcCell<T>>(self.0);
             }
         }
     }
@@ -152,7 +136,7 @@ impl<T> Deref for Rc<T> {
     #[inline(always)]
     fn deref(&self) -> &T {
         // SAFETY: `self` keeps the cell live, and nothing writes to it but through a `Mut`.
-        unsafe { &(*self.0.as_ptr()).value }
+        unsafe { &(*(self.0.as_ptr() as *const RcCell<T>)).value }
     }
 }
 

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::cmp::Ordering;
 use std::ptr::NonNull;
 
-use super::{Fault, Int, allocate_cell, fatal, free_dead_cell, int};
+use super::{Int, Result, allocate_cell, fatal, free_dead_cell, int, out_of_bounds};
 
 pub struct Str(NonNull<StrLiteral<0>>);
 
@@ -100,18 +100,18 @@ impl Str {
     }
 
     #[inline(always)]
-    pub fn get(&self, index: Int) -> std::result::Result<u8, Fault> {
+    pub fn get(&self, index: Int) -> Result<u8> {
         match self.as_bytes().get(index.as_index()) {
             Some(&byte) => Ok(byte),
-            None => Err(Fault::OUT_OF_BOUNDS),
+            None => Err(out_of_bounds()),
         }
     }
 
     #[inline(always)]
-    pub fn set(&self, index: Int, byte: u8) -> std::result::Result<(), Fault> {
+    pub fn set(&self, index: Int, byte: u8) -> Result<()> {
         match self.cells().get(index.as_index()) {
             Some(cell) => cell.set(byte),
-            None => return Err(Fault::OUT_OF_BOUNDS),
+            None => return Err(out_of_bounds()),
         }
         Ok(())
     }
@@ -192,7 +192,7 @@ impl Str {
     }
 
     #[inline(never)]
-    unsafe fn release(cell: NonNull<StrLiteral<0>>) {
+    unsafe extern "C-unwind" fn release(cell: NonNull<StrLiteral<0>>) {
         // SAFETY: the caller held the last reference.
         unsafe { free_dead_cell(cell.cast(), Str::layout((*cell.as_ptr()).len)) }
     }

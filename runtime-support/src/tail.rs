@@ -1,15 +1,14 @@
-//! Tail calls in bounded stack, without help from the optimiser.
+//! Tail calls in bounded stack, whether or not the optimiser makes jumps of them.
 //!
 //! A tail call is an ordinary call while the stack is above a floor. Below it, the call is
 //! postponed, and every frame returns a special `Err` up to the nearest caller that is not in tail
-//! position. That caller, in [`settle`], makes the call, with a floor just below its own frame.
+//! position. That caller, in [`settle`](super::settle), makes the call, with a floor just below its own frame.
 
 use std::alloc::Layout;
-use std::any::TypeId;
 use std::cell::Cell;
 use std::ptr::NonNull;
 
-use super::{Exn, Result, allocate_cell, fatal, free_cell};
+use super::{Exn, Result, Tail, allocate_cell, fatal, free_cell};
 
 /// How much stack a chain of tail calls may take before it bounces.
 const TAIL_ROOM: usize = 16 * 1024;
@@ -19,9 +18,7 @@ const SHORT_TAIL_ROOM: usize = 640;
 #[derive(Clone, Copy)]
 struct Postponed {
     call: NonNull<u8>,
-    /// An `unsafe fn(NonNull<u8>) -> Result<R>`, for the `R` of `result`.
-    run: *const (),
-    result: TypeId,
+    run: unsafe fn(NonNull<u8>) -> Result<()>,
 }
 
 thread_local! {
@@ -75,7 +72,7 @@ pub fn must_postpone() -> bool {
 /// The outcome of a function that [`must_postpone`]; `call` calls it again.
 #[cold]
 #[inline(never)]
-pub fn postponed<R: 'static>(call: impl FnOnce() -> Result<R> + 'static) -> Result<R> {
+pub fn postponed<R>(call: impl FnOnce() -> Tail<R> + 'static) -> Tail<R> {
     Err(postpone(move || {
         JUST_RESUMED.set(true);
         call()
@@ -84,67 +81,44 @@ pub fn postponed<R: 'static>(call: impl FnOnce() -> Result<R> + 'static) -> Resu
 
 #[cold]
 #[inline(never)]
-pub(crate) fn postpone<R: 'static, F: FnOnce() -> Result<R> + 'static>(call: F) -> Exn {
-    unsafe fn run<R, F: FnOnce() -> Result<R>>(cell: NonNull<u8>) -> Result<R> {
+pub(crate) fn postpone<R, F: FnOnce() -> Tail<R> + 'static>(call: F) -> Exn {
+    unsafe fn run<R, F: FnOnce() -> Tail<R>>(cell: NonNull<u8>) -> Result<()> {
         // SAFETY: `postpone` wrote the call there, and it is taken once.
-        let (_, call) = unsafe { cell.cast::<(usize, F)>().read() };
+        let (_, call) = unsafe { std::ptr::read(cell.as_ptr() as *const (usize, F)) };
         // SAFETY: the cell's contents have been moved out.
-        unsafe { free_cell(cell, Layout::new::<(usize, F)>()) };
-        call()
+        unsafe { free_cell(cell, const { Layout::new::<(usize, F)>() }) };
+        match call() {
+            Ok(_) => Ok(()),
+            Err(exn) => Err(exn),
+        }
     }
-    let cell = allocate_cell(Layout::new::<(usize, F)>());
+    let cell = allocate_cell(const { Layout::new::<(usize, F)>() });
     // SAFETY: the cell is new, and has this layout.
-    unsafe { cell.cast::<(usize, F)>().write((0, call)) };
-    POSTPONED.set(Some(Postponed {
-        call: cell,
-        run: run::<R, F> as *const (),
-        result: TypeId::of::<R>(),
-    }));
+    unsafe { std::ptr::write(cell.as_ptr() as *mut (usize, F), (0, call)) };
+    POSTPONED.set(Some(Postponed { call: cell, run: run::<R, F> }));
     Exn::bounce()
 }
 
-/// The real outcome of a function that may have ended in a tail call.
-#[inline(always)]
-pub fn settle<R: 'static>(mut outcome: Result<R>) -> Result<R> {
-    // A large outcome is in memory, where copying it just after it was written would stall.
-    if is_bounce(&outcome) {
-        if size_of::<R>() <= size_of::<usize>() {
-            std::mem::forget(outcome);
-            return run_postponed();
-        }
-        replace_bounce(&mut outcome);
-    }
-    outcome
-}
-
-#[inline(always)]
-fn is_bounce<R>(outcome: &Result<R>) -> bool {
-    matches!(outcome, Err(exn) if exn.is_bounce())
-}
-
+/// Makes the call that `exn` may stand for, and those that follow it, until one gives an answer.
 #[cold]
 #[inline(never)]
-fn replace_bounce<R: 'static>(outcome: &mut Result<R>) {
-    *outcome = run_postponed();
+pub(crate) fn resume(exn: Exn) -> Result<()> {
+    if exn.is_bounce() { run_postponed() } else { Err(exn) }
 }
 
-#[cold]
 #[inline(never)]
-fn run_postponed<R: 'static>() -> Result<R> {
+fn run_postponed() -> Result<()> {
     with_tail_room(|| {
         let short_floor = stack_address().saturating_sub(SHORT_TAIL_ROOM);
         loop {
-            let outcome = match POSTPONED.take() {
-                // SAFETY: `run` was made for this cell, and its result type is checked.
-                Some(Postponed { call, run, result }) if result == TypeId::of::<R>() => unsafe {
-                    std::mem::transmute::<*const (), unsafe fn(NonNull<u8>) -> Result<R>>(run)(call)
-                },
-                _ => fatal("a tail call was lost"),
+            let Some(Postponed { call, run }) = POSTPONED.take() else {
+                fatal("a tail call was lost")
             };
-            if !is_bounce(&outcome) {
-                return outcome;
+            // SAFETY: `run` was made for this cell.
+            match unsafe { run(call) } {
+                Err(exn) if exn.is_bounce() => TAIL_FLOOR.set(short_floor),
+                outcome => return outcome,
             }
-            TAIL_FLOOR.set(short_floor);
         }
     })
 }
@@ -159,12 +133,6 @@ pub fn with_tail_room<R>(body: impl FnOnce() -> R) -> R {
     LOWEST_FLOOR.set(outer);
     TAIL_FLOOR.set(outer);
     result
-}
-
-/// As [`settle`], for a function that cannot raise.
-#[inline(always)]
-pub fn settled<R: 'static>(outcome: Result<R>) -> R {
-    settle(outcome).unwrap_or_else(|_| fatal("a tail call was lost"))
 }
 
 /// The result of a recursive call. It keeps the optimiser from making a loop of the recursion,

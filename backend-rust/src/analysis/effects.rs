@@ -81,9 +81,26 @@ pub struct Summary {
     pub checks_stack: bool,
 }
 
+/// The Rust type that a result of type `R` is given in.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Returns {
+    #[default]
+    Plain,
+    /// `Result<R>`
+    Result,
+    /// `Tail<R>`, which the caller must settle.
+    Tail,
+}
+
+impl Returns {
+    pub fn result_if(may_raise: bool) -> Returns {
+        if may_raise { Returns::Result } else { Returns::Plain }
+    }
+}
+
 impl Summary {
-    pub fn returns_result(self) -> bool {
-        self.bounces || self.effects.raises()
+    pub fn returns(self) -> Returns {
+        if self.bounces { Returns::Tail } else { Returns::result_if(self.effects.raises()) }
     }
 }
 

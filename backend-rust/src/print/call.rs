@@ -38,18 +38,15 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// A call in tail position. If it may be one of a long chain, what is dead is dropped first, so
+    /// Whether a call of `callee` gives a `Tail`.
+    pub fn bounces(&self, callee: &Expr) -> bool {
+        self.cx.unit.callee(callee).is_none_or(|index| self.cx.effects.of_function(index).bounces)
+    }
+
+    /// A call in tail position that may be one of a long chain. What is dead is dropped first, so
     /// that the optimiser can make it a jump.
-    pub fn tail_call(
-        &mut self,
-        callee: &'a Expr,
-        args: &'a [Expr],
-        body: &mut Body,
-    ) -> (Code, bool) {
+    pub fn tail_call(&mut self, callee: &'a Expr, args: &'a [Expr], body: &mut Body) -> Code {
         let index = self.cx.unit.callee(callee);
-        if index.is_some_and(|index| !self.cx.effects.of_function(index).bounces) {
-            return self.call(callee, args);
-        }
         let is_simple = |(at, arg): (usize, &Expr)| {
             index.is_none_or(|index| self.cx.passing(index, at) != Passing::ByReference)
                 || arg.is_atom()
@@ -72,7 +69,7 @@ impl<'a> Writer<'a> {
                 let names = tupled(&names);
                 body.push(quote!(drop(#names);));
             }
-            (call.code(), true)
+            call.code()
         })
     }
 

@@ -298,7 +298,10 @@ impl<'a> Writer<'a> {
             return boxed;
         }
         let ty = self.site.ty(ty);
-        code!(#boxed.unbox::<#ty>())
+        match inner.kind {
+            ExprKind::Apply(..) => code!(#boxed.into_unboxed::<#ty>()),
+            _ => code!(#boxed.unbox::<#ty>()),
+        }
     }
 
     fn while_loop(&mut self, condition: &'a Expr, body: &'a Expr) -> Code {

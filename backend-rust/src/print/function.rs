@@ -9,6 +9,7 @@ use super::code::{Body, Code, angled, code, ident, tupled};
 use super::names::Item;
 use super::scope::{Mode, Scope};
 use super::types::Site;
+use crate::analysis::effects::Returns;
 use crate::unit::Function;
 
 /// Prints the code of one function.
@@ -32,9 +33,7 @@ pub struct Writer<'a> {
 /// How the innermost Rust function or closure gives its result.
 #[derive(Clone, Copy, Default)]
 pub struct Exit {
-    pub is_result: bool,
-    /// Its caller settles a postponed tail call.
-    pub may_bounce: bool,
+    pub returns: Returns,
     /// The code is in a `loop`, whose next iteration is a call of the function itself.
     pub loops: bool,
 }
@@ -76,7 +75,7 @@ pub fn definition<'a>(cx: &'a Context<'a>, index: usize) -> TokenStream {
         function.generics.iter().copied(),
     );
     let summary = cx.effects.of_function(index);
-    let exit = Exit { is_result: summary.returns_result(), may_bounce: true, loops: summary.loops };
+    let exit = Exit { returns: summary.returns(), loops: summary.loops };
     let (scope, escapes, replaced, lent, cells, reassigned) = Default::default();
     Writer { cx, site, index, function, scope, exit, escapes, replaced, lent, cells, reassigned }
         .definition()
@@ -127,16 +126,17 @@ impl<'a> Writer<'a> {
         let generics =
             angled(&lifetime.iter().cloned().chain(self.site.bounds()).collect::<Vec<_>>());
         let (result, body) =
-            (self.result_type(&function.body.ty, self.exit.is_result), body.braced());
+            (self.result_type(&function.body.ty, self.exit.returns), body.braced());
         quote!(pub fn #name #generics(#(#params),*) #result #body)
     }
 
-    fn result_type(&self, ty: &Type, is_result: bool) -> TokenStream {
+    fn result_type(&self, ty: &Type, returns: Returns) -> TokenStream {
         let tokens = self.site.ty(ty);
-        match is_result {
-            true => quote!(-> Result<#tokens>),
-            false if ty.is(builtin::UNIT) => TokenStream::new(),
-            false => quote!(-> #tokens),
+        match returns {
+            Returns::Tail => quote!(-> Tail<#tokens>),
+            Returns::Result => quote!(-> Result<#tokens>),
+            Returns::Plain if ty.is(builtin::UNIT) => TokenStream::new(),
+            Returns::Plain => quote!(-> #tokens),
         }
     }
 
@@ -235,8 +235,10 @@ impl<'a> Writer<'a> {
         let subjects: Vec<VarId> = viewed.map(|view| self.scope.views[view].subject).collect();
         self.scope.pinned.extend(subjects);
         let lent = std::mem::replace(&mut self.lent, self.cells.clone());
-        let result =
-            self.with_exit(Exit { is_result, ..Exit::default() }, |writer| writer.scoped(print));
+        let result = self
+            .with_exit(Exit { returns: Returns::result_if(is_result), loops: false }, |writer| {
+                writer.scoped(print)
+            });
         self.lent = lent;
         self.scope.pinned.truncate(pinned);
         result
@@ -269,7 +271,7 @@ impl<'a> Writer<'a> {
         let is_once = params.is_empty() || self.cx.ownership.runs_once(whole);
         let outside = self.scope.enter_closure(&captured);
         self.scope.count(body, 1);
-        let exit = Exit { is_result: true, may_bounce: true, loops: false };
+        let exit = Exit { returns: Returns::Tail, loops: false };
         let (closure, _) = self.with_exit(exit, |writer| {
             writer.repeated(|writer| {
                 captured.iter().for_each(|&var| _ = writer.bind(var, Mode::Owned));
@@ -303,37 +305,44 @@ impl<'a> Writer<'a> {
             let body = body.into_code();
             return quote!(move |#(#params),*| #body);
         }
-        let (result, body) = (self.result_type(&expr.ty, true), body.braced());
+        let (result, body) = (self.result_type(&expr.ty, Returns::Tail), body.braced());
         quote!(move |#(#params),*| #result #body)
     }
 
     /// Ends `body` with an expression that has no branches, as the result.
     pub fn give_result(&mut self, expr: &'a Expr, body: &mut Body) {
-        let (code, is_result) = match &expr.kind {
+        let wanted = self.exit.returns;
+        let (code, given) = match &expr.kind {
             ExprKind::Apply(callee, args)
                 if self.exit.loops && self.cx.unit.repeats(self.index, callee) =>
             {
                 return self.next_iteration(args, body);
             }
-            ExprKind::Apply(callee, args) if self.exit.may_bounce => {
-                self.nested(|writer| writer.tail_call(callee, args, body))
+            ExprKind::Apply(callee, args) if wanted == Returns::Tail && self.bounces(callee) => {
+                (self.nested(|writer| writer.tail_call(callee, args, body)), wanted)
             }
-            ExprKind::Apply(callee, args) => self.nested(|writer| writer.call(callee, args)),
+            ExprKind::Apply(callee, args) => {
+                let (call, is_result) = self.nested(|writer| writer.call(callee, args));
+                (call, Returns::result_if(is_result))
+            }
             ExprKind::Prim(Prim::Raise, args) => {
                 let exn = self.value(&args[0]);
-                (code!(Err(#exn)), true)
+                (code!(Err(#exn)), wanted)
             }
-            _ => (self.value(expr), false),
+            _ => (self.value(expr), Returns::Plain),
         };
-        let result = if is_result {
-            Some(code)
-        } else if expr.ty.is(builtin::UNIT) {
-            if !expr.is_atom() {
-                body.run(code);
+        let give = if wanted == Returns::Tail { quote!(done) } else { quote!(Ok) };
+        let result = match given {
+            Returns::Result if wanted == Returns::Tail => Some(code!(done(#code?))),
+            Returns::Result | Returns::Tail => Some(code),
+            Returns::Plain if expr.ty.is(builtin::UNIT) => {
+                if !expr.is_atom() {
+                    body.run(code);
+                }
+                (wanted != Returns::Plain).then(|| code!(#give(())))
             }
-            self.exit.is_result.then(|| code!(Ok(())))
-        } else {
-            Some(if self.exit.is_result { code!(Ok(#code)) } else { code })
+            Returns::Plain if wanted == Returns::Plain => Some(code),
+            Returns::Plain => Some(code!(#give(#code))),
         };
         body.result = if self.exit.loops { Some(code!(@Loose return #result)) } else { result };
     }

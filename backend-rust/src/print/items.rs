@@ -9,6 +9,7 @@ use super::literal::literal;
 use super::names::{Item, Names, ROOT, is_declared};
 use super::types::{Site, declaration};
 use super::{Context, function, layout};
+use crate::analysis::effects::Returns;
 
 /// The text of the root module and all that it holds.
 pub fn program(cx: &Context) -> syn::Result<String> {
@@ -89,8 +90,11 @@ pub fn declared(cx: &Context, ctor: CtorId, id: i64) -> TokenStream {
 pub fn run_top_level(cx: &Context) -> TokenStream {
     let call = |&index: &usize| {
         let name = cx.names.name(Item::Var(cx.unit.functions[index].var));
-        let unwrap = cx.effects.of_function(index).returns_result().then(|| quote!(?));
-        quote!(#name() #unwrap;)
+        match cx.effects.of_function(index).returns() {
+            Returns::Plain => quote!(#name();),
+            Returns::Result => quote!(#name()?;),
+            Returns::Tail => quote!(rt::settle(#name())?;),
+        }
     };
     cx.unit.top_level.iter().map(call).collect()
 }

@@ -205,7 +205,23 @@ pub fn declaration(cx: &Context, id: TypeId) -> TokenStream {
     // Copying a word that was last written as a byte stalls the processor.
     let width = (cx.tables.is_enumeration(id) && cx.tables[id].ctors().len() > 1)
         .then(|| quote!(#[repr(usize)]));
-    quote!(#[derive(Clone #copy #equal)] #width #body)
+    let counted = counted_ctors(cx, id);
+    if counted.is_empty() {
+        return quote!(#[derive(Clone #copy #equal)] #width #body);
+    }
+    let applied = &declared.applied;
+    quote!(#body rt::variant_clone!(#applied: #(#counted),*);)
+}
+
+/// The constructors that hold a count, if the variant has so many others that `clone` should not
+/// tell them all apart.
+fn counted_ctors<'a>(cx: &'a Context, id: TypeId) -> Vec<&'a Ident> {
+    let ctors = cx.tables[id].ctors();
+    let holds_count = |&&ctor: &&CtorId| {
+        cx.layout.is_boxed(ctor) || !cx.tables[ctor].args.iter().all(|arg| cx.layout.is_copy(arg))
+    };
+    let counted = ctors.iter().filter(|_| ctors.len() > 2).filter(holds_count);
+    counted.map(|&ctor| cx.names.ctor(ctor)).collect()
 }
 
 struct Declared<'a> {

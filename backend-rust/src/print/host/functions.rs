@@ -6,6 +6,7 @@ use quote::{format_ident, quote};
 
 use super::interface::{Form, HostSite, Interface, is_erased};
 use super::{Output, documentation};
+use crate::analysis::effects::Returns;
 use crate::print::Context;
 use crate::print::code::{angled, ident};
 use crate::print::function::{Passing, numbered};
@@ -81,11 +82,11 @@ pub fn define(
         cx.names.path(Item::Var(entry), ROOT),
         type_arguments(cx, interface, site, (entry, scheme), arity),
     );
-    let summary = cx.effects.of_function(index);
-    let call = match quote!(compiled::#path #types(#(#args),*)) {
-        call if summary.bounces => quote!(rt::settle(#call)),
-        call if summary.returns_result() => call,
-        call => quote!(Ok(#call)),
+    let call = quote!(compiled::#path #types(#(#args),*));
+    let call = match cx.effects.of_function(index).returns() {
+        Returns::Tail => quote!(rt::settle(#call)),
+        Returns::Result => call,
+        Returns::Plain => quote!(Ok(#call)),
     };
     let body = if after.is_empty() {
         call
@@ -175,7 +176,7 @@ fn crossing(
             let new = numbered("new", arity);
             (
                 quote!(impl Fn(#(#types),*) #gives + 'static),
-                quote!(rt::Func::#new(move |#(#names),*| Ok(rt::inward(#name(#(#args),*))))),
+                quote!(rt::Func::#new(move |#(#names),*| rt::done(rt::inward(#name(#(#args),*))))),
             )
         }
         _ => (host(param), quote!(rt::inward(#name))),

@@ -26,8 +26,8 @@ pub fn arithmetic(prim: Prim, operands: Vec<Operand>) -> Result<Operand, Vec<Ope
         Prim::IntLsl => int_binary(operands, |left, right| (left << right).into()),
         Prim::IntLsr => int_binary(operands, |left, right| left.lsr(right).into()),
         Prim::IntAsr => int_binary(operands, |left, right| (left >> right).into()),
-        Prim::IntDiv => division(operands, Int::checked_div),
-        Prim::IntMod => division(operands, Int::checked_rem),
+        Prim::IntDiv => division(operands, |left, right| left / right),
+        Prim::IntMod => division(operands, |left, right| left % right),
         Prim::FloatNeg => float_unary(operands, |number| -number),
         Prim::Native(Native::Sqrt) => float_unary(operands, f64::sqrt),
         Prim::Native(Native::AbsFloat) => float_unary(operands, f64::abs),
@@ -116,14 +116,15 @@ fn specialised(operands: Vec<Operand>, op: impl Fn(Int, Int) -> Int + 'static) -
     )
 }
 
-fn division(
-    operands: Vec<Operand>,
-    op: impl Fn(Int, Int) -> Result<Int, Fault> + 'static,
-) -> Operand {
+fn division(operands: Vec<Operand>, op: impl Fn(Int, Int) -> Int + 'static) -> Operand {
     let [left, right] = inputs(operands);
     node(move |frame, context| {
         let right = right.int(frame, context)?;
-        op(left.int(frame, context)?, right).map(Value::from).map_err(|fault| context.fault(fault))
+        let left = left.int(frame, context)?;
+        if right.get() == 0 {
+            return Err(context.fault(Fault::DivisionByZero));
+        }
+        Ok(Value::from(op(left, right)))
     })
 }
 
