@@ -1,13 +1,20 @@
 //! Macros that make an emitted struct or enum an ML value.
 
-/// `record_value!(Point<T>: 0 { x, y })`, where the number is OCaml's tag for the block.
+/// `record_value!(Point<T>: 0 { x, y })`, where the number is OCaml's tag for the block, or
+/// `unboxed` if OCaml has none.
 #[macro_export]
 macro_rules! record_value {
+    (@shape unboxed, $record:ident, $key:ident, $field:tt) => {
+        $crate::Structure::shape(&$record.$field, $key)
+    };
+    (@shape $tag:tt, $record:ident, $key:ident, $($field:tt)*) => {
+        $crate::Shape::Block($tag, [$(stringify!($field)),*].len(), $record)
+    };
     ($name:ident $(<$($param:ident),*>)?: $tag:tt { $($field:tt),* }) => {
         // SAFETY: the key goes only to the parts.
         unsafe impl$(<$($param: $crate::Value),*>)? $crate::Structure for $name$(<$($param),*>)? {
-            fn shape(&self, _: $crate::Key) -> $crate::Shape<'_> {
-                $crate::Shape::Block($tag, [$(stringify!($field)),*].len(), self)
+            fn shape(&self, _key: $crate::Key) -> $crate::Shape<'_> {
+                $crate::record_value!(@shape $tag, self, _key, $($field)*)
             }
             #[inline]
             fn compare(&self, other: &Self, how: $crate::Comparison) -> $crate::Order {
@@ -41,7 +48,7 @@ macro_rules! unboxed_record_value {
 
 /// `variant_value!(Tree<T>: [Leaf = 0] [Node = spread 0])` lists the constant constructors and
 /// then the others, with OCaml's tags. A payload is a `single` argument, or is `spread` into
-/// several, or is that of a polymorphic variant: `tagged`.
+/// several, or is that of a polymorphic variant: `tagged`, or is the whole value: `unboxed`.
 #[macro_export]
 macro_rules! variant_value {
     ($name:ident $(<$($param:ident),*>)?:
@@ -79,6 +86,9 @@ macro_rules! variant_value {
                 $crate::variant_value!(@first $((Self::$constant))* $((Self::$ctor($crate::Value::placeholder(_key))))*)
             }
         }
+    };
+    (@unboxed $tag:literal, $payload:ident, $key:ident) => {
+        $crate::Structure::shape($payload, $key)
     };
     (@single $tag:literal, $payload:ident, $key:ident) => { $crate::Shape::Single($tag, $payload) };
     (@spread $tag:literal, $payload:ident, $key:ident) => { $crate::Shape::spread($tag, $payload, $key) };

@@ -183,9 +183,21 @@ module rec Tree : sig type t = Node of Forest.t val size : t -> int end = struct
   let size (Node (Forest.Trees trees)) = List.fold_left (fun n tree -> n + Tree.size tree) 1 trees
 end
 and Forest : sig type t = Trees of Tree.t list end = Forest
+module Again = struct module Inner = struct let own = Inner.Own end let other = Inner.own end
+module Mode : sig type t = private [> `Read ] type +'a mark val read : t end = struct
+  type t = [ `Read | `Write ]
+  type +'a mark
+  let read = `Read
+end
+type 'a option = Held of 'a Option.t [@@unboxed]
+type plain = [ `Plain ]
+type _ kind = Plain : plain kind
+let rank = function `Read, Some 0 -> 0 | `Write, _ -> 1
 ";
     let user = "open Wood
 let (Inner.Own : Inner.t) = Inner.lift (Top : t)
+let ((Held _ : int option), Inner.Own) = (Held None, Again.other)
+let _ = match Mode.read with `Read -> rank ((`Write : [ `Write ]), None) | _ -> 0
 let () = print_int (Tree.size (Node (Trees [ Node (Trees []) ])))";
     let project = Project::new(&[("src/wood.ml", source), ("user.ml", user)]);
     project.mortise(&["emit", "--to", "ocaml", "--lib", "src/wood.ml", "-o", "wood.ml"]).exits(0);

@@ -69,6 +69,16 @@ pub fn is_exact(row: &Row) -> bool {
 }
 
 fn find_ungeneralised(tables: &Tables, stmt: &Stmt, found: &mut Annotations) {
+    if let Stmt::LetRec(bindings) = stmt {
+        // OCaml must know that an array holds no floats, to store an unfinished value in it.
+        for (_, value) in bindings.iter().filter(|(_, value)| !value.is_lambda()) {
+            value.walk(&mut |node| {
+                if matches!(node.kind, ExprKind::Array(_)) {
+                    found.terms.insert(node);
+                }
+            });
+        }
+    }
     let Stmt::Let(pattern, value) = stmt else { return };
     let Some(var) = pattern.as_var() else { return };
     let scheme = &tables[var].scheme;

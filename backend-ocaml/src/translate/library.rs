@@ -4,7 +4,7 @@
 
 use mortise_core::{
     CtorId, Export, ExportKind, Map, ModulePath, Program, Set, Symbol, Tables, Type, TypeDef,
-    TypeId, TypeKind, Written,
+    TypeId, TypeKind, Written, builtin,
 };
 
 use super::Translator;
@@ -79,9 +79,10 @@ impl Translator<'_> {
         if side == Side::Implementation {
             self.note_support_of(exports);
         }
-        let implemented = self.types.clone();
         let all = [self.unexported_types(exports), exports.to_vec()].concat();
         let mut nest = Nest::default();
+        nest.root = self.second_names_of_builtins(&all, side);
+        let implemented = self.types.clone();
         let hidden = hidden_mentions(self.tables, &all);
         let mut second_names: Map<TypeId, NameId> = Map::default();
         let mut rest = &all[..];
@@ -117,7 +118,7 @@ impl Translator<'_> {
                 if let Some(id) =
                     exported_type(export).filter(|id| hidden.iter().any(|ids| ids.contains(id)))
                 {
-                    let (name, item) = self.second_name(export, id, side);
+                    let (name, item) = self.second_name(export, id, side, "outer");
                     second_names.insert(id, name);
                     nest.push(item);
                 }
@@ -157,10 +158,40 @@ impl Translator<'_> {
         self.support.extend(interface.support);
     }
 
+    /// Names for the predefined types that an exported type will hide.
+    fn second_names_of_builtins(&mut self, exports: &[Export], side: Side) -> Vec<Item> {
+        let mut mentioned = Set::default();
+        exports.iter().for_each(|export| {
+            for_each_mention(self.tables, export, &mut |id| _ = mentioned.insert(id))
+        });
+        let mut items = Vec::new();
+        for id in (0..).map(TypeId).take_while(|&id| builtin::is_type(id)) {
+            let namesake = exports
+                .iter()
+                .find(|it| exported_type(it).is_some() && it.name == self.tables[id].name);
+            let is_predefined = ![builtin::DEST, builtin::EXPR, builtin::UR].contains(&id);
+            if let Some(namesake) = namesake.filter(|_| {
+                is_predefined && (side == Side::Implementation || mentioned.contains(&id))
+            }) {
+                let outermost = Export { path: ModulePath::default(), ..namesake.clone() };
+                let (name, item) = self.second_name(&outermost, id, side, "predefined");
+                self.types.insert(id, name);
+                items.push(item);
+            }
+        }
+        items
+    }
+
     /// A name for a type that a submodule will hide, which is not itself exported.
-    fn second_name(&mut self, export: &Export, id: TypeId, side: Side) -> (NameId, Item) {
+    fn second_name(
+        &mut self,
+        export: &Export,
+        id: TypeId,
+        side: Side,
+        prefix: &str,
+    ) -> (NameId, Item) {
         let (own, text) =
-            (export.name, format!("outer_{}{}", export.name, "'".repeat(export.path.len())));
+            (export.name, format!("{prefix}_{}{}", export.name, "'".repeat(export.path.len())));
         let params: Vec<String> = (0..self.tables[id].params.len())
             .map(|at| format!("'{}", spelling::letter(at)))
             .collect();
@@ -194,7 +225,7 @@ impl Translator<'_> {
                     let clashes = info.path.first().is_some_and(|module| modules.contains(module))
                         || info.origin.is_library();
                     let path = if clashes { ModulePath::default() } else { info.path.clone() };
-                    let kind = ExportKind::Type { id, hidden: id != mortise_core::builtin::UR };
+                    let kind = ExportKind::Type { id, hidden: id != builtin::UR };
                     // Both files must come to the same name, whatever else each of them holds.
                     let stem = match info.path.last().filter(|_| path.is_empty()) {
                         Some(module) => format!("{}_{}", module.to_lowercase(), info.name),
@@ -279,7 +310,7 @@ impl Translator<'_> {
                     .for_each(|(param, mark)| param.insert_str(0, mark));
             }
             let is_row = matches!(&info.def, TypeDef::Alias(ty) if matches!(ty.kind(), TypeKind::Variant(row) if !is_exact(row)));
-            let private = export.written.private && (side == Side::Interface || is_row);
+            let private = is_row || export.written.private && side == Side::Interface;
             let unboxed = !hidden && self.tables.unboxed.contains(&id);
             let doc = export.doc.clone().filter(|_| side == Side::Interface);
             declarations.push(TypeDeclaration {

@@ -247,6 +247,7 @@ impl Declared<'_> {
             _ if fields.iter().all(|field| field.scheme.ty.is(builtin::FLOAT)) => FLOAT_BLOCK,
             _ => 0,
         });
+        let tag = if cx.tables.unboxed.contains(id) { quote!(unboxed) } else { quote!(#tag) };
         let form = if cx.layout.is_unboxed_record(*id) {
             quote!(unboxed_record_value)
         } else {
@@ -311,6 +312,7 @@ impl Declared<'_> {
                 .is_some_and(|(id, _)| matches!(tables[id].def, TypeDef::InlineRecord(..)));
             let form = ident(match args.len() {
                 _ if *id == cx.unit.tags_type => "tagged",
+                _ if tables.unboxed.contains(id) => "unboxed",
                 1 if !is_record => "single",
                 _ => "spread",
             });

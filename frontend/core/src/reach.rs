@@ -48,6 +48,9 @@ pub fn prune(program: &mut Program, provided: impl Fn(&Tables, VarId) -> bool) {
             }
         } else if is_wanted(tables, &stmt, &needed) {
             stmt.for_each_expr(|expr| need(&mut needed, expr));
+            if let Stmt::Let(pattern, _) = &stmt {
+                scope::for_each_pattern_use(tables, pattern, &mut |var| _ = needed.insert(var));
+            }
             kept.push(stmt);
         }
     }

@@ -14,8 +14,10 @@ pub fn for_each_own_use(tables: &Tables, node: &Expr, visit: &mut dyn FnMut(VarI
         ExprKind::Construct(ctor, _) => identity_use(tables, *ctor, visit),
         ExprKind::Block(stmts, _) => {
             for stmt in stmts {
-                if let Stmt::Define(cell, _) = stmt {
-                    visit(*cell);
+                match stmt {
+                    Stmt::Define(cell, _) => visit(*cell),
+                    Stmt::Let(pattern, _) => for_each_pattern_use(tables, pattern, visit),
+                    _ => {}
                 }
             }
         }

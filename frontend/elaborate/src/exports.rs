@@ -147,6 +147,7 @@ impl Supplier for Exporter {
                 };
                 elaborator.tables.add_type(info)
             });
+        elaborator.define_type(id);
         let hidden = decl.private || is_abstract && !is_abbreviation;
         self.add(names, &decl.doc, ExportKind::Type { id, hidden });
         if let Some(export) = self.exports.last_mut() {

@@ -31,10 +31,12 @@ let choices opening separator closing = function
 
 let find_spec key options = List.find_map (fun (name, spec, _) -> if name = key then Some spec else None) options
 
+exception Help_wanted
+
 let with_help options =
   let help key =
     if Option.is_some (find_spec key options) then []
-    else [ (key, Unit ignore, " Display this list of options") ]
+    else [ (key, Unit (fun () -> raise Help_wanted), " Display this list of options") ]
   in
   options @ help "-help" @ help "--help"
 
@@ -135,14 +137,16 @@ let parse_all ~expands current argv options anonymous heading =
     in
     match (find_spec key !options, option) with
     | Some spec, _ -> obey ~expands current argv option attached spec
-    | None, ("-help" | "--help") -> raise (Help (usage_string !options heading))
+    | None, ("-help" | "--help") -> raise Help_wanted
     | None, _ -> raise (Bad ("unknown option '" ^ option ^ "'"))
   in
   incr current;
   while !current < Array.length !argv do
     let word = !argv.(!current) in
     (try if String.starts_with ~prefix:"-" word then parse_option word else anonymous word
-     with Bad complaint -> raise (Bad (program ^ ": " ^ complaint ^ ".\n" ^ usage_string !options heading)));
+     with
+     | Help_wanted -> raise (Help (usage_string !options heading))
+     | Bad complaint -> raise (Bad (program ^ ": " ^ complaint ^ ".\n" ^ usage_string !options heading)));
     incr current
   done
 

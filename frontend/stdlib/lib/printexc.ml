@@ -60,3 +60,29 @@ let print_raw_backtrace (_ : out_channel) No_frames = ()
 let raw_backtrace_to_string No_frames = ""
 let raw_backtrace_length No_frames = 0
 let raise_with_backtrace exn No_frames = raise exn
+
+(* An empty backtrace has no entry and no slot, so these types have no value. *)
+type raw_backtrace_entry = private int
+type backtrace_slot = |
+type raw_backtrace_slot = |
+type location = { filename : string; line_number : int; start_char : int; end_char : int }
+
+let raw_backtrace_entries No_frames : raw_backtrace_entry array = [||]
+let backtrace_slots No_frames : backtrace_slot array option = None
+let backtrace_slots_of_raw_entry (_ : raw_backtrace_entry) : backtrace_slot array option = None
+
+let get_raw_backtrace_slot No_frames (_ : int) : raw_backtrace_slot =
+  invalid_arg "Printexc.get_raw_backtrace_slot: index out of bounds"
+
+let convert_raw_backtrace_slot : raw_backtrace_slot -> backtrace_slot = function _ -> .
+let get_raw_backtrace_next_slot : raw_backtrace_slot -> raw_backtrace_slot option = function _ -> .
+
+module Slot = struct
+  type t = backtrace_slot
+
+  let is_raise : t -> bool = function _ -> .
+  let is_inline : t -> bool = function _ -> .
+  let location : t -> location option = function _ -> .
+  let name : t -> string option = function _ -> .
+  let format (_ : int) : t -> string option = function _ -> .
+end

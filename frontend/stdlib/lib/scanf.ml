@@ -200,30 +200,63 @@ let read_int64 source spec =
   | 'n' -> Int64.of_nativeint (Nativeint.of_string text)
   | _ -> Int64.of_string text
 
-let magnitude is_digit exponent_marks precision token =
-  more_digits is_digit token;
-  if accept_one_of "." token then begin
-    let spare = token.width - Int.min token.width precision in
-    token.width <- token.width - spare;
-    if sees is_digit token then more_digits is_digit token;
-    token.width <- token.width + spare
-  end;
-  if accept_one_of exponent_marks token then integer 'd' token
+(* Runs [scan] on at most [precision] characters. *)
+let within precision scan token =
+  let spare = token.width - Int.min token.width precision in
+  token.width <- token.width - spare;
+  scan token;
+  token.width <- token.width + spare
+
+let has_more token = sees (fun _ -> true) token
+let sees_one_of choices token = sees (fun c -> String.contains choices c) token
+
+let decimal_tail precision token =
+  if accept_one_of "." token then within precision (fun token -> if sees is_decimal token then more_digits is_decimal token) token;
+  if accept_one_of "eE" token then integer 'd' token
+
+let bad_hexadecimal () = fail "not a valid float in hexadecimal notation"
+
+let hexadecimal_tail precision token =
+  if accept_one_of "." token && has_more token && not (sees_one_of "pP" token) then within precision (digits 'x') token;
+  if accept_one_of "pP" token then if has_more token then integer 'd' token else bad_hexadecimal ()
+
+(* [%F]: a literal of OCaml, which has a dot or an exponent. *)
+let float_literal precision token =
+  let insist holds = if not holds then fail "no dot or exponent part found in float token" in
+  insist (has_more token);
+  sign token;
+  insist (sees is_decimal token);
+  if accept_one_of "0" token && accept_one_of "xX" token then begin
+    insist (has_more token);
+    digits 'x' token;
+    insist (sees_one_of ".pP" token);
+    hexadecimal_tail precision token
+  end
+  else begin
+    more_digits is_decimal token;
+    insist (sees_one_of ".eE" token);
+    decimal_tail precision token
+  end
+
+let hexadecimal_float precision token =
+  let spell = String.iter (fun c -> if not (accept (fun found -> Char.lowercase_ascii found = c) token) then bad_hexadecimal ()) in
+  if has_more token then sign token;
+  if sees_one_of "nN" token then spell "nan"
+  else if sees_one_of "iI" token then spell "infinity"
+  else begin
+    spell "0x";
+    if has_more token && not (sees_one_of ".pP" token) then digits 'x' token;
+    hexadecimal_tail precision token
+  end
+
+let decimal_float precision token =
+  sign token;
+  more_digits is_decimal token;
+  decimal_tail precision token
 
 let read_float source spec =
-  let letter = last_letter spec in
-  let bad_float () = fail "no dot or exponent part found in float token" in
-  let scan token =
-    sign token;
-    let is_ocaml = letter = 'F' || letter = 'h' || letter = 'H' in
-    if is_ocaml && accept_one_of "0" token && accept_one_of "xX" token then
-      magnitude is_hexadecimal "pP" (precision spec) token
-    else if letter = 'h' || letter = 'H' then accept_all (fun c -> String.contains "naifty" (Char.lowercase_ascii c)) token
-    else magnitude is_decimal "eE" (precision spec) token
-  in
-  let text = read_token source spec scan in
-  if letter = 'F' && String.for_all (fun c -> is_decimal c || c = '-' || c = '+') text then bad_float ()
-  else float_of_string text
+  let scan = match last_letter spec with 'F' -> float_literal | 'h' | 'H' -> hexadecimal_float | _ -> decimal_float in
+  float_of_string (read_token source spec (scan (precision spec)))
 
 (* Strings and characters *)
 
@@ -326,7 +359,7 @@ let word spec token =
   | None -> accept_all (fun c -> not (is_blank c)) token
   | Some stop ->
       accept_all (fun c -> c <> stop) token;
-      if sees (fun _ -> true) token then drop token
+      if has_more token then drop token
 
 let boolean token =
   (token.width <-

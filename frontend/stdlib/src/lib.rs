@@ -54,9 +54,6 @@ pub fn unsupported(unit: &str, value: &str) -> Option<&'static str> {
         ("Sys", "signal" | "set_signal" | "catch_break") => "signal handling",
         ("Sys", "runtime_parameters") => "the garbage collector's settings",
         ("Printexc", "exn_slot_id") => "the identity of exception slots",
-        ("Printexc", _) if value.contains("slot") || value.contains("entries") => {
-            "inspecting backtraces"
-        }
         _ => return None,
     })
 }

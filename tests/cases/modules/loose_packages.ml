@@ -44,3 +44,19 @@ module type Flag = sig val on : bool end
 let either = function ((module F : Flag), _, 1 | _, (module F : Flag), 2) when F.on -> "on" | _ -> "off"
 let on = (module struct let on = true end : Flag) and off = (module struct let on = false end : Flag)
 let () = print_endline (either (on, off, 1) ^ either (on, off, 2))
+
+module type Holder = sig module type S module M : S val use : (module S) -> unit val others : (module S) list end
+module type Count = sig val n : int end
+let holder =
+  (module struct
+    module type S = Count
+    module M = struct let extra = () let n = 1 end
+    let use (module C : Count) = print_int C.n
+    let others = [ (module struct let n = 2 end : Count) ]
+  end : Holder)
+let again (module H : Holder) = (module H : Holder)
+let () =
+  let module H = (val again holder) in
+  H.use (module H.M);
+  List.iter (fun (module O : H.S) -> let module P = (val (module O : H.S)) in H.use (module P)) H.others;
+  print_newline ()

@@ -239,12 +239,14 @@ fn printing_conversions() {
 #[test]
 fn scanning_conversions() {
     let numbers = "numeral";
+    let floats = r#"(made_of [| "0x"; "0x1"; "1"; "."; "p"; "e"; "-"; "nan"; "inf" |])"#;
     let words = r#"(made_of [| "a"; "b"; " "; ":"; "\n"; "true"; "]"; "%" |])"#;
     let literals = r#"(made_of [| "\""; "\""; "'"; "'"; "\\"; "n"; "x4"; "1"; "06"; " " |])"#;
     let kinds = [
         (numbers, "wide", "%d|%3d|%i|%2i|%u|%x|%o|%_d.%d"),
         (numbers, "int32'", "%ld|%lx"),
         (numbers, "float'", "%f|%4f|%.1f|%g"),
+        (floats, "float'", "%F|%3F|%h|%.1h"),
         (words, "string'", r"%s| %2s|%s@:|%[a-b]|%[^]:]@:|a %[ab%%]|%s\n|%s%!"),
         (words, "bool'", "%B"),
         (words, "char'", "%c| %0c"),

@@ -24,7 +24,7 @@ use super::Supplier;
 use super::views::Half;
 use crate::Elaborator;
 use crate::context::Place;
-use crate::env::{Binding, FrameId, Identity, Module, TypeRef, Value};
+use crate::env::{Binding, FrameId, Identity, Module, SignatureClosure, TypeRef, Value};
 use crate::types::{Site, TypeEntry, variables_of};
 
 type Names = Rc<[Symbol]>;
@@ -82,6 +82,8 @@ pub(crate) enum Role {
     Value,
     Functor(Rc<FunctorLayout>),
     Extension(Half),
+    /// A submodule of the abstract module type at these names: its own package, as an `Any`.
+    Opaque(Names),
 }
 
 pub(crate) struct FunctorLayout {
@@ -132,6 +134,7 @@ struct Builder<'a> {
     hidden: Vec<(Names, TyVar)>,
     declared: Vec<(Names, usize)>,
     members: Vec<Member>,
+    abstract_types: Vec<(Rc<SignatureClosure>, Names)>,
 }
 
 impl Layouts {
@@ -174,6 +177,17 @@ impl Elaborator<'_> {
         frame: FrameId,
     ) -> Option<Rc<Layout>> {
         let (ty, frame) = self.definition_of(&ModuleType::Named(package.path.clone()), frame);
+        let constrained = package.constraints.iter().map(|(names, _)| names.clone()).collect();
+        self.defined_layout(package.path.name(), (ty, frame), constrained)
+    }
+
+    /// The same for the definition of the module type `name`, and its frame.
+    pub(super) fn defined_layout(
+        &mut self,
+        name: Symbol,
+        (ty, frame): (ModuleType, FrameId),
+        constrained: Vec<Names>,
+    ) -> Option<Rc<Layout>> {
         let address = match &ty {
             ModuleType::Signature(items) => Signature::as_ptr(items).addr(),
             ModuleType::Functor(functor) => Rc::as_ptr(functor).addr(),
@@ -183,16 +197,15 @@ impl Elaborator<'_> {
             }
             _ => 0,
         };
-        let constrained: Vec<Names> =
-            package.constraints.iter().map(|(names, _)| names.clone()).collect();
+
         let key = (address, frame, constrained.clone());
         if let Some((_, known)) = self.layouts.known.get(&key) {
             return known.clone();
         }
         self.layouts.known.insert(key.clone(), (ty.clone(), None));
         let place = Place { frame, types_only: false, ..self.at.clone() };
-        let name = Symbol::new(&package.path.name().to_lowercase());
-        let wanted = if self.checker.is_loose(package) {
+        let name = Symbol::new(&name.to_lowercase());
+        let wanted = if self.checker.is_loose(&ty) {
             Given::Loosely(&constrained)
         } else {
             Given::These(&constrained)
@@ -207,8 +220,8 @@ impl Elaborator<'_> {
     }
 
     fn layout(&mut self, name: Symbol, ty: &ModuleType, wanted: Given) -> Rc<Layout> {
-        let (given, hidden, declared, members) = Default::default();
-        let mut builder = Builder { wanted, given, hidden, declared, members };
+        let (given, hidden, declared, members, abstract_types) = Default::default();
+        let mut builder = Builder { wanted, given, hidden, declared, members, abstract_types };
         let identity = self.env.member_identity(self.env[self.at.frame].instance, name);
         let prototype = self.realise(ty, identity, &mut builder);
         let Builder { given, hidden, declared, mut members, .. } = builder;
@@ -346,6 +359,16 @@ fn without_rows(ty: &Type) -> Type {
 }
 
 impl Supplier for Builder<'_> {
+    fn abstract_module_type(&mut self, names: &[Symbol], ty: &Rc<SignatureClosure>) {
+        self.abstract_types.push((ty.clone(), names.into()));
+    }
+
+    fn opaque_module(&mut self, names: &[Symbol], ty: &Rc<SignatureClosure>) -> Option<Value> {
+        let (_, own) = self.abstract_types.iter().find(|(known, _)| Rc::ptr_eq(known, ty))?;
+        self.members.push(Member::new(names, Scheme::mono(Type::any()), Role::Opaque(own.clone())));
+        Some(Value::Field(self.members.len() - 1))
+    }
+
     fn ty(
         &mut self,
         elaborator: &mut Elaborator,

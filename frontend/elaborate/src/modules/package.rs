@@ -16,6 +16,9 @@ use crate::env::{Binding, Identity, Module, Value};
 use crate::types::TypeEntry;
 use crate::{Elaborator, Inferred};
 
+/// The one member of a module of an abstract module type.
+const OWN_PACKAGE: &str = "(module)";
+
 impl Elaborator<'_> {
     /// The layout of a package type, and what its parameters stand for.
     fn layout_of(&mut self, ty: Inferred) -> Option<(Rc<Layout>, Substitution)> {
@@ -35,13 +38,66 @@ impl Elaborator<'_> {
     pub(crate) fn pack(&mut self, module: &ModuleExpr, ty: Inferred, span: Span) -> Expr {
         let core_type = self.ty(ty);
         let Some((layout, types)) = self.layout_of(ty) else {
-            self.unsupported(span, "packing a module at a module type that is abstract");
-            return failed(core_type, span);
+            return self.block(core_type, |this| {
+                let module = this.within(this.at.anonymous(), |this| this.module(module));
+                this.package_in(&module, span)
+            });
         };
         self.block(core_type, |this| {
             let module = this.within(this.at.anonymous(), |this| this.module(module));
             this.packed(&layout, types, &module, span)
         })
+    }
+
+    /// A module of an abstract module type, of which nothing can be done but to pack it again.
+    pub(super) fn opaque_module(&mut self, identity: Identity, package: Value) -> Module {
+        let structure = self.env.add_structure(identity);
+        self.env.add_member(structure, Symbol::new(OWN_PACKAGE), Binding::Value(package));
+        Module::Structure(structure)
+    }
+
+    fn package_in(&mut self, module: &Module, span: Span) -> Expr {
+        match self.value_member(module, &[Symbol::new(OWN_PACKAGE)]) {
+            Some(package) => self.use_value(&package, Type::any(), span),
+            None => {
+                self.unsupported(
+                    span,
+                    "packing what a packed functor gives or takes at an abstract module type",
+                );
+                failed(Type::any(), span)
+            }
+        }
+    }
+
+    /// The submodule at `names`, packed at the module type at `type_names`.
+    fn packed_submodule(
+        &mut self,
+        module: &Module,
+        names: &[Symbol],
+        type_names: &[Symbol],
+        span: Span,
+    ) -> Expr {
+        let Some(inner) = self.module_member(module, names) else {
+            return failed(Type::any(), span);
+        };
+        let layout = match (
+            self.nested_member(module, Namespace::ModuleType, type_names),
+            type_names.last(),
+        ) {
+            (Some(Binding::ModuleType(closure)), Some(&name)) => {
+                closure.ty.as_ref().and_then(|ty| {
+                    let definition = self.definition_of(ty, closure.frame);
+                    self.defined_layout(name, definition, Vec::new())
+                })
+            }
+            _ => None,
+        };
+        match layout {
+            Some(layout) => {
+                self.packed(&layout, Substitution::default(), &inner, span).cast_to(&Type::any())
+            }
+            None => self.package_in(&inner, span),
+        }
     }
 
     /// `(package : from :> to)`
@@ -161,6 +217,9 @@ impl Elaborator<'_> {
             Role::Value => Namespace::Value,
             Role::Functor(_) => Namespace::Module,
             Role::Extension(_) => Namespace::Constructor,
+            Role::Opaque(ref type_names) => {
+                return self.packed_submodule(module, &member.names, type_names, span);
+            }
         };
         match (&member.role, self.nested_member(module, sort, &member.names)) {
             (Role::Functor(layout), Some(Binding::Module(functor))) => {
@@ -263,7 +322,13 @@ impl Elaborator<'_> {
     pub(super) fn unpack(&mut self, package: &typed::Expr, span: Span) -> Module {
         let identity = self.env.written_identity(span, self.at.frame);
         let Some((layout, types)) = self.layout_of(package.ty) else {
-            return Module::Structure(self.env.add_structure(identity));
+            if self.at.types_only {
+                return Module::Structure(self.env.add_structure(identity));
+            }
+            let value = self.scoped(|this| this.expr(package));
+            let whole = self.new_var(Symbol::new("package"), Scheme::mono(value.ty.clone()), span);
+            self.emit(Stmt::bind(&self.tables, whole, value));
+            return self.opaque_module(identity, Value::Var(whole));
         };
         if self.at.types_only {
             return self.unknown_package(&layout, types, identity);
@@ -287,8 +352,13 @@ impl Elaborator<'_> {
 
     /// The pattern `(module M)`.
     pub(crate) fn unpack_pattern(&mut self, ident: Ident, ty: Inferred, span: Span) -> PatternKind {
-        let Some((layout, types)) = self.layout_of(ty) else { return PatternKind::Wild };
         let identity = self.env.written_identity(span, self.at.frame);
+        let Some((layout, types)) = self.layout_of(ty) else {
+            let whole = self.new_var(Symbol::new("package"), Scheme::mono(Type::any()), span);
+            let module = self.opaque_module(identity, Value::Var(whole));
+            self.bind(ident, Binding::Module(module));
+            return PatternKind::Var(whole);
+        };
         let inside = self.at.member(ident.name);
         let (pattern, module) =
             self.within(inside, |this| this.unpacking(&layout, types, identity, span));

@@ -47,6 +47,14 @@ pub(crate) trait Supplier {
         ty: &FunctorType,
     ) -> Option<Module>;
 
+    /// Notes a module type that the signature leaves abstract.
+    fn abstract_module_type(&mut self, _names: &[Symbol], _: &Rc<SignatureClosure>) {}
+
+    /// What stands for the whole of a submodule of such a type.
+    fn opaque_module(&mut self, _names: &[Symbol], _: &Rc<SignatureClosure>) -> Option<Value> {
+        None
+    }
+
     /// The identity of a submodule, if it is a view of one that exists.
     fn identity(&mut self, _: &mut Elaborator, _names: &[Symbol]) -> Option<Identity> {
         None
@@ -80,6 +88,15 @@ impl Elaborator<'_> {
             }
             ModuleType::Functor(functor) => supplier.functor(this, names, functor),
             ModuleType::Alias(path) => this.module_at(outer, path),
+            ModuleType::Named(path) => {
+                let Binding::ModuleType(ty) = this.resolve(outer, Namespace::ModuleType, path)?
+                else {
+                    return None;
+                };
+                supplier
+                    .opaque_module(names, &ty)
+                    .map(|package| this.opaque_module(identity, package))
+            }
             _ => None,
         });
         module.unwrap_or_else(|| Module::Structure(self.env.add_structure(identity)))
@@ -137,8 +154,12 @@ impl Elaborator<'_> {
         match item {
             SignatureItem::Type(_, decl) => supplier.ty(self, names, decl).map(Binding::Type),
             SignatureItem::ModuleType(_, decl) => {
-                let closure = SignatureClosure { ty: decl.ty.clone(), frame: self.at.frame };
-                Some(Binding::ModuleType(Rc::new(closure)))
+                let closure =
+                    Rc::new(SignatureClosure { ty: decl.ty.clone(), frame: self.at.frame });
+                if decl.ty.is_none() {
+                    supplier.abstract_module_type(names, &closure);
+                }
+                Some(Binding::ModuleType(closure))
             }
             SignatureItem::Module(ident, decl) => {
                 let identity = supplier.identity(self, names);

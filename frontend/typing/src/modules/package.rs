@@ -208,9 +208,9 @@ impl Checker {
 
     /// Whether a package with these members may be used, without being packed again, at a type that
     /// shows other types of the module.
-    pub fn is_loose(&mut self, package: &Package) -> bool {
+    pub fn is_loose(&mut self, signature: &ModuleType) -> bool {
         !self.modules.loose_packages.is_empty() && {
-            let names = self.layout(&ModuleType::Named(package.path.clone()));
+            let names = self.layout(signature);
             self.modules.loose_packages.contains(&names)
         }
     }
