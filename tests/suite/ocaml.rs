@@ -183,6 +183,13 @@ module rec Tree : sig type t = Node of Forest.t val size : t -> int end = struct
   let size (Node (Forest.Trees trees)) = List.fold_left (fun n tree -> n + Tree.size tree) 1 trees
 end
 and Forest : sig type t = Trees of Tree.t list end = Forest
+module Outer = struct
+  module rec Even : sig type t = Zero | Next of Odd.t end = Even
+  and Odd : sig type t = Next of Even.t end = Odd
+  type fault = Torn
+  exception Failed of fault
+end
+module Copy = struct include Outer end
 module Again = struct module Inner = struct let own = Inner.Own end let other = Inner.own end
 module Mode : sig type t = private [> `Read ] type +'a mark val read : t end = struct
   type t = [ `Read | `Write ]

@@ -12,9 +12,11 @@ use super::interface_scopes::{hidden_mentions, module_keywords};
 use super::items::{Nest, opening_comment};
 use super::types::TypeScope;
 use crate::annotate::is_exact;
-use crate::arrange::{for_each_declared, is_row_name};
+use crate::arrange::{for_each_declared, is_row_name, shared_length};
 use crate::names::{Kind, NameId, Space};
-use crate::syntax::{Constructor, Definition, Item, Payload, Shape, Term, Ty, TypeDeclaration};
+use crate::syntax::{
+    Constructor, Definition, Item, Path, Payload, Shape, Term, Ty, TypeDeclaration,
+};
 use crate::{Dialect, Options, layout, spelling};
 
 /// Which of a library's two files is being written.
@@ -26,7 +28,8 @@ pub enum Side {
 
 /// The text of the `.mli` file.
 pub fn interface(mut program: Program, options: &Options) -> String {
-    for export in &program.exports {
+    // An exception can be exported twice, and only its first types are in scope at both places.
+    for export in program.exports.iter().rev() {
         let mut written = export.written.components.iter().cloned();
         program
             .tables
@@ -89,13 +92,14 @@ impl Translator<'_> {
         while let Some(export) = rest.first() {
             self.enter(&mut nest, &export.path, Kind::Pinned);
             let (group, later) = rest.split_at(self.group_length(rest));
+            self.name_later_types(group, later);
             let mut first_names = Map::default();
             for &id in hidden[all.len() - rest.len()..][..group.len()].iter().flatten() {
                 let first = second_names.get(&id).and_then(|&name| self.types.insert(id, name));
                 first.inspect(|&first| _ = first_names.entry(id).or_insert(first));
             }
             nest.push(match &export.kind {
-                ExportKind::Type { .. } => self.exported_types(group, &implemented, side),
+                ExportKind::Type { .. } => self.exported_types(group, &all, &implemented, side),
                 ExportKind::Extension(ctor) => self.exported_extension(export, *ctor, side),
                 ExportKind::Value { var, .. } if side == Side::Implementation => {
                     let value = Term::Name(self.var_path(*var));
@@ -156,6 +160,24 @@ impl Translator<'_> {
         let mut interface = Translator::new(self.tables, Dialect::OCaml, Default::default());
         interface.exports(exports, Side::Interface);
         self.support.extend(interface.support);
+    }
+
+    /// Gives a path to each type that `group` mentions in a later module of its `module rec`.
+    fn name_later_types(&mut self, group: &[Export], later: &[Export]) {
+        for export in group {
+            for_each_mention(self.tables, export, &mut |id| {
+                if !self.types.contains_key(&id)
+                    && let Some(target) = later.iter().find(|it| exported_type(it) == Some(id))
+                {
+                    let modules = &target.path[shared_length(&export.path, &target.path)..];
+                    let path = Path {
+                        modules: modules.iter().map(|&it| self.names.fixed(it)).collect(),
+                        name: self.names.fixed(target.name),
+                    };
+                    self.later_types.insert(id, path);
+                }
+            });
+        }
     }
 
     /// Names for the predefined types that an exported type will hide.
@@ -265,10 +287,11 @@ impl Translator<'_> {
     fn exported_types(
         &mut self,
         group: &[Export],
+        all: &[Export],
         implemented: &Map<TypeId, NameId>,
         side: Side,
     ) -> Item {
-        let is_nonrec = matches!(group, [only] if self.mentions_namesake(only));
+        let is_nonrec = matches!(group, [only] if self.mentions_namesake(only, all));
         let declare = |this: &mut Self| {
             for export in group {
                 let name = this.names.declare(Space::Type, export.name, Kind::Unique);
@@ -332,13 +355,17 @@ impl Translator<'_> {
     }
 
     /// Whether an exported type mentions another of its own name, and not itself.
-    fn mentions_namesake(&self, export: &Export) -> bool {
+    fn mentions_namesake(&self, export: &Export, all: &[Export]) -> bool {
         let (mut namesake, mut itself) = (false, false);
         for_each_mention(self.tables, export, &mut |id| {
             itself |= Some(id) == exported_type(export);
             let info = &self.tables[id];
-            namesake |= info.name == export.name
-                && (info.origin.is_library() || export.path.starts_with(&info.path));
+            let is_namesake =
+                |other: &Export| other.name == export.name && export.path.starts_with(&other.path);
+            namesake |= all
+                .iter()
+                .find(|it| exported_type(it) == Some(id))
+                .map_or(info.name == export.name, is_namesake);
         });
         namesake && !itself
     }

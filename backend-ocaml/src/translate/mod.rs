@@ -38,6 +38,8 @@ pub struct Translator<'a> {
     names: Names,
     vars: Map<VarId, NameId>,
     types: Map<TypeId, NameId>,
+    /// The types that an interface mentions before it declares them.
+    later_types: Map<TypeId, Path>,
     ctors: Map<CtorId, NameId>,
     fields: Map<(TypeId, usize), NameId>,
     /// The marks that an interface has on the parameters of types whose variance OCaml cannot infer.
@@ -94,6 +96,7 @@ impl<'a> Translator<'a> {
             names: Names::new(dialect),
             vars: Map::default(),
             types: Map::default(),
+            later_types: Map::default(),
             ctors: Map::default(),
             fields: Map::default(),
             declared_variances: Map::default(),

@@ -126,6 +126,7 @@ impl Translator<'_> {
         let info = &self.tables[id];
         match (self.types.get(&id), self.dialect, id) {
             (Some(&name), ..) => self.names.refer(name),
+            _ if let Some(path) = self.later_types.get(&id) => path.clone(),
             (_, Dialect::OCaml, builtin::DEST) => self.support_path(Support::Dest, "t"),
             (_, Dialect::OCaml, builtin::EXPR) => self.support_path(Support::Code, "t"),
             _ => {

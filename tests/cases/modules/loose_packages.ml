@@ -60,3 +60,10 @@ let () =
   H.use (module H.M);
   List.iter (fun (module O : H.S) -> let module P = (val (module O : H.S)) in H.use (module P)) H.others;
   print_newline ()
+
+(* Signatures that declare the same types, in another order or at another instance. *)
+module type First = sig type a type b type v = Left of a | Right of b val all : v list val show : a -> string end
+module type Second = sig type b type a type v = Left of a | Right of b val all : v list val show : a -> string end
+module Both = struct type a = int type b = unit type v = Left of a | Right of b let all = [ Left 4; Right () ] let show = string_of_int end
+let second (module M : Second) = List.iter (function M.Left a -> print_endline (M.show a) | Right _ -> ()) M.all
+let () = second (module Both : First)

@@ -115,6 +115,7 @@ pub(crate) struct Layouts {
     /// are constrained. `None` while it is being made.
     known: Map<LayoutKey, (ModuleType, Option<Rc<Layout>>)>,
     shapes: Map<Shape, (TypeId, Option<CtorId>)>,
+    pub(super) loose: Vec<Rc<Layout>>,
     /// Whether some package hides a module type, or a type that takes parameters.
     pub hides_constructor: bool,
 }
@@ -123,7 +124,7 @@ pub(crate) struct Layouts {
 #[derive(Clone, Copy)]
 enum Given<'a> {
     These(&'a [Names]),
-    /// These are known where the package is used, but its record does not say so.
+    /// All are, but not of its record. These are known where it is used, and the others are `Any`.
     Loosely(&'a [Names]),
     All,
 }
@@ -147,6 +148,11 @@ impl Layout {
     /// The type of a package, over the layout's own variables.
     pub fn ty(&self) -> Type {
         Type::data(self.id, self.params().map(Type::var).collect())
+    }
+
+    /// What the types of a loose package stand for, where it does not constrain them.
+    pub fn unknown_types(&self) -> Substitution {
+        self.given.iter().filter(|_| self.is_loose).map(|given| (given.1, Type::any())).collect()
     }
 
     pub fn params(&self) -> impl Iterator<Item = TyVar> {
@@ -216,6 +222,10 @@ impl Elaborator<'_> {
             this.layout(name, &ty, wanted)
         });
         self.layouts.known.insert(key, (ty, Some(layout.clone())));
+        if layout.is_loose {
+            self.layouts.hides_constructor = true;
+            self.share_loose_types(&layout);
+        }
         Some(layout)
     }
 
@@ -382,11 +392,9 @@ impl Supplier for Builder<'_> {
             self.declared.extend(is_new.then(|| (names.into(), decl.params.len())));
             return None;
         }
-        let is_expressible =
-            decl.params.is_empty() && (is_constrained || !matches!(self.wanted, Given::Loosely(_)));
-        let ty = if is_expressible {
+        let ty = if decl.params.is_empty() {
             let var = elaborator.new_type_var(names.last().copied());
-            let is_given = is_constrained || matches!(self.wanted, Given::All);
+            let is_given = is_constrained || !matches!(self.wanted, Given::These(_));
             if is_given { &mut self.given } else { &mut self.hidden }.push((names.into(), var));
             Type::var(var)
         } else {

@@ -5,8 +5,8 @@
 //! finished program mentions only what that name stands for.
 
 use mortise_core::{
-    CtorId, ExprKind, Map, Origin, Pattern, PatternKind, Program, Scheme, Stmt, Substitution,
-    Tables, TyVar, Type, TypeDef, TypeId, TypeKind, substitution,
+    CtorId, ExportKind, ExprKind, Map, Origin, Pattern, PatternKind, Program, Scheme, Stmt,
+    Substitution, Tables, TyVar, Type, TypeDef, TypeId, TypeKind, substitution,
 };
 
 use crate::Elaborator;
@@ -41,7 +41,12 @@ impl Merged {
             return;
         }
         retype_program(program, &mut |ty| self.ty(ty));
-        let Program { tables, body, .. } = program;
+        let Program { tables, body, exports } = program;
+        for export in exports {
+            if matches!(export.kind, ExportKind::Type { id, .. } if self.types.contains_key(&id)) {
+                export.written.components.clear();
+            }
+        }
         for stmt in body {
             if let Stmt::Let(pattern, _) = stmt {
                 self.rename_ctors(pattern);

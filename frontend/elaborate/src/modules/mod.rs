@@ -7,6 +7,7 @@ mod extension;
 mod functor;
 mod layout;
 mod library;
+mod loose;
 mod merge;
 mod mixin;
 mod package;

@@ -27,6 +27,7 @@ impl Elaborator<'_> {
         let layout = self.package_layout(&package, self.at.frame)?;
         let ty = self.ty(head);
         let mut types = substitution(&layout.params().collect::<Vec<_>>(), ty.as_data()?.1);
+        types.extend(layout.unknown_types());
         for (names, var) in layout.given.iter().filter(|_| layout.is_loose) {
             let constraint =
                 package.constraints.iter().find(|(constrained, _)| constrained == names);
@@ -94,7 +95,7 @@ impl Elaborator<'_> {
         };
         match layout {
             Some(layout) => {
-                self.packed(&layout, Substitution::default(), &inner, span).cast_to(&Type::any())
+                self.packed(&layout, layout.unknown_types(), &inner, span).cast_to(&Type::any())
             }
             None => self.package_in(&inner, span),
         }

@@ -20,6 +20,7 @@ mod join;
 mod mismatch;
 mod pattern;
 mod pattern_alias;
+mod pattern_constructor;
 mod records;
 mod staging;
 mod tail_calls;

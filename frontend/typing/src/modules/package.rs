@@ -183,22 +183,40 @@ impl Checker {
 
     pub(crate) fn equal_packages(&mut self, left: &Package, right: &Package) -> bool {
         let are_equal = self.package_includes(left, right) && self.package_includes(right, left);
-        if are_equal && self.type_names(left) != self.type_names(right) {
-            self.loosen(left);
+        let constrained = |package: &Package| -> Vec<Rc<[Symbol]>> {
+            package.constraints.iter().map(|(names, _)| names.clone()).collect()
+        };
+        if are_equal {
+            let [ours, theirs] = [left, right].map(|package| {
+                let module = self
+                    .deeper(|checker| checker.anonymous(&ModuleType::Named(package.path.clone())));
+                self.own_types(&module)
+            });
+            if constrained(left) != constrained(right) || ours != theirs {
+                self.loosen(left);
+            }
         }
         are_equal
     }
 
-    /// The names that a package constrains, and those of its abstract types in order.
-    fn type_names(&mut self, package: &Package) -> (Vec<Rc<[Symbol]>>, Vec<Symbol>) {
-        let signature =
-            self.signature_of(&ModuleType::Named(package.path.clone())).unwrap_or_default();
-        let is_abstract =
-            |item: &&SignatureItem| item.as_type().is_some_and(|decl| decl.manifest.is_none());
-        (
-            package.constraints.iter().map(|(names, _)| names.clone()).collect(),
-            signature.iter().filter(is_abstract).map(|item| item.ident().name).collect(),
-        )
+    /// The names of the types that `module` does not abbreviate, in order, with the place of each
+    /// variant and record.
+    fn own_types(&mut self, module: &Path) -> Vec<(Symbol, Option<Span>)> {
+        let mut found = Vec::new();
+        for item in self.member_signature(module) {
+            match item {
+                SignatureItem::Type(ident, decl) if decl.manifest.is_none() => found.push((
+                    ident.name,
+                    (!matches!(decl.kind, TypeKind::Abstract)).then_some(decl.span),
+                )),
+                SignatureItem::Module(ident, decl) if !matches!(decl.ty, ModuleType::Alias(_)) => {
+                    found.push((ident.name, None));
+                    found.extend(self.own_types(&module.dot(ident.name)));
+                }
+                _ => {}
+            }
+        }
+        found
     }
 
     pub(crate) fn loosen(&mut self, package: &Package) {
