@@ -11,7 +11,7 @@ use mortise_typing::env::Namespace;
 use mortise_typing::{Ident, Path};
 
 use crate::expr::Primitive;
-use crate::modules::{Functor, Mixin, PackedFunctor, Unfinished};
+use crate::modules::{Awaited, Functor, Mixin, PackedFunctor, Unfinished};
 use crate::types::TypeEntry;
 use crate::{Elaborator, Inferred};
 
@@ -65,6 +65,8 @@ pub(crate) enum Module {
     Functor(Rc<Functor>),
     /// A functor that came out of a first-class module, and so is a function at run time.
     Packed(Rc<PackedFunctor>),
+    /// An imported functor, which may not have its definition yet.
+    Awaited(Rc<Awaited>),
     Mixin(Rc<Mixin>),
 }
 
@@ -199,6 +201,7 @@ impl Env {
             Module::Structure(id) => self[*id].identity,
             Module::Functor(functor) => functor.identity,
             Module::Packed(functor) => functor.identity,
+            Module::Awaited(functor) => functor.identity,
             Module::Mixin(mixin) => mixin.identity,
         }
     }

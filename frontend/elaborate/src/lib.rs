@@ -76,6 +76,7 @@ pub struct Elaborator<'a> {
     /// The path of every local variable.
     no_path: ModulePath,
     nominals: types::Nominals,
+    cycles: types::Cycles,
     applications: modules::Applications,
     layouts: modules::Layouts,
     views: modules::Views,
@@ -109,6 +110,7 @@ impl<'a> Elaborator<'a> {
             failure: None,
             no_path: ModulePath::default(),
             nominals: Default::default(),
+            cycles: Default::default(),
             applications: Default::default(),
             layouts: Default::default(),
             views: Default::default(),

@@ -108,8 +108,11 @@ impl Elaborator<'_> {
         self.check_linearity(&body)?;
         let mut program = Program { tables: self.tables, body, exports: self.units.exports };
         self.merged.apply(&mut program);
-        if self.layouts.hides_constructor {
-            crate::modules::insert_casts(&mut program);
+        if self.layouts.hides_constructor || self.cycles.has_cut {
+            crate::modules::insert_casts(&mut program).map_err(|span| {
+                let message = "a hole inside a type that a signature hides is not supported";
+                Diagnostic::error(mortise_core::ErrorKind::Unsupported, span, message)
+            })?;
         }
         observe("elaborate", &program);
         link_cells(&mut program);

@@ -11,6 +11,7 @@ mod parser;
 mod tests;
 mod token;
 
+use std::ops::Range;
 use std::path::Path;
 
 pub use dependencies::{Outline, scan_signature, scan_structure};
@@ -57,6 +58,16 @@ pub fn parse_signature(
     dialect: Dialect,
 ) -> Result<ast::Signature, Vec<Diagnostic>> {
     parse_with_hint(text, file, dialect, |parser| parser.interface())
+}
+
+/// Parses the whole items that lie in `range` of an interface.
+pub fn parse_signature_part(
+    text: &[u8],
+    range: Range<usize>,
+    file: FileId,
+    dialect: Dialect,
+) -> Result<ast::Signature, Vec<Diagnostic>> {
+    Parser::run_from(range.start, &text[..range.end], file, dialect, |parser| parser.interface())
 }
 
 /// Parses what was typed at the REPL, with or without its `;;`.

@@ -1,8 +1,6 @@
-//! Casts between a declaration and its uses, where only one of them says `Any`.
+//! Patterns that say `Any` where the value that they match does not, or the reverse.
 //!
-//! A package's hidden type is `Any` if it takes parameters. A variant, record or exception that
-//! mentions it is shared with the module that was packed, whose code knows the real type. So what
-//! that code builds is cast, and what it matches is bound to a variable, cast, and matched again:
+//! Such a part is bound to a variable, cast, and matched again:
 //!
 //! ```text
 //! | Cons (x, [ y ]) -> e    ==>    | Cons (x, part) when (match cast part with [ y ] -> true | _ -> false) ->
@@ -10,122 +8,86 @@
 //! ```
 
 use mortise_core::{
-    Case, CtorId, Expr, ExprKind, Literal, Pattern, PatternKind, Program, Refresher, Stmt, Tables,
-    Type, TypeKind, builtin, substitution,
+    Case, Expr, ExprKind, Literal, Pattern, PatternKind, Refresher, Stmt, Tables, Type, TypeKind,
+    builtin, substitution,
 };
 
-pub(crate) fn insert_casts(Program { tables, body, .. }: &mut Program) {
-    bridge_lets(tables, body);
-    for stmt in body {
-        stmt.for_each_expr_mut(|expr| expr.rewrite(&mut |node| bridge(tables, node)));
-    }
-}
+use super::casts::{disagree, field_type};
 
-/// Whether one type says `Any` where the other does not.
-fn disagree(left: &Type, right: &Type) -> bool {
-    if [left, right].iter().any(|ty| *ty.kind() == TypeKind::Any) {
-        return left != right;
-    }
-    let mut parts = Vec::new();
-    left.for_each_child(|part| parts.push(part.clone()));
-    let (mut parts, mut found) = (parts.iter(), false);
-    right.for_each_child(|other| found |= parts.next().is_some_and(|part| disagree(part, other)));
-    found
-}
-
-fn argument_types(tables: &Tables, ctor: CtorId, whole: &Type) -> Vec<Type> {
-    let info = &tables[ctor];
-    let args = whole.as_data().map_or(&[][..], |(_, args)| args);
-    let types = substitution(&tables[info.owner].params, args);
-    let is_plain = info.own_vars.is_empty();
-    info.args.iter().filter(|_| is_plain).map(|arg| arg.substitute(&types)).collect()
-}
-
-/// `None` for a polymorphic field, whose variables stand for anything.
-fn field_type(tables: &Tables, record: &Type, index: usize) -> Option<Type> {
-    tables.fields(record).get(index).filter(|field| field.scheme.params.is_empty())?;
-    tables.field_type(record, index)
-}
-
-fn cast_if_needed(value: &mut Expr, wanted: Option<Type>) {
-    if let Some(wanted) = wanted.filter(|wanted| disagree(wanted, &value.ty)) {
-        *value = value.take().cast_to(&wanted);
-    }
-}
-
-fn bridge(tables: &mut Tables, node: &mut Expr) {
-    let ty = node.ty.clone();
-    match &mut node.kind {
-        ExprKind::Construct(ctor, args) => {
-            let declared = argument_types(tables, *ctor, &ty);
-            args.iter_mut()
-                .zip(declared)
-                .for_each(|(arg, wanted)| cast_if_needed(arg, Some(wanted)));
-        }
-        ExprKind::Record(fields) => {
-            for (index, value) in fields.iter_mut().enumerate() {
-                cast_if_needed(value, field_type(tables, &ty, index));
-            }
-        }
-        ExprKind::SetField(record, index, value) => {
-            cast_if_needed(value, field_type(tables, &record.ty, *index))
-        }
-        ExprKind::Field(record, index) => {
-            if let Some(declared) =
-                field_type(tables, &record.ty, *index).filter(|it| disagree(it, &ty))
-            {
-                node.ty = declared;
-                cast_if_needed(node, Some(ty));
-            }
-        }
-        ExprKind::Block(stmts, _) => bridge_lets(tables, stmts),
-        ExprKind::Match(_, cases) => bridge_cases(tables, cases, &ty),
-        ExprKind::Try(guarded) => {
-            bridge_cases(tables, &mut guarded.cases, &ty);
-            bridge_cases(tables, &mut guarded.handlers, &ty);
-        }
-        _ => {}
-    }
-}
-
-/// The declared type of each child of `pattern`, where there is one.
+/// The type that `pattern` wants of each child, where there is one.
 fn part_types(tables: &Tables, pattern: &Pattern) -> Vec<Option<Type>> {
-    match &pattern.kind {
-        PatternKind::Construct { ctor, .. } => {
-            argument_types(tables, *ctor, &pattern.ty).into_iter().map(Some).collect()
+    let (ty, args) = (&pattern.ty, pattern.ty.as_data().map_or(&[][..], |(_, args)| args));
+    match (&pattern.kind, ty.kind()) {
+        (PatternKind::Construct { ctor, types, .. }, _) => {
+            let info = &tables[*ctor];
+            let own: Vec<Type> = types.iter().copied().map(Type::var).collect();
+            let instance = match info.is_generalised(tables) {
+                true => substitution(&info.own_vars, &own),
+                false => substitution(&tables[info.owner].params, args),
+            };
+            info.args.iter().map(|arg| Some(arg.substitute(&instance))).collect()
         }
-        PatternKind::Record(fields) => {
-            (0..fields.len()).map(|index| field_type(tables, &pattern.ty, index)).collect()
+        (PatternKind::Record(fields), _) => {
+            (0..fields.len()).map(|index| field_type(tables, ty, index)).collect()
         }
+        (PatternKind::Tuple(_), TypeKind::Tuple(parts)) => {
+            parts.iter().cloned().map(Some).collect()
+        }
+        (PatternKind::Tag(name, _), TypeKind::Variant(row)) => {
+            row.tags.iter().filter(|tag| tag.name == *name).map(|tag| tag.payload.clone()).collect()
+        }
+        (PatternKind::Array(items), _) => vec![args.first().cloned(); items.len()],
+        (PatternKind::Lazy(_), _) => vec![args.first().cloned()],
+        (PatternKind::Alias(..), _) => vec![Some(ty.clone())],
+        (PatternKind::Or(alternatives), _) => vec![Some(ty.clone()); alternatives.len()],
         _ => Vec::new(),
     }
 }
 
-/// Replaces the outermost parts that disagree with their declarations by variables, and lists each
-/// with the value that it must match. Or-patterns are left whole.
-fn detach(tables: &mut Tables, pattern: &mut Pattern, detached: &mut Vec<(Pattern, Expr)>) {
-    let mut declared = part_types(tables, pattern).into_iter();
-    let is_choice = matches!(pattern.kind, PatternKind::Or(_));
-    pattern.for_each_child_mut(|part| {
-        match declared.next().flatten().filter(|it| disagree(it, &part.ty)) {
-            Some(ty) if matches!(part.kind, PatternKind::Wild) => part.ty = ty,
-            Some(ty) => {
-                let var = tables.temporary("part", ty);
-                let value = Expr::var(tables, var, part.span).cast_to(&part.ty);
-                detached.push((std::mem::replace(part, Pattern::var(tables, var)), value));
-            }
-            None if is_choice => {}
-            None => detach(tables, part, detached),
-        }
-    });
+/// Gives each pattern that binds a variable the type of that variable.
+fn follow_variables(tables: &Tables, pattern: &mut Pattern) {
+    if let PatternKind::Var(var) | PatternKind::Alias(_, var) = pattern.kind
+        && disagree(&tables[var].scheme.ty, &pattern.ty)
+    {
+        pattern.ty = tables[var].scheme.ty.clone();
+    }
+    pattern.for_each_child_mut(|part| follow_variables(tables, part));
 }
 
-fn bridge_lets(tables: &mut Tables, stmts: &mut Vec<Stmt>) {
+/// Replaces the outermost parts that disagree with what is wanted of them by variables, and lists
+/// each with the value that it must match. Or-patterns are left whole.
+fn detach(
+    tables: &mut Tables,
+    pattern: &mut Pattern,
+    wanted: Option<Type>,
+    detached: &mut Vec<(Pattern, Expr)>,
+) {
+    match wanted.filter(|it| disagree(it, &pattern.ty)) {
+        Some(ty) if matches!(pattern.kind, PatternKind::Wild) => pattern.ty = ty,
+        Some(ty) => {
+            let var = tables.temporary("part", ty);
+            let value = Expr::var(tables, var, pattern.span).cast_to(&pattern.ty);
+            detached.push((std::mem::replace(pattern, Pattern::var(tables, var)), value));
+        }
+        None if matches!(pattern.kind, PatternKind::Or(_)) => {}
+        None => {
+            let mut wanted = part_types(tables, pattern).into_iter();
+            pattern
+                .for_each_child_mut(|part| detach(tables, part, wanted.next().flatten(), detached));
+        }
+    }
+}
+
+pub(super) fn bridge_lets(tables: &mut Tables, stmts: &mut Vec<Stmt>) {
     let mut at = 0;
     while at < stmts.len() {
         let mut detached = Vec::new();
-        if let Stmt::Let(pattern, _) = &mut stmts[at] {
-            detach(tables, pattern, &mut detached);
+        if let Stmt::Let(pattern, value) = &mut stmts[at] {
+            follow_variables(tables, pattern);
+            if first_choice(tables, pattern).is_some() {
+                bind_by_match(tables, pattern, value);
+            }
+            detach(tables, pattern, None, &mut detached);
         }
         at += 1;
         stmts
@@ -133,21 +95,37 @@ fn bridge_lets(tables: &mut Tables, stmts: &mut Vec<Stmt>) {
     }
 }
 
-fn bridge_cases(tables: &mut Tables, cases: &mut Vec<Case>, result: &Type) {
+/// `let p = e` becomes `let (x, y) = match e with p -> (x, y)`, whose case can be split.
+fn bind_by_match(tables: &mut Tables, pattern: &mut Pattern, value: &mut Expr) {
+    let (vars, span) = (pattern.binders(), pattern.span);
+    let parts = Expr::tuple(vars.iter().map(|&var| Expr::var(tables, var, span)).collect(), span);
+    let plain = Pattern::tuple(vars.iter().map(|&var| Pattern::var(tables, var)).collect(), span);
+    let case = Case::new(std::mem::replace(pattern, plain), parts);
+    let mut cases = vec![refreshed(tables, case)];
+    bridge_cases(tables, &mut cases, &value.ty, &pattern.ty);
+    *value = Expr::new(ExprKind::Match(Box::new(value.take()), cases), pattern.ty.clone(), span);
+}
+
+pub(super) fn bridge_cases(
+    tables: &mut Tables,
+    cases: &mut Vec<Case>,
+    subject: &Type,
+    result: &Type,
+) {
     let mut pending: Vec<Case> = std::mem::take(cases).into_iter().rev().collect();
-    while let Some(case) = pending.pop() {
+    while let Some(mut case) = pending.pop() {
+        follow_variables(tables, &mut case.pattern);
         match split_choice(tables, &case) {
             Some(each) => pending.extend(each.into_iter().rev()),
-            None => cases.push(bridged_case(tables, case, result)),
+            None => cases.push(bridged_case(tables, case, subject, result)),
         }
     }
 }
 
-/// A case for each alternative of the first or-pattern that holds a disagreement, if there is one.
-fn split_choice(tables: &mut Tables, case: &Case) -> Option<Vec<Case>> {
-    let mut first = None;
-    let mut position = 0;
-    case.pattern.walk(&mut |part| {
+/// The first or-pattern that holds a disagreement: how many come before it, and its alternatives.
+fn first_choice(tables: &Tables, pattern: &Pattern) -> Option<(usize, Vec<Pattern>)> {
+    let (mut first, mut position) = (None, 0);
+    pattern.walk(&mut |part| {
         if let PatternKind::Or(alternatives) = &part.kind {
             if first.is_none() && holds_disagreement(tables, part) {
                 first = Some((position, alternatives.clone()));
@@ -155,7 +133,12 @@ fn split_choice(tables: &mut Tables, case: &Case) -> Option<Vec<Case>> {
             position += 1;
         }
     });
-    let (position, alternatives) = first?;
+    first
+}
+
+/// A case for each alternative of that or-pattern, if there is one.
+fn split_choice(tables: &mut Tables, case: &Case) -> Option<Vec<Case>> {
+    let (position, alternatives) = first_choice(tables, &case.pattern)?;
     let with = |alternative| {
         let mut copy = case.clone();
         choose(&mut copy.pattern, &mut Some(position), &alternative);
@@ -186,9 +169,9 @@ fn choose(pattern: &mut Pattern, skipped: &mut Option<usize>, alternative: &Patt
     pattern.for_each_child_mut(|part| choose(part, skipped, alternative));
 }
 
-fn bridged_case(tables: &mut Tables, mut case: Case, result: &Type) -> Case {
+fn bridged_case(tables: &mut Tables, mut case: Case, subject: &Type, result: &Type) -> Case {
     let mut detached = Vec::new();
-    detach(tables, &mut case.pattern, &mut detached);
+    detach(tables, &mut case.pattern, Some(subject.clone()), &mut detached);
     if detached.is_empty() {
         return case;
     }
@@ -201,7 +184,7 @@ fn bridged_case(tables: &mut Tables, mut case: Case, result: &Type) -> Case {
         let (ty, rest) = (otherwise.ty.clone(), Pattern::wild(subject.ty.clone()));
         let mut cases = vec![refreshed(tables, case)];
         cases.extend((!cannot_fail).then(|| Case::new(rest, otherwise)));
-        bridge_cases(tables, &mut cases, &ty);
+        bridge_cases(tables, &mut cases, &subject.ty, &ty);
         Expr::new(ExprKind::Match(Box::new(subject.clone()), cases), ty, span)
     };
     let guard = case.guard.or_else(|| (!cannot_fail).then(|| truth(true)));

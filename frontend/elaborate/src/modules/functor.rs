@@ -109,12 +109,19 @@ impl Elaborator<'_> {
         argument: Module,
         span: Span,
     ) -> Module {
+        if let Module::Awaited(awaited) = functor {
+            let functor = self.arrived(awaited, span);
+            return self.apply_functor(&functor, argument, span);
+        }
         let instance = self
             .env
             .applied_identity(self.env.identity_of(functor), self.env.identity_of(&argument));
         let result = match functor {
             Module::Functor(functor) if self.may_expand(span) => {
                 self.expand_functor(functor, argument, instance, span)
+            }
+            Module::Mixin(mixin) if self.may_expand(span) => {
+                self.complete_instance(mixin, instance, span)
             }
             Module::Packed(functor) => self.call_functor(functor, &argument, instance, span),
             _ => return Module::Structure(self.env.add_structure(instance)),

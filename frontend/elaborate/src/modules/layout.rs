@@ -91,6 +91,13 @@ pub(crate) struct FunctorLayout {
     pub result: Rc<Layout>,
 }
 
+impl FunctorLayout {
+    pub fn scheme(&self) -> Scheme {
+        let params = self.param.given.iter().map(|given| given.1).collect();
+        Scheme { params, ty: Type::arrow(self.param.ty(), self.result.ty()) }
+    }
+}
+
 pub(crate) struct PackedFunctor {
     pub identity: Identity,
     pub layout: Rc<FunctorLayout>,
@@ -140,7 +147,7 @@ struct Builder<'a> {
 
 impl Layouts {
     pub fn is_empty(&self) -> bool {
-        self.known.is_empty()
+        self.shapes.is_empty() && self.known.is_empty()
     }
 }
 
@@ -227,6 +234,20 @@ impl Elaborator<'_> {
             self.share_loose_types(&layout);
         }
         Some(layout)
+    }
+
+    /// Binds the parameter in the current frame. A loose result has `Any` for its abstract types.
+    pub(super) fn functor_layout(&mut self, ty: &FunctorType, is_loose: bool) -> Rc<FunctorLayout> {
+        let empty = ModuleType::Signature(Signature::default());
+        let param_type = ty.param.as_ref().map_or(&empty, |param| &param.1);
+        let param = self.layout(Symbol::new(ARGUMENT), param_type, Given::All);
+        if let Some((ident, _)) = &ty.param {
+            self.bind(*ident, Binding::Module(param.prototype.clone()));
+        }
+        let wanted = if is_loose { Given::Loosely(&[]) } else { Given::These(&[]) };
+        self.layouts.hides_constructor |= is_loose;
+        let result = self.layout(Symbol::new(RESULT), &ty.result, wanted);
+        Rc::new(FunctorLayout { param, result })
     }
 
     fn layout(&mut self, name: Symbol, ty: &ModuleType, wanted: Given) -> Rc<Layout> {
@@ -437,17 +458,8 @@ impl Supplier for Builder<'_> {
         names: &[Symbol],
         ty: &FunctorType,
     ) -> Option<Module> {
-        let empty = ModuleType::Signature(Signature::default());
-        let param_type = ty.param.as_ref().map_or(&empty, |param| &param.1);
-        let param = elaborator.layout(Symbol::new(ARGUMENT), param_type, Given::All);
-        if let Some((ident, _)) = &ty.param {
-            elaborator.bind(*ident, Binding::Module(param.prototype.clone()));
-        }
-        let result = elaborator.layout(Symbol::new(RESULT), &ty.result, Given::These(&[]));
-        let params = param.given.iter().map(|given| given.1).collect();
-        let scheme = Scheme { params, ty: Type::arrow(param.ty(), result.ty()) };
-        let layout = Rc::new(FunctorLayout { param, result });
-        self.members.push(Member::new(names, scheme, Role::Functor(layout.clone())));
+        let layout = elaborator.functor_layout(ty, false);
+        self.members.push(Member::new(names, layout.scheme(), Role::Functor(layout.clone())));
         let identity = elaborator.env[elaborator.at.frame].instance;
         let function = Value::Field(self.members.len() - 1);
         Some(Module::Packed(Rc::new(PackedFunctor {

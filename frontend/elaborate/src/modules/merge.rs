@@ -5,7 +5,7 @@
 //! finished program mentions only what that name stands for.
 
 use mortise_core::{
-    CtorId, ExportKind, ExprKind, Map, Origin, Pattern, PatternKind, Program, Scheme, Stmt,
+    CtorId, ExportKind, ExprKind, Map, Origin, Pattern, PatternKind, Program, Scheme, Span, Stmt,
     Substitution, Tables, TyVar, Type, TypeDef, TypeId, TypeKind, substitution,
 };
 
@@ -37,7 +37,7 @@ impl Merged {
     }
 
     pub fn apply(&self, program: &mut Program) {
-        if self.types.is_empty() {
+        if self.types.is_empty() && self.ctors.is_empty() {
             return;
         }
         retype_program(program, &mut |ty| self.ty(ty));
@@ -45,6 +45,9 @@ impl Merged {
         for export in exports {
             if matches!(export.kind, ExportKind::Type { id, .. } if self.types.contains_key(&id)) {
                 export.written.components.clear();
+            }
+            if let ExportKind::Extension(ctor) = &mut export.kind {
+                *ctor = self.ctor(*ctor);
             }
         }
         for stmt in body {
@@ -149,6 +152,31 @@ impl Elaborator<'_> {
         right.for_each_child(|other| {
             parts.next().inspect(|part| self.merge_twins(part, other));
         });
+    }
+
+    /// Makes one constructor of an import and its definition: whichever is declared first.
+    pub(super) fn merge_extensions(&mut self, imported: CtorId, defined: CtorId, span: Span) {
+        let (imported, defined) = (self.merged.ctor(imported), self.merged.ctor(defined));
+        if imported == defined {
+            return;
+        }
+        let is_library = |ctor: CtorId| {
+            self.tables[ctor].identity().is_some_and(|var| self.tables[var].origin.is_library())
+        };
+        let (later, first) = if defined < imported || is_library(defined) {
+            (imported, defined)
+        } else {
+            (defined, imported)
+        };
+        self.merged.ctors.insert(later, first);
+        if let ([ours], [theirs]) = (&self.tables[later].args[..], &self.tables[first].args[..])
+            && ours
+                .as_data()
+                .is_some_and(|(id, _)| matches!(self.tables[id].def, TypeDef::InlineRecord(..)))
+            && !self.merge_records(&ours.clone(), &theirs.clone())
+        {
+            self.unsupported(span, "importing this constructor's inline record");
+        }
     }
 
     /// Replaces an inline record, which has a parameter for each variable of its fields.

@@ -3,6 +3,7 @@
 //! has nothing left to do, since the checker has already kept hidden names from being written.
 
 mod bridge;
+mod casts;
 mod extension;
 mod functor;
 mod layout;
@@ -24,12 +25,12 @@ use mortise_typing::env::Namespace;
 use mortise_typing::typed::Let;
 use mortise_typing::typed_module::{Item, ItemKind, ModuleExpr, ModuleExprKind};
 
-pub(crate) use bridge::insert_casts;
+pub(crate) use casts::insert_casts;
 pub(crate) use functor::{Applications, Functor};
 pub(crate) use layout::{Layouts, PackedFunctor};
 pub(crate) use library::Library;
 pub(crate) use merge::Merged;
-pub(crate) use mixin::Mixin;
+pub(crate) use mixin::{Awaited, Mixin};
 pub(crate) use realise::Supplier;
 pub(crate) use recursive::Unfinished;
 pub(crate) use views::Views;

@@ -263,7 +263,7 @@ impl Elaborator<'_> {
         Expr::new(ExprKind::Cast(Box::new(erased)), ty, span)
     }
 
-    fn packed_functor(
+    pub(super) fn packed_functor(
         &mut self,
         layout: &FunctorLayout,
         types: Substitution,
@@ -417,7 +417,7 @@ impl Elaborator<'_> {
             other => other.clone(),
         };
         match prototype {
-            Module::Functor(_) | Module::Mixin(_) => prototype.clone(),
+            Module::Functor(_) | Module::Awaited(_) | Module::Mixin(_) => prototype.clone(),
             Module::Packed(functor) => {
                 let (layout, function) = (functor.layout.clone(), field(&functor.function));
                 Module::Packed(Rc::new(PackedFunctor {

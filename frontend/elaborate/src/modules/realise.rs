@@ -5,7 +5,7 @@ use std::rc::Rc;
 use mortise_core::{CtorId, Expr, ExprKind, Span, Staged, Stmt, Symbol};
 use mortise_typing::Ident;
 use mortise_typing::decl::{
-    ExtensionDecl, FunctorType, ModuleType, SignatureItem, TypeDecl, ValueDecl,
+    ExtensionDecl, FunctorType, MixinType, ModuleType, SignatureItem, TypeDecl, ValueDecl,
 };
 use mortise_typing::env::Namespace;
 use mortise_typing::typed_module::{ModuleExpr, ModuleExprKind};
@@ -55,6 +55,10 @@ pub(crate) trait Supplier {
         None
     }
 
+    fn mixin(&mut self, _: &mut Elaborator, _names: &[Symbol], _: &MixinType) -> Option<Module> {
+        None
+    }
+
     /// The identity of a submodule, if it is a view of one that exists.
     fn identity(&mut self, _: &mut Elaborator, _names: &[Symbol]) -> Option<Identity> {
         None
@@ -87,6 +91,7 @@ impl Elaborator<'_> {
                 Some(Module::Structure(structure))
             }
             ModuleType::Functor(functor) => supplier.functor(this, names, functor),
+            ModuleType::Mixin(mixin) => supplier.mixin(this, names, mixin),
             ModuleType::Alias(path) => this.module_at(outer, path),
             ModuleType::Named(path) => {
                 let Binding::ModuleType(ty) = this.resolve(outer, Namespace::ModuleType, path)?

@@ -3,30 +3,21 @@
 //! Each body is read twice: for its types, when another first asks for one, and then in full. The
 //! order of evaluation is OCaml's. A module of functions and lazy values is *safe*: the others reach
 //! it through cells, which linking later removes, and it is evaluated after all that are not.
-//!
-//! Sealing lets two abbreviations contain each other. Core has no such type, so one of them is `Any`
-//! outside its module, and that module's values are cast.
 
 use std::rc::Rc;
 
-use mortise_core::{CtorId, Expr, Span, Stmt, Symbol, Type, VarId, builtin};
-use mortise_typing::decl::{
-    ExtensionDecl, FunctorType, ModuleType, SignatureItem, Stage, TypeDecl, TypeKind, ValueDecl,
-};
+use mortise_core::{CtorId, Expr, Span, Stmt, Symbol, VarId, builtin};
+use mortise_typing::decl::{ExtensionDecl, FunctorType, ModuleType, Stage, TypeDecl, ValueDecl};
 use mortise_typing::env::Namespace;
 use mortise_typing::typed_module::ModuleExpr;
-use mortise_typing::{Desc, Ident, Path};
+use mortise_typing::{Ident, Path};
 
 use super::Supplier;
+use crate::Elaborator;
 use crate::context::Place;
 use crate::env::{Binding, Identity, Module, StructureId, TypeRef, Value};
-use crate::types::{TypeEntry, mentioned_types};
-use crate::{Elaborator, Inferred};
 
 type Definition = (Ident, ModuleType, ModuleExpr);
-
-/// The abstract types of a module that are `Any` outside it.
-type Erased = Vec<Ident>;
 
 pub(crate) struct Unfinished {
     definition: Rc<Definition>,
@@ -41,9 +32,8 @@ struct Cell {
 }
 
 /// Takes types from the module's body, and declares a cell for each value.
-struct Forward<'a> {
+struct Forward {
     body: Module,
-    erased: &'a [Ident],
     cells: Vec<Cell>,
     span: Span,
 }
@@ -52,6 +42,7 @@ impl Elaborator<'_> {
     pub(super) fn recursive_modules(&mut self, group: &[Definition]) {
         let around = (self.at.frame, self.open.type_vars.clone());
         let outer = self.nominals.recursive.replace(around);
+        self.cycles.are_possible = true;
         self.recursive_group(group);
         self.nominals.recursive = outer;
     }
@@ -63,28 +54,20 @@ impl Elaborator<'_> {
         if self.at.types_only {
             return;
         }
-        let erased: Vec<Erased> =
-            group.iter().zip(&shells).map(|(it, &shell)| self.erase_cycles(it, shell)).collect();
         let safe: Vec<bool> =
             group.iter().map(|it| self.checker.is_safe_module(&Path::Ident(it.0))).collect();
         let declare = |this: &mut Self, at: usize| {
-            this.view_through(&group[at], Module::Structure(shells[at]), shells[at], &erased[at])
+            this.view_through(&group[at], Module::Structure(shells[at]), shells[at])
         };
-        let mut cells: Vec<_> =
+        let cells: Vec<_> =
             (0..group.len()).map(|at| safe[at].then(|| declare(self, at))).collect();
         for at in self.evaluation_order(group, &safe) {
             let (ident, _, body) = &group[at];
             let module = self.within(self.at.member(ident.name), |this| this.module(body));
-            let view = self.env[shells[at]].members.clone();
+
             match &module {
                 Module::Structure(_) => self.copy_members(&module, shells[at]),
                 functor => self.bind(*ident, Binding::Module(functor.clone())),
-            }
-            // The values of a module with an erased type have other types outside it, so cells stay.
-            if !erased[at].is_empty() && safe[at] {
-                self.env[shells[at]].members.extend(view);
-            } else if !erased[at].is_empty() {
-                cells[at] = Some(declare(self, at));
             }
             for cell in cells[at].iter().flatten() {
                 if let Some(value) = self.value_member(&module, &cell.names) {
@@ -133,28 +116,8 @@ impl Elaborator<'_> {
             let module = this.reading_types_only(inside, |this| this.module(&definition.2));
             this.copy_members(&module, shell);
             // A module that is defined as itself has only the types of its signature.
-            this.view_through(&definition, module, shell, &[]);
+            this.view_through(&definition, module, shell);
         });
-    }
-
-    /// Makes `Any` of each abstract type whose definition contains itself, and lists them.
-    fn erase_cycles(&mut self, (_, ty, _): &Definition, shell: StructureId) -> Erased {
-        let (ModuleType::Signature(items), _) = self.definition_of(ty, self.at.frame) else {
-            return Vec::new();
-        };
-        let mut erased = Vec::new();
-        for item in items.iter() {
-            if let SignatureItem::Type(ident, decl) = item
-                && decl.manifest.is_none()
-                && let Some(entry) = self.type_member(&Module::Structure(shell), &[ident.name])
-                && self.contains_itself(entry, decl.params.len())
-            {
-                let any = self.env.add_type(TypeEntry::Fixed(Type::any()));
-                self.env.add_member(shell, ident.name, Binding::Type(any));
-                erased.push(*ident);
-            }
-        }
-        erased
     }
 
     /// Adds to `shell` the members of its signature, and gives the cells of its values.
@@ -163,9 +126,8 @@ impl Elaborator<'_> {
         (ident, ty, written): &Definition,
         body: Module,
         shell: StructureId,
-        erased: &[Ident],
     ) -> Vec<Cell> {
-        let mut forward = Forward { body, erased, cells: Vec::new(), span: written.span };
+        let mut forward = Forward { body, cells: Vec::new(), span: written.span };
         let realise = |this: &mut Self| this.realise(ty, this.env[shell].identity, &mut forward);
         let view = self.within(self.at.member(ident.name), realise);
         self.copy_members(&view, shell);
@@ -206,37 +168,13 @@ fn visit_after_needs(
     }
 }
 
-impl Forward<'_> {
-    /// The body declares the same constructor or field over the type's definition, not over `Any`.
-    fn refuse_if_erased(&self, elaborator: &mut Elaborator, parts: &[Inferred], span: Span) {
-        let types = &elaborator.checker.types;
-        let mut mentions = false;
-        types.walk(parts, |ty| {
-            mentions |= matches!(types.desc(ty), Desc::Constr(Path::Ident(ident), _) if self.erased.contains(ident));
-            !self.erased.is_empty()
-        });
-        if mentions {
-            elaborator
-                .unsupported(span, "a declaration over an abstract type that contains itself");
-        }
-    }
-}
-
-impl Supplier for Forward<'_> {
+impl Supplier for Forward {
     fn ty(
         &mut self,
         elaborator: &mut Elaborator,
         names: &[Symbol],
-        decl: &TypeDecl,
+        _: &TypeDecl,
     ) -> Option<TypeRef> {
-        if self.erased.iter().any(|ident| *names == [ident.name]) {
-            return Some(elaborator.env.add_type(TypeEntry::Fixed(Type::any())));
-        }
-        let is_abbreviation = decl.manifest.is_some() && matches!(decl.kind, TypeKind::Abstract);
-        if is_abbreviation && !self.erased.is_empty() {
-            return None;
-        }
-        self.refuse_if_erased(elaborator, &mentioned_types(decl), decl.span);
         elaborator.type_member(&self.body, names)
     }
 
@@ -267,9 +205,8 @@ impl Supplier for Forward<'_> {
         &mut self,
         elaborator: &mut Elaborator,
         names: &[Symbol],
-        decl: &ExtensionDecl,
+        _: &ExtensionDecl,
     ) -> Option<CtorId> {
-        self.refuse_if_erased(elaborator, &decl.constructor.args.types(), decl.constructor.span);
         match elaborator.nested_member(&self.body, Namespace::Constructor, names)? {
             Binding::Extension(ctor) => Some(ctor),
             _ => None,

@@ -40,6 +40,11 @@ impl Elaborator<'_> {
         result
     }
 
+    /// Notes that code mentions `var`, which a link defines further on.
+    pub(crate) fn use_before_definition(&mut self, var: VarId) {
+        self.staging.late.insert(var);
+    }
+
     /// Gives a cell to each late variable of `stmts`, at any depth.
     pub(super) fn declare_late_variables(&mut self, stmts: &mut Vec<Stmt>) {
         let late = std::mem::take(&mut self.staging.late);

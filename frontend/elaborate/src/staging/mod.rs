@@ -244,6 +244,7 @@ impl Elaborator<'_> {
     ) -> Result<(), Diagnostic> {
         let mut order: Vec<usize> = (mark.splices..self.staging.splices.len()).collect();
         if order.is_empty() {
+            self.declare_late_variables(stmts);
             return Ok(());
         }
         order.sort_by_key(|&at| {

@@ -84,7 +84,6 @@ impl Elaborator<'_> {
                 path: self.at.path.clone(),
                 origin: self.at.origin,
                 captured: captured.clone(),
-                expanding_under: None,
             })));
             self.bind(*ident, Binding::Type(entry));
             entry
@@ -384,7 +383,7 @@ impl Elaborator<'_> {
     }
 }
 
-pub(crate) fn mentioned_types(decl: &TypeDecl) -> Vec<Inferred> {
+fn mentioned_types(decl: &TypeDecl) -> Vec<Inferred> {
     let mut types: Vec<Inferred> = decl.manifest.into_iter().collect();
     match &decl.kind {
         TypeKind::Record(fields) => types.extend(fields.iter().map(|field| field.ty)),

@@ -4,6 +4,7 @@
 //! Their arguments are passed by name: a cycle such as `type t = t expr` then reaches the
 //! polymorphic variant that guards it before it reaches itself again.
 
+mod cycles;
 mod declare;
 mod rows;
 
@@ -13,10 +14,11 @@ use mortise_core::{
     Arrow, Diagnostic, ErrorKind, ModulePath, Origin, Scheme, Substitution, TyVar, Type, TypeId,
     TypeKind,
 };
-use mortise_typing::decl::{self, TypeDecl};
+use mortise_typing::decl::TypeDecl;
 use mortise_typing::{Desc, Ident, Path};
 
-pub(crate) use declare::{Nominals, mentioned_types};
+pub(crate) use cycles::Cycles;
+pub(crate) use declare::Nominals;
 pub(crate) use rows::OpenRows;
 
 use crate::env::{Binding, FrameId, TypeRef};
@@ -45,8 +47,6 @@ pub(crate) struct Declared {
     pub origin: Origin,
     /// The variables of enclosing functions that the declaration mentions.
     captured: Vec<TyVar>,
-    /// While it is being expanded, the number of rows that were open when that began.
-    expanding_under: Option<usize>,
 }
 
 /// Where a type is read: what its identifiers and its declaration's parameters stand for.
@@ -160,7 +160,9 @@ impl Elaborator<'_> {
         self.open.rows.depth += 1;
         let translated = self.compound(ty, site);
         self.open.rows.depth -= 1;
-        if cacheable && self.open.rows.is_empty() {
+        // Inside an abbreviation, a type may have been cut off at its very head.
+        let may_be_cut = self.cycles.has_cut && !self.open.rows.expanding.is_empty();
+        if cacheable && self.open.rows.is_empty() && !may_be_cut {
             self.env[site.frame]
                 .translated
                 .insert(ty, (translated.clone(), self.open.rows.parts - before));
@@ -259,9 +261,9 @@ impl Elaborator<'_> {
 
     fn apply_entry(&mut self, entry: TypeRef, args: &[Argument]) -> Type {
         let open_rows = self.open.rows.len();
-        match &mut self.env[entry] {
+        match &self.env[entry] {
             TypeEntry::Fixed(ty) => ty.clone(),
-            &mut TypeEntry::Data(id) => {
+            &TypeEntry::Data(id) => {
                 Type::data(id, args.iter().map(|arg| self.force(arg)).collect())
             }
             TypeEntry::Substituted(original, types) => {
@@ -273,41 +275,19 @@ impl Elaborator<'_> {
                 if decl.manifest.is_none() {
                     return self.nominal_instance(entry, args);
                 }
-                let outer = declared.expanding_under.replace(open_rows);
-                let is_cyclic = outer == Some(open_rows)
-                    && (args.is_empty() || self.open.rows.cycles.is_some());
-                let ty = if is_cyclic {
-                    self.cyclic(entry, &decl)
-                } else {
+                let outer = self.open.rows.expanding.insert(entry, open_rows);
+                let cut = (outer == Some(open_rows)).then(|| self.met_again(entry, &decl, args));
+                let ty = cut.flatten().unwrap_or_else(|| {
                     let expansion = self.expand(&decl, args, frame);
                     self.named_row(entry, expansion)
+                });
+                match outer {
+                    Some(outer) => self.open.rows.expanding.insert(entry, outer),
+                    None => self.open.rows.expanding.remove(&entry),
                 };
-                if let TypeEntry::Declared(declared) = &mut self.env[entry] {
-                    declared.expanding_under = outer;
-                }
                 ty
             }
         }
-    }
-
-    /// Whether an abbreviation, which sealing has hidden from the checker, expands to a type that
-    /// contains itself.
-    pub(crate) fn contains_itself(&mut self, entry: TypeRef, arity: usize) -> bool {
-        self.open.rows.cycles = Some(Vec::new());
-        self.apply_type(entry, &vec![Type::unit(); arity]);
-        self.open.rows.cycles.take().is_some_and(|cycles| cycles.contains(&entry))
-    }
-
-    /// A recursive module can define a type as itself; only its own definition then says more.
-    fn cyclic(&mut self, entry: TypeRef, decl: &TypeDecl) -> Type {
-        if matches!(decl.kind, decl::TypeKind::Abstract) {
-            if let Some(cycles) = &mut self.open.rows.cycles {
-                cycles.push(entry);
-                return Type::any();
-            }
-            self.unsupported(decl.span, "a type that contains itself behind a signature");
-        }
-        self.nominal_instance(entry, &[])
     }
 
     fn expand(&mut self, decl: &TypeDecl, args: &[Argument], frame: FrameId) -> Type {

@@ -1,6 +1,6 @@
 //! Polymorphic variants, whose cycles become aliases, and which remember their abbreviations.
 
-use mortise_core::{Row, RowTag, Type, TypeDef, TypeId, TypeInfo, TypeKind};
+use mortise_core::{Map, Row, RowTag, Type, TypeDef, TypeId, TypeInfo, TypeKind};
 use mortise_typing::Desc;
 use mortise_typing::types::{self, Tag};
 
@@ -16,6 +16,8 @@ pub(crate) struct OpenRows {
     open: usize,
     pub(super) depth: usize,
     pub(super) parts: usize,
+    /// The abbreviations being expanded, with the number of rows that were open when each began.
+    pub(super) expanding: Map<TypeRef, usize>,
     /// While cycles are sought, the abbreviations that have met themselves.
     pub(super) cycles: Option<Vec<TypeRef>>,
 }

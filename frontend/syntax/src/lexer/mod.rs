@@ -24,12 +24,19 @@ pub struct Lexed {
 }
 
 pub fn lex(text: &[u8], file: FileId, dialect: Dialect) -> Lexed {
+    lex_from(0, text, file, dialect)
+}
+
+/// `first` is the offset at which to begin.
+pub fn lex_from(first: usize, text: &[u8], file: FileId, dialect: Dialect) -> Lexed {
     let mortise = dialect == Dialect::Mortise;
     let checked = std::str::from_utf8(text).unwrap_or_default();
     let mut lexer =
-        Lexer { text, checked, file, mortise, at: 0, open_quotes: 0, out: Lexed::default() };
-    lexer.out.lexemes.reserve(text.len().min(1 << 16) / 3);
-    lexer.skip_preamble();
+        Lexer { text, checked, file, mortise, at: first, open_quotes: 0, out: Lexed::default() };
+    lexer.out.lexemes.reserve((text.len() - first).min(1 << 16) / 3);
+    if first == 0 {
+        lexer.skip_preamble();
+    }
     loop {
         lexer.skip_blanks();
         let start = lexer.at as u32;

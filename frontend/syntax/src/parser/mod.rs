@@ -17,7 +17,7 @@ mod types;
 use mortise_source::{Diagnostic, ErrorKind, FileId, Span};
 
 use crate::ast::Constant;
-use crate::lexer::{Lexed, lex};
+use crate::lexer::{Lexed, lex_from};
 use crate::token::{Lexeme, Token};
 use crate::{Dialect, NESTING_LIMIT};
 
@@ -48,11 +48,21 @@ impl<'a> Parser<'a> {
         dialect: Dialect,
         rule: fn(&mut Parser) -> T,
     ) -> Result<T, Vec<Diagnostic>> {
+        Parser::run_from(0, text, file, dialect, rule)
+    }
+
+    pub fn run_from<T>(
+        first: usize,
+        text: &'a [u8],
+        file: FileId,
+        dialect: Dialect,
+        rule: fn(&mut Parser) -> T,
+    ) -> Result<T, Vec<Diagnostic>> {
         let mut parser = Parser {
             text,
             file,
             mortise: dialect == Dialect::Mortise,
-            lexed: lex(text, file, dialect),
+            lexed: lex_from(first, text, file, dialect),
             at: 0,
             depth: 0,
             deepest: 0,

@@ -91,7 +91,11 @@ impl Checker {
         }
         let normal = self.normalize_module_path(module);
         let components = if normal == *module {
-            let ModuleType::Signature(items) = self.module_shape(module)? else { return None };
+            let items = match module {
+                Path::Unit(unit) if unit.in_library => self.library_outline(unit.name),
+                _ if let ModuleType::Signature(items) = self.module_shape(module)? => items,
+                _ => return None,
+            };
             self.modules
                 .file
                 .affords(items.len())
@@ -117,7 +121,8 @@ impl Checker {
         if let Some(known) = components.prefixed[at].get() {
             return known.clone();
         }
-        let item = self.copy_with(&components.prefix, |copier| copier.item(&components.items[at]));
+        let item = self.read_item(&components.items[at]);
+        let item = self.copy_with(&components.prefix, |copier| copier.item(&item));
         components.prefixed[at].get_or_init(|| item).clone()
     }
 

@@ -1,6 +1,6 @@
 //! The standard library, checked only as far as a program needs it.
 //!
-//! An interface is read when one of its members is first asked for. An implementation is read
+//! An interface is read as its members are asked for. An implementation is read
 //! only for elaboration, and even then each top-level `let` waits until its type or its code is
 //! needed. It is trusted to match its interface: a test checks that, with
 //! [`Checker::verify_library_unit`].
@@ -47,17 +47,15 @@ struct Deferred {
     checked: RefCell<Option<Rc<Let>>>,
 }
 
-type Parser<T> = fn(&[u8], FileId, Dialect) -> std::result::Result<T, Vec<Diagnostic>>;
-
 fn library_name(name: Symbol) -> UnitName {
     UnitName { name, in_library: true }
 }
 
-fn dialect_of(source: Source) -> Dialect {
+pub(super) fn dialect_of(source: Source) -> Dialect {
     Dialect::of_path(std::path::Path::new(source.path))
 }
 
-fn find_unit(name: Symbol) -> Result<&'static mortise_stdlib::Unit> {
+pub(super) fn find_unit(name: Symbol) -> Result<&'static mortise_stdlib::Unit> {
     mortise_stdlib::unit(&name).ok_or_else(|| {
         Diagnostic::error(ErrorKind::Name, Span::NONE, format!("the library has no unit `{name}`"))
     })
@@ -100,27 +98,16 @@ impl Checker {
         if known.is_some() || !unit.in_library {
             return known;
         }
-        let signature = self.library_interface(unit.name).unwrap_or_else(|error| {
-            self.diagnostics.push(error);
-            Signature::default()
-        });
+        let outline = self.library_outline(unit.name);
+        let signature = outline.iter().map(|item| self.read_item(item)).collect();
         Some(self.declare_unit(unit, signature, Span::NONE))
     }
 
-    fn library_interface(&mut self, name: Symbol) -> Result<Signature> {
-        let unit = find_unit(name)?;
-        let (items, _) = self.parse_library(unit.interface, mortise_syntax::parse_signature)?;
-        self.in_library_file(unit, unit.interface, |checker| checker.signature(&items))
+    pub(super) fn library_file(&mut self, source: Source) -> FileId {
+        self.modules.library.sources.borrow_mut().add(source.path, source.text.as_bytes())
     }
 
-    fn parse_library<T>(&mut self, source: Source, parse: Parser<T>) -> Result<(T, Span)> {
-        let text = source.text.as_bytes();
-        let file = self.modules.library.sources.borrow_mut().add(source.path, text);
-        let tree = parse(text, file, dialect_of(source)).map_err(|mut errors| errors.remove(0))?;
-        Ok((tree, Span { file, start: 0, end: 0 }))
-    }
-
-    fn in_library_file<T>(
+    pub(super) fn in_library_file<T>(
         &mut self,
         unit: &mortise_stdlib::Unit,
         source: Source,
@@ -141,15 +128,16 @@ impl Checker {
     }
 
     /// The implementation of a unit of the library. Each `let` in it is `Deferred`, and is missing
-    /// from the signature of its structure.
+    /// from the signature of its structure. The values of the unit's own signature may be stand-ins.
     pub fn library_unit(&mut self, name: Symbol) -> Result<Rc<Unit>> {
         if let Some(known) = self.modules.library.implementations.get(&name) {
             return Ok(known.clone());
         }
         let unit = find_unit(name)?;
-        let (items, span) =
-            self.parse_library(unit.implementation, mortise_syntax::parse_structure)?;
-        let items = Rc::new(items);
+        let (source, file) = (unit.implementation, self.library_file(unit.implementation));
+        let items =
+            mortise_syntax::parse_structure(source.text.as_bytes(), file, dialect_of(source));
+        let items = Rc::new(items.map_err(|mut errors| errors.remove(0))?);
         let structure = self.in_library_file(unit, unit.implementation, |checker| {
             checker.modules.library.current = Some((name, items.clone()));
             let structure = checker.structure(&items, &Place { defers: true, ..Place::default() });
@@ -157,8 +145,8 @@ impl Checker {
             structure
         })?;
         let name = library_name(name);
-        let signature = self.signature_of_unit(name);
-        let imports = Vec::new();
+        let (signature, imports) = (self.library_outline(name.name), Vec::new());
+        let span = Span { file, start: 0, end: 0 };
         let unit = Rc::new(Unit { name, structure, signature, has_interface: true, imports, span });
         self.modules.library.implementations.insert(name.name, unit.clone());
         Ok(unit)
@@ -186,7 +174,8 @@ impl Checker {
             }
         }
         members.sort_by_key(|member| member.ident().stamp);
-        self.check_exports(&members.into(), Some(&unit.signature), unit.span)
+        let interface = self.signature_of_unit(unit.name);
+        self.check_exports(&members.into(), Some(&interface), unit.span)
     }
 
     /// Binds the variables of the `let` at `position` without checking it, if they are plain.

@@ -10,6 +10,7 @@ mod components;
 mod exports;
 mod inclusion;
 mod library;
+mod library_interface;
 mod mixin;
 mod module_expr;
 mod order;
@@ -45,6 +46,7 @@ pub(crate) struct Modules {
     pub file: unit::File,
     units: unit::Units,
     library: library::Library,
+    interfaces: library_interface::Interfaces,
     additions: additions::Additions,
     equations: mixin::Equations,
     /// By the module's path, without aliases.

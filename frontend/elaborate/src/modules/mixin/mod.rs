@@ -6,6 +6,7 @@
 //! which [`crate::link`] removes. A link that imports types is first read for its types alone, so
 //! that each is known wherever code mentions it.
 
+mod awaited;
 mod operand;
 mod wires;
 
@@ -18,6 +19,7 @@ use mortise_typing::typed_module::{Link, ModuleExpr, ModuleExprKind, Operand, Ou
 use crate::Elaborator;
 use crate::context::Place;
 use crate::env::{Binding, FrameId, Identity, Module};
+pub(crate) use awaited::Awaited;
 use wires::Wires;
 
 pub(crate) struct Mixin {
@@ -38,6 +40,16 @@ impl Elaborator<'_> {
     pub(super) fn linked_module(&mut self, module: &ModuleExpr) -> Module {
         let identity = self.env.written_identity(module.span, self.at.frame);
         self.linking(|this| this.wired(module, &Wires::none(identity)))
+    }
+
+    /// An instance of a mixin that imports nothing.
+    pub(super) fn complete_instance(
+        &mut self,
+        mixin: &Mixin,
+        instance: Identity,
+        span: Span,
+    ) -> Module {
+        self.linking(|this| this.expand_mixin(mixin, instance, &Wires::none(instance), span))
     }
 
     /// Reads a mixin's body, whose imports nothing will supply.
@@ -83,7 +95,18 @@ impl Elaborator<'_> {
 
     fn instantiate(&mut self, mixin: &ModuleExpr, wires: &Wires, span: Span) -> Module {
         let instance = self.env.written_identity(span, self.at.frame);
-        match self.module(mixin) {
+        let mixin = match self.module(mixin) {
+            Module::Awaited(awaited) => self.arrived(&awaited, span),
+            known => known,
+        };
+        match mixin {
+            Module::Packed(_) => {
+                let nothing = Module::Structure(self.env.add_structure(instance));
+                let complete = self.apply_functor(&mixin, nothing, span);
+                self.supply_members(&complete, wires, span);
+                self.with_identity(&complete, wires)
+            }
+            Module::Structure(_) if self.at.types_only => mixin,
             Module::Mixin(mixin) if self.may_expand(span) => {
                 self.expand_mixin(&mixin, instance, wires, span)
             }
@@ -103,6 +126,7 @@ impl Elaborator<'_> {
             let is_new = wires.connect(&mut self.env, import.namespace, &import.names);
             has_type_imports |= is_new && import.namespace == Namespace::Type;
         }
+        self.cycles.are_possible |= has_type_imports;
         if has_type_imports && !self.at.types_only {
             self.reading_types_only(self.at.clone(), |this| {
                 this.both_operands(link, &wires.for_types())

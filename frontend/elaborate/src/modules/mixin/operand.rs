@@ -5,13 +5,15 @@ use std::rc::Rc;
 use mortise_core::{CtorId, Expr, Set, Span, Stmt, Symbol, builtin};
 use mortise_typing::Ident;
 use mortise_typing::decl::{
-    ExtensionDecl, FunctorType, ModuleType, SignatureItem, TypeDecl, ValueDecl,
+    ExtensionDecl, FunctorType, MixinType, ModuleType, SignatureItem, TypeDecl, ValueDecl,
 };
 use mortise_typing::env::Namespace;
 use mortise_typing::typed_module::{Item, ItemKind, Structure};
 
+use super::awaited::as_functor;
 use super::wires::{Wire, Wires};
 use crate::Elaborator;
+use crate::context::Place;
 use crate::env::{Binding, Module, StructureId, TypeRef, Value};
 use crate::modules::Supplier;
 use crate::types::TypeEntry;
@@ -100,10 +102,18 @@ impl Elaborator<'_> {
             (SignatureItem::Value(_, decl), _) if !self.at.types_only => {
                 Importer(wires).value(self, &[ident.name], decl).map(Binding::Value)
             }
-            (SignatureItem::Module(..), Some(wire)) => {
-                let mut slot = wire.slot.borrow_mut();
-                slot.waiting.push((self.at.frame, ident, into));
-                slot.binding.clone()
+            (SignatureItem::Module(_, decl), Some(wire)) => {
+                wire.slot.borrow_mut().waiting.push((self.at.frame, ident, into));
+                let (ty, frame) = self.definition_of(&decl.ty, self.at.frame);
+                let imported = |this: &mut Self| match &ty {
+                    ModuleType::Functor(ty) => Some(this.imported_functor(
+                        &wire.slot,
+                        ident.name,
+                        Some(FunctorType::clone(ty)),
+                    )),
+                    _ => wire.slot.borrow().binding.clone()?.into_module(),
+                };
+                self.within(Place { frame, ..self.at.clone() }, imported).map(Binding::Module)
             }
             (SignatureItem::Module(_, decl), None) => {
                 let wires = wires.member(&mut self.env, ident.name);
@@ -137,13 +147,15 @@ impl Elaborator<'_> {
                 self.env[*import] = TypeEntry::Substituted(*defined, Rc::default());
                 return;
             }
-            (Some(Binding::Extension(imported)), Binding::Extension(defined))
-                if imported != defined =>
-            {
-                self.unsupported(
-                    span,
-                    "importing an exception from a complete module further right",
-                );
+            (Some(Binding::Extension(imported)), Binding::Extension(defined)) => {
+                self.merge_extensions(*imported, *defined, span)
+            }
+            (_, Binding::Module(functor)) => {
+                for cell in std::mem::take(&mut slot.functor_cells) {
+                    drop(slot);
+                    self.define_functor_cell(cell, functor, span);
+                    slot = wire.slot.borrow_mut();
+                }
             }
             (_, Binding::Value(value)) => {
                 for (cell, stage) in std::mem::take(&mut slot.cells) {
@@ -213,7 +225,23 @@ impl Supplier for Importer<'_> {
         }
     }
 
-    fn functor(&mut self, _: &mut Elaborator, names: &[Symbol], _: &FunctorType) -> Option<Module> {
-        self.existing(Namespace::Module, names)?.into_module()
+    fn functor(
+        &mut self,
+        elaborator: &mut Elaborator,
+        names: &[Symbol],
+        ty: &FunctorType,
+    ) -> Option<Module> {
+        let slot = &self.0.get(Namespace::Module, names)?.slot;
+        Some(elaborator.imported_functor(slot, *names.last()?, Some(ty.clone())))
+    }
+
+    fn mixin(
+        &mut self,
+        elaborator: &mut Elaborator,
+        names: &[Symbol],
+        ty: &MixinType,
+    ) -> Option<Module> {
+        let slot = &self.0.get(Namespace::Module, names)?.slot;
+        Some(elaborator.imported_functor(slot, *names.last()?, as_functor(ty)))
     }
 }

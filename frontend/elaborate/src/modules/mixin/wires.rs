@@ -9,6 +9,7 @@ use mortise_typing::decl::Stage;
 use mortise_typing::env::Namespace;
 use mortise_typing::typed_module::Operand;
 
+use super::awaited::FunctorCell;
 use crate::env::{Binding, Env, FrameId, Identity, StructureId};
 use crate::types::TypeEntry;
 
@@ -19,6 +20,8 @@ pub(super) struct Slot {
     pub binding: Option<Binding>,
     /// The cells of the values that were imported before their definition, with their levels.
     pub cells: Vec<(VarId, Stage)>,
+    /// Likewise for a functor that was applied before its definition.
+    pub functor_cells: Vec<FunctorCell>,
     /// The imports of a functor or mixin that is not defined yet.
     pub waiting: Vec<(FrameId, Ident, StructureId)>,
 }
