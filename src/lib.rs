@@ -21,7 +21,7 @@
 #![warn(missing_docs)]
 
 mod builder;
-mod deep_types;
+
 mod files;
 mod front_end;
 mod long_arrays;

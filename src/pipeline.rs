@@ -10,7 +10,7 @@ use mortise_optimise::{PASSES, Pass, optimise};
 use mortise_source::{Diagnostic, SourceMap};
 
 use crate::front_end::{Goal, Residual};
-use crate::{Rejected, Session, Target, deep_types, long_arrays};
+use crate::{Rejected, Session, Target, long_arrays};
 
 /// The one stage that is not Core: a `.mixml` program with its derived forms expanded.
 pub(crate) const DERIVED_FORMS: &str = "derived";
@@ -65,8 +65,7 @@ impl Session {
         match consumer {
             Consumer::Evaluator => self.optimise(&mut program, mortise_optimise::Target::Evaluator),
             Consumer::Compiler(Target::Rust) => {
-                self.optimise(&mut program, mortise_optimise::Target::Rust);
-                deep_types::reject(&program).map_err(|error| self.reject([error]))?;
+                self.optimise(&mut program, mortise_optimise::Target::Rust)
             }
             // The host's library and compiler do better with the program as it was written.
             Consumer::Compiler(Target::OCaml) => {}

@@ -31,3 +31,9 @@ pub fn string_table(items: &[&[u8]]) -> Vec<Str> {
 pub fn compile_time_only<T>(name: &'static str, _argument: T) -> std::result::Result<Str, Fault> {
     Err(Fault::Failure(name.into()))
 }
+
+/// Has `rustc` meet a function before its callers, and so keeps its own recursion shallow.
+#[inline(never)]
+pub fn compile_first(function: *const ()) {
+    std::hint::black_box(function);
+}

@@ -80,6 +80,11 @@ impl Compiler {
         };
         let mut command = Command::new(self.program());
         command.current_dir(folder).stdin(Stdio::null()).args(flags);
+        // `rustc` recurses round a cycle of functions, however long.
+        command.env(
+            "RUST_MIN_STACK",
+            env::var_os("RUST_MIN_STACK").unwrap_or((256 << 20).to_string().into()),
+        );
         command.args(sources.iter().map(AsRef::as_ref)).arg("-o").arg(executable_in(Path::new("")));
         command
     }

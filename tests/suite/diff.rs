@@ -105,6 +105,16 @@ fn a_program_that_never_ends_is_stopped() {
 }
 
 #[test]
+fn the_children_of_a_stopped_program_are_stopped() {
+    // The reader of the pipe finishes only once the child, which holds it open, is gone.
+    let text = "let _ = Sys.command \"exec 3> held; sleep 1000; true\"";
+    let project = Project::new(&[("parent.ml", text)]);
+    let script = "mkfifo held; mortise diff parent.ml --engines eval > report &
+        exec 3< held; kill $!; timeout 60 cat <&3 && echo gone";
+    assert_eq!(project.shell(script).output(), "gone\n");
+}
+
+#[test]
 fn a_program_after_a_flag_is_not_its_value() {
     let project = Project::new(&[("a.ml", "let () = ()"), ("b.ml", "let () = ()"), ("b.mli", "")]);
     let report = project.shell("mortise diff --json a.ml b.ml --engines eval,expand").output();

@@ -1,5 +1,6 @@
 //! The decisions that the printer needs about the whole program.
 
+mod chains;
 pub mod effects;
 pub mod layout;
 pub mod ownership;
@@ -15,6 +16,7 @@ pub struct Facts {
     pub layout: Layout,
     pub effects: Summaries,
     pub ownership: Ownership,
+    pub anchors: Vec<usize>,
 }
 
 /// Also rewrites `unit` so that Rust's order of evaluation gives the effects of Core's.
@@ -23,5 +25,5 @@ pub fn analyse(unit: &mut Unit) -> Facts {
     let effects = Summaries::find(unit, &layout);
     sequence::run(unit, &effects);
     let ownership = Ownership::infer(unit, &layout, &effects);
-    Facts { layout, effects, ownership }
+    Facts { layout, effects, ownership, anchors: chains::anchors(unit) }
 }

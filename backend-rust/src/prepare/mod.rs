@@ -3,6 +3,7 @@
 //! The steps work on one block, `root`, whose statements are the top level.
 
 mod calls;
+mod deep_types;
 mod erase;
 mod exports;
 pub mod instances;
@@ -24,6 +25,7 @@ use crate::unit::Unit;
 
 pub fn lower(mut program: Program, is_library: bool) -> Result<Unit, Diagnostic> {
     reach::prune(&mut program, |_, _| false);
+    deep_types::cut(&mut program)?;
     exports::wrap(&mut program);
     let Program { mut tables, body, exports } = program;
     let (tables_mut, span) = (&mut tables, Span::NONE);

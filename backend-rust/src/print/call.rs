@@ -113,6 +113,10 @@ impl<'a> Writer<'a> {
             }
         }
         let path = self.site.path(Item::Var(self.cx.unit.functions[index].var));
+        if self.cx.is_anchor(index) {
+            let params = values.iter().map(|_| quote!(_));
+            return Call { callee: quote!((#path as fn(#(#params),*) -> _)), args: values };
+        }
         let types = self.type_arguments(index, callee, args);
         Call { callee: quote!(#path #types), args: values }
     }

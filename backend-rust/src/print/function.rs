@@ -127,7 +127,8 @@ impl<'a> Writer<'a> {
             angled(&lifetime.iter().cloned().chain(self.site.bounds()).collect::<Vec<_>>());
         let (result, body) =
             (self.result_type(&function.body.ty, self.exit.returns), body.braced());
-        quote!(pub fn #name #generics(#(#params),*) #result #body)
+        let attribute = cx.is_anchor(self.index).then(|| quote!(#[inline(never)]));
+        quote!(#attribute pub fn #name #generics(#(#params),*) #result #body)
     }
 
     fn result_type(&self, ty: &Type, returns: Returns) -> TokenStream {

@@ -96,5 +96,8 @@ pub fn run_top_level(cx: &Context) -> TokenStream {
             Returns::Tail => quote!(rt::settle(#name())?;),
         }
     };
-    cx.unit.top_level.iter().map(call).collect()
+    let calls = cx.unit.top_level.iter().map(call);
+    let path = |&index: &usize| cx.names.path(Item::Var(cx.unit.functions[index].var), ROOT);
+    let anchors = cx.anchors.iter().map(path);
+    quote!(#(rt::compile_first(#anchors as *const ());)* #(#calls)*)
 }

@@ -52,6 +52,7 @@ pub struct Context<'a> {
     layout: &'a Layout,
     effects: &'a Summaries,
     ownership: &'a Ownership,
+    anchors: &'a [usize],
     names: Names,
     /// What a library shows its host.
     interface: Option<&'a Interface<'a>>,
@@ -72,6 +73,10 @@ impl Context<'_> {
 
     fn is_taken(&self, ctor: CtorId) -> bool {
         self.taken.borrow().contains(&ctor)
+    }
+
+    fn is_anchor(&self, function: usize) -> bool {
+        self.anchors.contains(&function)
     }
 
     fn note_tuple(&self, width: usize) {
@@ -97,6 +102,7 @@ pub fn file(unit: &Unit, facts: &Facts, options: &Options) -> Result<String, Dia
         layout: &facts.layout,
         effects: &facts.effects,
         ownership: &facts.ownership,
+        anchors: &facts.anchors,
         names: Names::choose(unit, &facts.layout),
         constants: unit.constants.iter().map(|(var, value)| (*var, value)).collect(),
         first_exception: 1 + if options.shared_runtime { library_number << 24 } else { 0 },

@@ -5,6 +5,7 @@
 //! the path that they came from. *Residual* Core holds no [`Staged`] form and no cell.
 
 pub mod builtin;
+pub mod casts;
 pub mod check;
 mod construct;
 pub mod effects;

@@ -2,8 +2,8 @@
 //! (variables, type variables, local exceptions) is replaced by a fresh one.
 
 use crate::{
-    CtorId, CtorKind, Expr, ExprKind, Map, Pattern, PatternKind, Stmt, Substitution, Tables, TyVar,
-    Type, TypeKind, VarId,
+    Case, CtorId, CtorKind, Expr, ExprKind, Map, Pattern, PatternKind, Stmt, Substitution, Tables,
+    TyVar, Type, TypeKind, VarId,
 };
 
 /// Entries put in `vars` and `types` beforehand rename free variables and substitute types.
@@ -135,5 +135,15 @@ impl<'a> Refresher<'a> {
 
     fn ctor(&self, ctor: CtorId) -> CtorId {
         self.ctors.get(&ctor).copied().unwrap_or(ctor)
+    }
+}
+
+impl Case {
+    /// A copy that binds new variables.
+    pub fn refreshed(mut self, tables: &mut Tables) -> Case {
+        let mut refresher = Refresher::new(tables);
+        refresher.pattern(&mut self.pattern);
+        self.guard.iter_mut().chain([&mut self.body]).for_each(|expr| refresher.expr(expr));
+        self
     }
 }

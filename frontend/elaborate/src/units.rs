@@ -109,10 +109,7 @@ impl Elaborator<'_> {
         let mut program = Program { tables: self.tables, body, exports: self.units.exports };
         self.merged.apply(&mut program);
         if self.layouts.hides_constructor || self.cycles.has_cut {
-            crate::modules::insert_casts(&mut program).map_err(|span| {
-                let message = "a hole inside a type that a signature hides is not supported";
-                Diagnostic::error(mortise_core::ErrorKind::Unsupported, span, message)
-            })?;
+            mortise_core::casts::insert(&mut program)?;
         }
         observe("elaborate", &program);
         link_cells(&mut program);

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::process::{Command, ExitStatus};
+use std::process::{Child, Command, ExitStatus};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -14,7 +14,13 @@ static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// From now on Ctrl-C or `kill` stops every run, so that no process or folder is left behind.
 pub fn stop_on_signals() {
-    for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
+    use signal_hook::consts;
+    for signal in [
+        consts::SIGINT,
+        consts::SIGTERM,
+        #[cfg(unix)]
+        consts::SIGHUP,
+    ] {
         drop(signal_hook::flag::register(signal, &INTERRUPTED));
     }
 }
@@ -33,6 +39,8 @@ pub struct Finished {
 pub fn run(mut command: Command, timeout: Duration) -> io::Result<Option<Finished>> {
     // Files, unlike pipes, need no thread to drain them, and no grandchild can hold them open.
     let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(&mut command, 0);
     let mut child = command.stdout(stdout.try_clone()?).stderr(stderr.try_clone()?).spawn()?;
     let started = Instant::now();
     let is_flooded = |file: &File| file.metadata().is_ok_and(|file| file.len() > OUTPUT_LIMIT);
@@ -45,12 +53,22 @@ pub fn run(mut command: Command, timeout: Duration) -> io::Result<Option<Finishe
             || is_flooded(&stdout)
             || is_flooded(&stderr)
         {
-            child.kill()?;
-            child.wait()?;
+            stop(&mut child)?;
             return Ok(None);
         }
         std::thread::sleep((started.elapsed() / 8).clamp(LONGEST_PAUSE / 40, LONGEST_PAUSE));
     }
+}
+
+/// Also stops the processes that it started.
+fn stop(child: &mut Child) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use nix::sys::signal::{Signal, killpg};
+        _ = killpg(nix::unistd::Pid::from_raw(child.id().cast_signed()), Signal::SIGKILL);
+    }
+    child.kill()?;
+    child.wait().map(drop)
 }
 
 fn all_of(mut file: File) -> io::Result<Vec<u8>> {

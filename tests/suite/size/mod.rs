@@ -80,15 +80,6 @@ fn the_size_of_types_is_bounded() {
 }
 
 #[test]
-fn a_type_too_deep_for_rust_is_refused_there() {
-    let nest = format!("{}0{}", "(1, ".repeat(500), ")".repeat(500));
-    let project = Project::new(&[("deep.ml", &format!("let _ = Sys.opaque_identity {nest}"))]);
-    assert_eq!(project.mortise(&["run", "deep.ml"]).output(), "");
-    let errors = project.shell("mortise emit --to rust deep.ml --message-format=short").errors();
-    assert!(errors.starts_with("deep.ml:1:") && errors.contains("error[limit]"), "{errors}");
-}
-
-#[test]
 fn the_expansion_of_functors_is_bounded() {
     let functor = |n| format!("module F{} (X : S) = F{n} (F{n} (X))\n", n + 1);
     let doubling: String = (0..40).map(functor).collect();
@@ -123,4 +114,15 @@ fn runaway_recursion_is_a_stack_overflow_on_every_engine() {
         assert_eq!(ran.stdout, "before", "{engine:?}");
         assert!(ran.stderr.contains("Stack_overflow"), "{engine:?}: {}", ran.stderr);
     }
+}
+
+#[test]
+fn a_very_deep_type_goes_through_rust() {
+    let opened: String = (0..300).map(|n| format!("({n}, Some (Fun.id [")).collect();
+    let inspect =
+        "match nest 1 with _, Some [ (n, _) ] when nest 1 < nest 2 -> print_int n | _ -> ()";
+    let source = format!("let nest (x : int) = {opened}x{}\nlet () = {inspect}", "]))".repeat(300));
+    let project = Project::new(&[("deep.ml", &source)]);
+    let script = "mortise emit --to rust deep.ml -o deep.rs && rustc deep.rs && ./deep";
+    assert_eq!(project.shell(script).output(), "1");
 }

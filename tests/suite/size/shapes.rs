@@ -21,6 +21,7 @@ pub const SHAPES: &[Shape] = &[
     Shape { name: "array literal", size: 50_000, generate: array_literal },
     Shape { name: "mixed literal", size: 50_000, generate: mixed_literal },
     Shape { name: "definitions", size: 20_000, generate: definitions },
+    Shape { name: "chained functions", size: 20_000, generate: chained_functions },
     Shape { name: "match cases", size: 2_000, generate: match_cases },
     Shape { name: "constructors", size: 2_000, generate: constructors },
     Shape { name: "sequence", size: 5_000, generate: sequence },
@@ -28,6 +29,7 @@ pub const SHAPES: &[Shape] = &[
     Shape { name: "nested lets", size: 3_000, generate: nested_lets },
     Shape { name: "nested conditions", size: 3_000, generate: nested_conditions },
     Shape { name: "nested handlers", size: 3_000, generate: nested_handlers },
+    Shape { name: "nested closures", size: 3_000, generate: nested_closures },
 ];
 
 fn each(size: usize, part: impl Fn(usize) -> String) -> String {
@@ -82,6 +84,13 @@ fn definitions(size: usize) -> (String, String) {
     (format!("let v0 = Sys.opaque_identity 0\n{text}let () = print_int v{pairs}"), sum_below(pairs))
 }
 
+/// Each calls the one before.
+fn chained_functions(size: usize) -> (String, String) {
+    let text = each(size, |n| format!("let f{} x = f{n} (x + {n}) land max_int\n", n + 1));
+    let call = format!("f{size} (Sys.opaque_identity 0)");
+    (format!("let f0 (x : int) = x\n{text}let () = print_int ({call})"), sum_below(size))
+}
+
 fn match_cases(size: usize) -> (String, String) {
     let cases = each(size, |n| format!("  | \"k{n}\" -> {n}\n"));
     let total =
@@ -131,4 +140,10 @@ fn nested_handlers(size: usize) -> (String, String) {
     let body = format!("{}10 / x{}", "(try 1 + ".repeat(size), " with _ -> 0)".repeat(size));
     let text = format!("let f x = {body}\nlet () = print_int (f (Sys.opaque_identity 0))");
     (text, (size - 1).to_string())
+}
+
+fn nested_closures(size: usize) -> (String, String) {
+    let start = "let bind = Sys.opaque_identity (fun (x : int) next : int -> next x)\nlet x = 0";
+    let body = format!("{}x{}", "bind (x + 1) (fun x ->\n".repeat(size), ")".repeat(size));
+    (format!("{start}\nlet () = print_int ({body})"), size.to_string())
 }

@@ -2,8 +2,6 @@
 //! definitions; a functor is a closure, whose body is read again at each application. A signature
 //! has nothing left to do, since the checker has already kept hidden names from being written.
 
-mod bridge;
-mod casts;
 mod extension;
 mod functor;
 mod layout;
@@ -25,7 +23,6 @@ use mortise_typing::env::Namespace;
 use mortise_typing::typed::Let;
 use mortise_typing::typed_module::{Item, ItemKind, ModuleExpr, ModuleExprKind};
 
-pub(crate) use casts::insert_casts;
 pub(crate) use functor::{Applications, Functor};
 pub(crate) use layout::{Layouts, PackedFunctor};
 pub(crate) use library::Library;

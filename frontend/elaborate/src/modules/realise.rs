@@ -102,7 +102,6 @@ impl Elaborator<'_> {
                     .opaque_module(names, &ty)
                     .map(|package| this.opaque_module(identity, package))
             }
-            _ => None,
         });
         module.unwrap_or_else(|| Module::Structure(self.env.add_structure(identity)))
     }

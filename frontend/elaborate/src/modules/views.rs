@@ -18,7 +18,6 @@ use mortise_core::{
 };
 use mortise_typing::decl::{ConstructorArgs, ExtensionDecl};
 
-use super::bridge::refreshed;
 use crate::Elaborator;
 use crate::env::Value;
 use crate::types::variables_of;
@@ -271,7 +270,7 @@ impl Elaborator<'_> {
                         &|part| part.as_var() == Some(matched),
                         &alternative,
                     );
-                    refreshed(&mut self.tables, copy)
+                    copy.refreshed(&mut self.tables)
                 };
                 let cases = alternatives.into_iter().map(with).collect();
                 return self.without_stand_ins(cases, result);
@@ -292,10 +291,8 @@ impl Elaborator<'_> {
         let inspected = Expr::apply(inspect, vec![Expr::var(&self.tables, matched, span)]);
         let found = Pattern::construct(builtin::SOME, vec![payload], option);
         let truth = |value| Expr::literal(Literal::Bool(value), span);
-        let test = refreshed(
-            &mut self.tables,
-            Case::new(found.clone(), case.guard.unwrap_or_else(|| truth(true))),
-        );
+        let test = Case::new(found.clone(), case.guard.unwrap_or_else(|| truth(true)))
+            .refreshed(&mut self.tables);
         let guard =
             Some(matching(inspected.clone(), self.lowered_case(test, &Type::bool()), truth(false)));
         let impossible = self.located_failure(builtin::ASSERT_FAILURE, result.clone(), span);

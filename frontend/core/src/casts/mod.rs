@@ -1,20 +1,23 @@
-//! Casts where two types are equal to the checker, and only one of them says `Any` in Core.
+//! Casts where two types are equal in the source, and only one of them says `Any` in Core.
 //!
-//! That happens in two ways. A package's hidden type is `Any` if it takes parameters, while the
-//! module that was packed knows the real one. And sealing can make an abbreviation contain itself,
-//! which Core cuts off with `Any`, at a depth that depends on how the type was written.
+//! A package's hidden type is `Any` if it takes parameters, while the module that was packed knows
+//! the real one. And a type that contains itself, or is very deep, is cut off with `Any`, at a
+//! depth that depends on where it is written.
 //!
 //! Each node keeps its type. Its parts are cast to the types that it wants of them, and if the
-//! node would give another type, it is cast too. Patterns are left to [`super::bridge`].
+//! node would give another type, it is cast too. Patterns are left to [`patterns`].
 
-use mortise_core::{
-    CtorId, Expr, ExprKind, Program, Span, Stmt, Substitution, Tables, Type, TypeKind, VarId,
+mod patterns;
+
+use crate::{
+    CtorId, Diagnostic, ErrorKind, Expr, ExprKind, Program, Stmt, Substitution, Tables, Type,
+    TypeKind, VarId,
 };
 
-use super::bridge::{bridge_cases, bridge_lets};
+use patterns::{bridge_cases, bridge_lets};
 
-/// Fails with the place of a fill whose gaps a cast would have to enclose.
-pub(crate) fn insert_casts(Program { tables, body, .. }: &mut Program) -> Result<(), Span> {
+/// Fails at a fill whose gaps a cast would have to enclose.
+pub fn insert(Program { tables, body, .. }: &mut Program) -> Result<(), Diagnostic> {
     let mut hidden_gap = None;
     retype_functions(tables, body);
     for stmt in body.iter_mut() {
@@ -33,11 +36,12 @@ pub(crate) fn insert_casts(Program { tables, body, .. }: &mut Program) -> Result
         });
     }
     cast_definitions(tables, body);
-    hidden_gap.map_or(Ok(()), Err)
+    let message = "a hole this deep inside a type that is erased is not supported";
+    hidden_gap.map_or(Ok(()), |span| Err(Diagnostic::error(ErrorKind::Unsupported, span, message)))
 }
 
 /// Whether one type says `Any` where the other does not.
-pub(super) fn disagree(left: &Type, right: &Type) -> bool {
+fn disagree(left: &Type, right: &Type) -> bool {
     let mut found = false;
     for_each_meeting(left, right, &mut |left, right| found |= left != right);
     found
@@ -79,7 +83,7 @@ fn solve(general: &Type, instance: &Type) -> Substitution {
 }
 
 /// `None` for a polymorphic field, whose variables stand for anything.
-pub(super) fn field_type(tables: &Tables, record: &Type, index: usize) -> Option<Type> {
+fn field_type(tables: &Tables, record: &Type, index: usize) -> Option<Type> {
     tables.fields(record).get(index).filter(|field| field.scheme.params.is_empty())?;
     tables.field_type(record, index)
 }

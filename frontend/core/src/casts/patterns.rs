@@ -7,12 +7,12 @@
 //!                                    (match cast part with [ y ] -> e | _ -> raise ..)
 //! ```
 
-use mortise_core::{
-    Case, Expr, ExprKind, Literal, Pattern, PatternKind, Refresher, Stmt, Tables, Type, TypeKind,
-    builtin, substitution,
+use crate::{
+    Case, Expr, ExprKind, Literal, Pattern, PatternKind, Stmt, Tables, Type, TypeKind, builtin,
+    substitution,
 };
 
-use super::casts::{disagree, field_type};
+use super::{disagree, field_type};
 
 /// The type that `pattern` wants of each child, where there is one.
 fn part_types(tables: &Tables, pattern: &Pattern) -> Vec<Option<Type>> {
@@ -101,7 +101,7 @@ fn bind_by_match(tables: &mut Tables, pattern: &mut Pattern, value: &mut Expr) {
     let parts = Expr::tuple(vars.iter().map(|&var| Expr::var(tables, var, span)).collect(), span);
     let plain = Pattern::tuple(vars.iter().map(|&var| Pattern::var(tables, var)).collect(), span);
     let case = Case::new(std::mem::replace(pattern, plain), parts);
-    let mut cases = vec![refreshed(tables, case)];
+    let mut cases = vec![case.refreshed(tables)];
     bridge_cases(tables, &mut cases, &value.ty, &pattern.ty);
     *value = Expr::new(ExprKind::Match(Box::new(value.take()), cases), pattern.ty.clone(), span);
 }
@@ -142,7 +142,7 @@ fn split_choice(tables: &mut Tables, case: &Case) -> Option<Vec<Case>> {
     let with = |alternative| {
         let mut copy = case.clone();
         choose(&mut copy.pattern, &mut Some(position), &alternative);
-        refreshed(tables, copy)
+        copy.refreshed(tables)
     };
     Some(alternatives.into_iter().map(with).collect())
 }
@@ -182,7 +182,7 @@ fn bridged_case(tables: &mut Tables, mut case: Case, subject: &Type, result: &Ty
     let truth = |value| Expr::literal(Literal::Bool(value), span);
     let mut matching = |case: Case, otherwise: Expr| {
         let (ty, rest) = (otherwise.ty.clone(), Pattern::wild(subject.ty.clone()));
-        let mut cases = vec![refreshed(tables, case)];
+        let mut cases = vec![case.refreshed(tables)];
         cases.extend((!cannot_fail).then(|| Case::new(rest, otherwise)));
         bridge_cases(tables, &mut cases, &subject.ty, &ty);
         Expr::new(ExprKind::Match(Box::new(subject.clone()), cases), ty, span)
@@ -191,11 +191,4 @@ fn bridged_case(tables: &mut Tables, mut case: Case, subject: &Type, result: &Ty
     let guard = guard.map(|guard| matching(Case::new(inner.clone(), guard), truth(false)));
     let impossible = Expr::raise(builtin::NOT_FOUND, Vec::new(), result.clone(), span);
     Case { pattern: case.pattern, guard, body: matching(Case::new(inner, case.body), impossible) }
-}
-
-pub(super) fn refreshed(tables: &mut Tables, mut case: Case) -> Case {
-    let mut refresher = Refresher::new(tables);
-    refresher.pattern(&mut case.pattern);
-    case.guard.iter_mut().chain([&mut case.body]).for_each(|expr| refresher.expr(expr));
-    case
 }
