@@ -197,6 +197,11 @@ module Mode : sig type t = private [> `Read ] type +'a mark val read : t end = s
   let read = `Read
 end
 type 'a option = Held of 'a Option.t [@@unboxed]
+module Key : sig type 'a t end = struct type 'a t = int end
+type 'a entry = { key : 'a Key.t }
+type _ letter = A : [< `A | `E > `A ] letter
+type _ cased = Up : 'a letter -> ([< `A | `E ] as 'a) cased
+let widen : [ `A ] cased -> [ `A | `E ] cased = function Up A as a -> a
 type plain = [ `Plain ]
 type _ kind = Plain : plain kind
 let rank = function `Read, Some 0 -> 0 | `Write, _ -> 1

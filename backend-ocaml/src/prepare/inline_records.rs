@@ -1,7 +1,9 @@
 //! Makes an ordinary record of each inline record that Core uses more freely than OCaml allows:
 //! as a value of its own, or under a pattern that must annotate it to name its hidden types.
 
-use mortise_core::{CtorId, Expr, ExprKind, Program, Symbol, Tables, Type, TypeDef};
+use mortise_core::{
+    CtorId, Expr, ExprKind, Origin, Program, Symbol, Tables, Type, TypeDef, builtin,
+};
 
 use crate::Dialect;
 use crate::annotate::annotations;
@@ -24,6 +26,13 @@ pub fn detach(program: &mut Program, dialect: Dialect) {
         {
             tables[id].def = TypeDef::Record(std::mem::take(fields));
             tables[id].name = Symbol::new(&format!("{}_fields", tables[ctor].name.to_lowercase()));
+            // Without its constructor's box, the record is the block that it was.
+            let owner = tables[ctor].owner;
+            let is_flat =
+                tables[id].fields().iter().all(|field| field.scheme.ty.is(builtin::FLOAT));
+            if tables.is_sole_ctor(ctor) && tables[owner].origin == Origin::User && !is_flat {
+                tables.unboxed.insert(owner);
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Rewrites residual Core into Core with the same behaviour that OCaml's type checker accepts,
 //! that its compilers evaluate in the right order, and that they can compile at all.
 
+mod boxes;
 mod flatten;
 mod impossible;
 mod inline_records;
@@ -36,9 +37,10 @@ pub fn prepare(program: &mut Program, dialect: Dialect) {
             });
         });
     }
-    keep_boxes_for_destinations(program);
+
     named_rows::restore_names(program);
     inline_records::detach(program, dialect);
+    boxes::keep_needed(program);
     if dialect == Dialect::OCaml {
         flatten::flatten(program);
     }
@@ -49,23 +51,4 @@ fn forget_format_body(expr: &mut Expr) {
     if let ExprKind::Format(_, body) = &mut expr.kind {
         body.take();
     }
-}
-
-/// A destination is a place in a block, which an unboxed value would not have.
-fn keep_boxes_for_destinations(Program { tables, body, .. }: &mut Program) {
-    if tables.unboxed.is_empty() {
-        return;
-    }
-    let mut keep_boxes = |node: &Expr| {
-        if let ExprKind::Fill(_, nest) = &node.kind {
-            nest.walk(&mut |part| {
-                if let (ExprKind::Construct(..) | ExprKind::Record(_), Some((id, _))) =
-                    (&part.kind, part.ty.as_data())
-                {
-                    tables.unboxed.remove(&id);
-                }
-            });
-        }
-    };
-    body.iter().for_each(|stmt| stmt.for_each_expr(|expr| expr.walk(&mut keep_boxes)));
 }

@@ -5,8 +5,8 @@
 
 use mortise_core::check::Equations;
 use mortise_core::{
-    CtorId, Export, ExportKind, ModulePath, Origin, Scheme, Stmt, Substitution, Symbol, TyVar,
-    Type, TypeDef, TypeId, TypeInfo, TypeKind, Written, substitution,
+    CtorId, Export, ExportKind, ModulePath, Origin, Scheme, Span, Stmt, Substitution, Symbol,
+    TyVar, Type, TypeDef, TypeId, TypeInfo, TypeKind, Written, substitution,
 };
 use mortise_typing::decl::{
     self, Doc, ExtensionDecl, FunctorType, ModuleType, TypeDecl, ValueDecl,
@@ -18,14 +18,22 @@ use mortise_typing::{Desc, Path, is_row_name};
 use crate::context::Place;
 use crate::env::{Binding, Identity, Module, StructureId, TypeRef, Value};
 use crate::modules::Supplier;
-use crate::types::TypeEntry;
+use crate::types::{TypeEntry, variables_of};
 use crate::{Elaborator, Inferred};
 
 struct Exporter {
     root: Module,
     exports: Vec<Export>,
     /// The components of declarations, which can be read once every type has its name.
-    written: Vec<(usize, Place, Vec<Option<Inferred>>)>,
+    written: Vec<Components>,
+}
+
+struct Components {
+    export: usize,
+    place: Place,
+    /// The parameters of the declaration.
+    params: Vec<Inferred>,
+    types: Vec<Option<Inferred>>,
 }
 
 impl Elaborator<'_> {
@@ -37,26 +45,62 @@ impl Elaborator<'_> {
             self.env[root].identity,
             &mut exporter,
         );
-        for (index, place, written) in exporter.written {
+        for Components { export, place, params, types } in exporter.written {
             // What was translated before the types had their names is of no use.
             self.env[place.frame].translated.clear();
-            let export = &mut exporter.exports[index];
+            let export = &mut exporter.exports[export];
+            let owner = match export.kind {
+                ExportKind::Type { id, .. } => id,
+                ExportKind::Extension(ctor) => self.tables[ctor].owner,
+                ExportKind::Value { .. } => continue,
+            };
+            let ctors = match &export.kind {
+                ExportKind::Extension(ctor) => std::slice::from_ref(ctor),
+                _ => self.tables[owner].ctors(),
+            };
+            let is_gadt = ctors.iter().any(|&ctor| self.tables[ctor].is_generalised(&self.tables));
+            let args: Vec<Type> =
+                self.tables[owner].params.iter().copied().map(Type::var).collect();
             self.tables
                 .components(&export.kind, &mut |ty| export.written.components.push(ty.clone()));
-            for (component, written) in export.written.components.iter_mut().zip(written) {
+            for (component, written) in export.written.components.iter_mut().zip(types) {
                 let Some(written) = written else { continue };
-                self.within(place.clone(), |this| this.restore_aliases(component, written));
+                self.within(place.clone(), |this| {
+                    this.restore_aliases(component, written, (&params, &args), is_gadt)
+                });
             }
         }
         exporter.exports
     }
 
     /// Replaces `actual` by the type that the interface writes for it, over the same variables.
-    fn restore_aliases(&mut self, actual: &mut Type, written: Inferred) {
-        let written = self.declared_scheme(written).ty;
+    fn restore_aliases(
+        &mut self,
+        actual: &mut Type,
+        source: Inferred,
+        (params, args): (&[Inferred], &[Type]),
+        is_gadt: bool,
+    ) {
+        let written = self.declared_scheme(source).ty;
         let mut variables = Substitution::default();
         self.without_aliases(&written).match_instance(actual, &mut variables);
-        let written = written.substitute(&variables);
+        let mut written = written.substitute(&variables);
+        let variables = self.checker.types.variables(&[source]);
+        let may_be_existential = is_gadt
+            && !variables
+                .iter()
+                .any(|&it| params.iter().any(|&param| self.checker.types.same(it, param)));
+        if !may_be_existential
+            && variables_of([&written]).iter().any(|var| !variables_of([&*actual]).contains(var))
+        {
+            // The implementation ignores a phantom argument, so only the parameters can tell what it is.
+            let decl = TypeDecl {
+                manifest: Some(source),
+                ..TypeDecl::abstract_type(params.to_vec(), Span::NONE)
+            };
+            let Some(over_parameters) = self.manifest_of(&decl, args) else { return };
+            written = over_parameters;
+        }
         if Equations::default().equal(&self.without_aliases(&written), actual) {
             *actual = written;
         }
@@ -90,8 +134,14 @@ impl Exporter {
     }
 
     /// Notes how the interface writes the components of the last export.
-    fn note_written(&mut self, elaborator: &Elaborator, written: Vec<Option<Inferred>>) {
-        self.written.push((self.exports.len() - 1, elaborator.at.clone(), written));
+    fn note_written(
+        &mut self,
+        elaborator: &Elaborator,
+        params: &[Inferred],
+        types: Vec<Option<Inferred>>,
+    ) {
+        let (export, place) = (self.exports.len() - 1, elaborator.at.clone());
+        self.written.push(Components { export, place, params: params.to_vec(), types });
     }
 
     /// Whether `ty` is a declared type that can go by this name and these parameters.
@@ -174,7 +224,7 @@ impl Supplier for Exporter {
             decl::TypeKind::Abstract if is_abbreviation => vec![decl.manifest],
             decl::TypeKind::Abstract | decl::TypeKind::Open => Vec::new(),
         };
-        self.note_written(elaborator, written);
+        self.note_written(elaborator, &decl.params, written);
         Some(elaborator.env.add_type(TypeEntry::Data(id)))
     }
 
@@ -216,7 +266,7 @@ impl Supplier for Exporter {
             return None;
         };
         self.add(names, &decl.constructor.doc, ExportKind::Extension(ctor));
-        self.note_written(elaborator, components(&decl.constructor));
+        self.note_written(elaborator, &decl.params, components(&decl.constructor));
         Some(ctor)
     }
 

@@ -1,8 +1,10 @@
 //! Aliases with a type of their own. In `None as x`, OCaml lets `x` be an option of anything; a
 //! typed engine may hold such options differently, so the value is built again.
 
+use mortise_core::check::Equations;
 use mortise_core::{
-    Case, Expr, ExprKind, Pattern, PatternKind, Span, Stmt, Type, VarId, builtin, substitution,
+    Case, Expr, ExprKind, Pattern, PatternKind, Span, Stmt, Type, TypeId, VarId, builtin,
+    substitution,
 };
 
 use crate::Elaborator;
@@ -19,8 +21,25 @@ impl Elaborator<'_> {
     pub(super) fn rebuild(&mut self, Rebuilt { alias, matched, shapes }: Rebuilt) -> Stmt {
         let (wanted, span) = (self.tables[alias].scheme.ty.clone(), self.tables[alias].span);
         let subject = Expr::var(&self.tables, matched, span);
-        let value = self.converted(subject, &shapes.iter().collect::<Vec<_>>(), &wanted, span);
+        let mut value = self.converted(subject, &shapes.iter().collect::<Vec<_>>(), &wanted, span);
+        if self.changes_index(&value.ty, &wanted) {
+            value = Expr::new(ExprKind::Coerce(Box::new(value)), wanted, span);
+        }
         Stmt::bind(&self.tables, alias, value)
+    }
+
+    /// Whether two types that are equal to Core give a GADT different rows for an index. OCaml
+    /// could not infer the one from the other, from the declaration that Core has.
+    pub(super) fn changes_index(&self, matched: &Type, alias: &Type) -> bool {
+        let is_gadt = |id: TypeId| {
+            self.tables[id]
+                .ctors()
+                .iter()
+                .any(|&ctor| self.tables[ctor].is_generalised(&self.tables))
+        };
+        matched != alias
+            && alias.as_data().is_some_and(|(id, _)| is_gadt(id))
+            && Equations::default().equal(matched, alias)
     }
 
     /// `value`, which matches one of `shapes`, at the type `wanted`.

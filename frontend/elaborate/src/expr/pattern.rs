@@ -223,7 +223,7 @@ impl Elaborator<'_> {
     /// The variable that the Core pattern binds for `inner as binder`.
     fn alias(&mut self, inner: &Pattern, binder: &Binder, bound: &mut Bound) -> VarId {
         let ty = self.ty(binder.ty);
-        if self.open.equations.equal(&ty, &inner.ty) {
+        if self.open.equations.equal(&ty, &inner.ty) && !self.changes_index(&inner.ty, &ty) {
             return self.binder(binder, ty, bound);
         }
         let alias = self.binder(binder, ty, bound);

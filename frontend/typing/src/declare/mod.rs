@@ -77,7 +77,11 @@ impl Checker {
 
     /// `type t := u`, in a signature.
     pub(crate) fn type_substitutions(&mut self, all: &[ast::TypeDeclaration]) -> Result<Group> {
-        let is_new = |it: &&ast::TypeDeclaration| it.manifest.is_none() || it.private;
+        let is_new = |it: &&ast::TypeDeclaration| {
+            it.manifest.is_none()
+                || it.private
+                || !matches!(it.definition, ast::TypeDefinition::Abstract)
+        };
         if let Some(syntax) = all.iter().find(is_new) {
             return Err(type_error(syntax.span, "only an existing type can follow `:=`"));
         }

@@ -6,6 +6,7 @@ use mortise_source::{Diagnostic, ErrorKind, Label, Set, Symbol};
 use mortise_syntax::ast::{self, ExprKind as Syntax, Parameter, TypeKind};
 
 use super::pattern::{Checked, Site, bound_twice};
+use super::written::has_variable;
 use crate::Result;
 use crate::checker::Checker;
 use crate::decl::{ValueDecl, doc_of};
@@ -130,6 +131,11 @@ impl Checker {
         names: &[ast::Name],
         syntax: &ast::Type,
     ) -> Result<(Type, Vec<Type>)> {
+        if let Some(name) = names.iter().find(|name| has_variable(syntax, name.symbol)) {
+            let message = format!("`'{0}` is reserved here for the type `{0}`", name.symbol);
+            return Err(type_error(syntax.span, message)
+                .help("leave out the quote, or choose another name"));
+        }
         let (ty, variables) = self.deeper(|checker| {
             checker.in_scope(|checker| {
                 let idents: Vec<_> = names

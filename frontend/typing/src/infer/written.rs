@@ -1,7 +1,7 @@
-//! Questions about a pattern as it is written, before it is checked.
+//! Questions about a pattern or a type as it is written, before it is checked.
 
 use mortise_source::Symbol;
-use mortise_syntax::ast::{Pattern, PatternKind};
+use mortise_syntax::ast::{Pattern, PatternKind, RowField, Type, TypeKind};
 
 /// Whether `test` holds of `pattern` or of any pattern in it.
 fn any(pattern: &Pattern, test: &mut impl FnMut(&PatternKind) -> bool) -> bool {
@@ -57,4 +57,22 @@ pub(super) fn unpacks_in_a_choice(pattern: &Pattern) -> bool {
         pattern,
         &mut |kind| matches!(kind, PatternKind::Or(sides) if sides.first().is_some_and(unpacks)),
     )
+}
+
+/// Whether `ty` mentions `'name`.
+pub(super) fn has_variable(ty: &Type, name: Symbol) -> bool {
+    let inside = |part: &Type| has_variable(part, name);
+    match &ty.kind {
+        TypeKind::Any => false,
+        TypeKind::Var(own) => *own == name,
+        TypeKind::Arrow { parameter, result, .. } => inside(parameter) || inside(result),
+        TypeKind::Tuple(parts) | TypeKind::Constructor(_, parts) => parts.iter().any(inside),
+        TypeKind::Alias(inner, alias) => alias.symbol == name || inside(inner),
+        TypeKind::Poly(_, body) => inside(body),
+        TypeKind::Package(_, constraints) => constraints.iter().any(|(_, part)| inside(part)),
+        TypeKind::Variant(fields, _) => fields.iter().any(|field| match field {
+            RowField::Tag { arguments, .. } => arguments.iter().any(inside),
+            RowField::Inherit(part) => inside(part),
+        }),
+    }
 }

@@ -9,7 +9,7 @@ use super::inclusion::View;
 use super::{Place, dotted, type_error};
 use crate::Result;
 use crate::checker::Checker;
-use crate::decl::{ModuleDecl, ModuleType, Signature, SignatureItem, TypeDecl, TypeKind};
+use crate::decl::{ModuleDecl, ModuleType, Signature, SignatureItem, TypeKind};
 use crate::env::Namespace;
 use crate::path::{Ident, Path};
 use crate::typed_module::ModuleExpr;
@@ -76,22 +76,14 @@ impl Checker {
             return Ok(());
         }
         self.deeper(|checker| {
-            let constrained = checker.package_type(package, span)?;
-            let signature = checker.anonymous(&ModuleType::Named(package.path.clone()));
-            let view = View::Path(signature);
-            let is_open = |decl: Rc<TypeDecl>| decl.manifest.is_none();
-            let all_open = package.constraints.iter().all(|(names, _)| {
-                checker
-                    .type_in_view(&view, names)
-                    .and_then(|it| checker.type_decl(&it))
-                    .is_some_and(is_open)
-            });
-            if all_open {
-                return Ok(());
-            }
-            (checker.module_type_includes(&constrained, &ModuleType::Named(package.path.clone())))
-                .map_err(|it| it.at(span, "this constraint contradicts the signature"))
-        })
+            checker.package_type(package, span)?;
+let view = View::Path(checker.anonymous(&ModuleType::Named(package.path.clone())));
+for (names, _) in &package.constraints {
+let decl = checker.type_in_view(&view, names).and_then(|it| checker.type_decl(&it));
+if decl.is_some_and(|decl| decl.manifest.is_some()) {
+let (signature, name) = (&package.path, dotted(names));
+return Err(type_error(span, format!("`{signature}` already says what `{name}` is, so a package cannot constrain it"))); } }
+Ok(()) })
     }
 
     /// Binds the module of a pattern `(module M)`.

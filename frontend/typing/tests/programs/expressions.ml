@@ -201,3 +201,5 @@ let tags = [ `azdwbie; `c7diagq ] (*! type: have the same hash *)
 let one = `azdwbie and other = `c7diagq
 
 let f x = match x () with Arg.(Set _ | exception Bad _) -> 0 | (exception Exit : Arg.spec) -> 1 | _ -> 2
+
+let same : type a. a -> 'a = fun x -> x (*! type: is reserved here *)

@@ -164,3 +164,6 @@ module Other : module type of Holder [@remove_aliases] = struct module Inner = s
 module type Open = sig type t = private [> `On ] end
 module Wrap (X : Open) = struct let on () = if true then `On else (`On : X.t) end
 module Wider (X : sig type t = private [> `On | `Off ] end) = struct module W = Wrap (X) let both = [ W.on (); `Off ] end
+
+module type S = sig type t = int end
+type again = (module S with type t = int) (*! type: already says *)
