@@ -57,7 +57,7 @@ fn time_running(bench: &Bench, expected: &str) -> Fallible<Running> {
     bench.once("mortise build --to rust program.ml -o rust")?;
     bench.once("mortise build --to ocaml program.ml -o ocaml")?;
     bench.once("mortise emit --to rust program.ml -o emitted.rs")?;
-    let rustc_seconds = bench.once("rustc --edition=2021 -O emitted.rs")?.0.seconds;
+    let [rustc] = bench.race(["rustc --edition=2021 -O emitted.rs"], "")?;
     let [native, rust, ocaml] = bench.race(["./native", "./rust", "./ocaml"], expected)?;
     let eval = bench.race(["mortise run program.ml", "./bytecode"], expected)?;
     Ok(Running { rust: [rust, native], ocaml: [ocaml, native], eval, rustc_seconds })

@@ -35,9 +35,17 @@ impl<T: Value> Array<T> {
     }
 
     #[inline(always)]
+    pub fn place(&self, index: Int) -> Result<&Mut<T>> {
+        match self.0.get(index.as_index()) {
+            Some(place) => Ok(place),
+            None => Err(out_of_bounds()),
+        }
+    }
+
+    #[inline(always)]
     pub fn get(&self, index: Int) -> Result<T> {
         match self.0.get(index.as_index()) {
-            Some(cell) => Ok(cell.get()),
+            Some(place) => Ok(place.get()),
             None => Err(out_of_bounds()),
         }
     }
@@ -45,7 +53,7 @@ impl<T: Value> Array<T> {
     #[inline(always)]
     pub fn set(&self, index: Int, item: T) -> Result<()> {
         match self.0.get(index.as_index()) {
-            Some(cell) => cell.set(item),
+            Some(place) => place.set(item),
             None => return Err(out_of_bounds()),
         }
         Ok(())

@@ -25,6 +25,7 @@ mod fault;
 mod func;
 mod global;
 mod heap;
+mod held;
 mod host;
 mod int;
 mod knot;
@@ -81,6 +82,7 @@ pub const SOURCES: &[&str] = &[
     include_str!("int.rs"),
     include_str!("list.rs"),
     include_str!("array.rs"),
+    include_str!("held.rs"),
     include_str!("func.rs"),
     include_str!("tail.rs"),
     include_str!("answer.rs"),

@@ -1,23 +1,22 @@
 //! Turns all polymorphic variants into one ordinary variant, so that a coercion costs nothing.
 //!
-//! A tag that always carries the same closed type is typed; any other carries an existential.
+//! A tag's payload is typed as far as all its uses agree on a closed type. The rest is an existential.
 
 use std::collections::BTreeMap;
 
 use mortise_core::{
     CtorId, CtorInfo, CtorKind, Expr, ExprKind, Pattern, PatternKind, Symbol, Tables, Type,
-    TypeDef, TypeId, tag_hash,
+    TypeDef, TypeId, TypeKind, tag_hash,
 };
 
 /// A tag's name, and whether it carries something.
 type Tag = (Symbol, bool);
 
 pub fn run(tables: &mut Tables, root: &mut Expr, tags_type: TypeId) {
-    // `None` once the payloads differ.
     let mut payloads: BTreeMap<Tag, Option<Type>> = BTreeMap::new();
     let mut note = |name: Symbol, payload: Option<&Type>| {
         let known = payloads.entry((name, payload.is_some())).or_insert_with(|| payload.cloned());
-        known.take_if(|known| Some(&*known) != payload);
+        *known = known.as_ref().zip(payload).map(|(known, payload)| common(known, payload));
     };
     root.walk(&mut |expr| {
         if let ExprKind::Tag(name, payload) = &expr.kind {
@@ -31,7 +30,7 @@ pub fn run(tables: &mut Tables, root: &mut Expr, tags_type: TypeId) {
             });
         });
     });
-    let declare = |(tag, payload)| (tag, declare(tables, tags_type, tag, payload));
+    let declare = |(tag, payload): (Tag, _)| (tag, declare(tables, tags_type, tag.0, payload));
     let ctors: BTreeMap<Tag, CtorId> = payloads.into_iter().map(declare).collect();
     tables[tags_type].def = TypeDef::Variant(ctors.values().copied().collect());
     if ctors.is_empty() {
@@ -47,24 +46,34 @@ pub fn run(tables: &mut Tables, root: &mut Expr, tags_type: TypeId) {
     });
 }
 
-fn declare(
-    tables: &mut Tables,
-    owner: TypeId,
-    (name, carries): Tag,
-    payload: Option<Type>,
-) -> CtorId {
-    let is_closed = |ty: &Type| {
-        let mut vars = Vec::new();
-        ty.collect_vars(&mut vars);
-        vars.is_empty()
+/// What two types share, with `Any` where they differ or have a variable.
+fn common(left: &Type, right: &Type) -> Type {
+    let is_alike = match (left.kind(), right.kind()) {
+        (TypeKind::Data(ours, _), TypeKind::Data(theirs, _)) => ours == theirs,
+        (TypeKind::Tuple(ours), TypeKind::Tuple(theirs)) => ours.len() == theirs.len(),
+        (ours, theirs) => matches!((ours, theirs), (TypeKind::Arrow(_), TypeKind::Arrow(_))),
     };
-    let mut own_vars = Vec::new();
-    let mut existential = || {
-        own_vars.push(tables.add_type_var(None));
-        Type::var(own_vars[0])
-    };
-    let args =
-        Vec::from_iter(carries.then(|| payload.filter(is_closed).unwrap_or_else(&mut existential)));
+    if !is_alike {
+        return Type::any();
+    }
+    let mut parts = Vec::new();
+    right.for_each_child(|part| parts.push(part.clone()));
+    let mut parts = parts.into_iter();
+    left.map_children(|part| parts.next().map_or_else(Type::any, |other| common(part, &other)))
+}
+
+fn replace_any(ty: &Type, replacement: &mut dyn FnMut() -> Type) -> Type {
+    match ty.kind() {
+        TypeKind::Any => replacement(),
+        _ => ty.map_children(|part| replace_any(part, replacement)),
+    }
+}
+
+fn declare(tables: &mut Tables, owner: TypeId, name: Symbol, payload: Option<Type>) -> CtorId {
+    let mut own_var = None;
+    let mut existential = || Type::var(*own_var.get_or_insert_with(|| tables.add_type_var(None)));
+    let args = Vec::from_iter(payload.map(|ty| replace_any(&ty, &mut existential)));
+    let own_vars = Vec::from_iter(own_var);
     let (kind, result) = (CtorKind::Tagged(tag_hash(&name) as u32), Type::data(owner, Vec::new()));
     tables.add_ctor(CtorInfo { name, owner, kind, own_vars, args, result, doc: None })
 }

@@ -1,6 +1,6 @@
 //! Expressions for their value, or for a look at it.
 
-use mortise_core::{CtorId, Expr, ExprKind, For, Literal, Type, TypeKind, VarId, builtin};
+use mortise_core::{CtorId, Expr, ExprKind, For, Literal, Prim, Type, TypeKind, VarId, builtin};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -109,6 +109,24 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// The `Mut` that `expr` reads, if it is a mutable field or an element of an array.
+    pub fn mutable_place(&mut self, expr: &'a Expr) -> Option<Code> {
+        match &expr.kind {
+            ExprKind::Field(record, index)
+                if !self.is_local_ref(record)
+                    && self.cx.tables.fields(&record.ty)[*index].mutable =>
+            {
+                let record_place = self.place(record);
+                Some(self.field(record_place, &record.ty, *index))
+            }
+            ExprKind::Prim(Prim::ArrayGet, args) => {
+                let (array, index) = (self.receiver(&args[0]), self.value(&args[1]));
+                Some(self.unwrapped(code!(#array.place(#index))))
+            }
+            _ => None,
+        }
+    }
+
     fn is_local_ref(&self, record: &Expr) -> bool {
         record.as_var().is_some_and(|var| self.scope.mode(var) == Some(Mode::Cell))
     }
@@ -154,10 +172,8 @@ impl<'a> Writer<'a> {
                     unpinned.is_some_and(|var| self.replaced == Some((var, self.scope.repeats)));
                 self.place(record).copied(is_copy || moves)
             }
-            ExprKind::Field(record, index) if self.cx.tables.fields(&record.ty)[*index].mutable => {
-                let record_place = self.place(record);
-                let cell = self.field(record_place, &record.ty, *index);
-                code!(#cell.get())
+            ExprKind::Field(..) if let Some(place) = self.mutable_place(expr) => {
+                code!(#place.get())
             }
             ExprKind::Field(..) => self.place(expr).copied(is_copy),
             ExprKind::SetField(record, index, value) => self.assign(record, *index, value),

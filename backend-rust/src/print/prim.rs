@@ -31,6 +31,12 @@ impl<'a> Writer<'a> {
             _ if let Some((operator, level)) = operator(prim).filter(|_| !raises) => {
                 self.typed(&args[0]).binary(operator, level, self.typed(&args[1]))
             }
+            _ if let Some(name) = method_of_holder(prim)
+                && let Some(holder) = self.mutable_place(&args[0]) =>
+            {
+                let (name, rest) = (ident(name), self.values(&args[1..]));
+                code!(#holder.#name(#(#rest),*))
+            }
             _ if let Some(name) = method(prim) => {
                 let (name, receiver) = (ident(name), self.receiver(&args[0]));
                 let rest = self.operands(&args[1..], |at, _| prim == Prim::ArrayBlit && at == 1);
@@ -215,6 +221,16 @@ fn test(prim: Prim) -> (TokenStream, &'static str) {
         Prim::GreaterEqual => (quote!(>=), "is_ge"),
         _ => (TokenStream::new(), "sign"),
     }
+}
+
+/// For an array or a string that stays in a `Mut`.
+fn method_of_holder(prim: Prim) -> Option<&'static str> {
+    Some(match method(prim)? {
+        "get" => "item",
+        "set" => "set_item",
+        "length" => "length",
+        _ => return None,
+    })
 }
 
 fn method(prim: Prim) -> Option<&'static str> {
