@@ -60,7 +60,7 @@ fn time_running(bench: &Bench, expected: &str) -> Fallible<Running> {
     let [rustc] = bench.race(["rustc --edition=2021 -O emitted.rs"], "")?;
     let [native, rust, ocaml] = bench.race(["./native", "./rust", "./ocaml"], expected)?;
     let eval = bench.race(["mortise run program.ml", "./bytecode"], expected)?;
-    Ok(Running { rust: [rust, native], ocaml: [ocaml, native], eval, rustc_seconds })
+    Ok(Running { rust: [rust, native], ocaml: [ocaml, native], eval, rustc_seconds: rustc.seconds })
 }
 
 fn time_compiling(bench: &Bench) -> Fallible<Compiling> {

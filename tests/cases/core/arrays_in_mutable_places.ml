@@ -10,7 +10,7 @@ let () =
   print_int t.cells.(t.cells <- [| 3; 4; 5 |]; 2);
   t.cells.(0) <- (t.cells <- [| 6 |]; 7);
   show old; show t.cells;
-  Bytes.set t.name (t.name <- Bytes.of_string "xyz"; 2) (Bytes.get t.name 0);
+  Bytes.set t.name (t.name <- Bytes.of_string "xyz"; 1) (Bytes.get t.name 0);
   Printf.printf "%s %d\n" (Bytes.to_string t.name) (Bytes.length t.name);
   t.next <- [| { t with cells = [||] } |];
   t.next.(0) <- { t with next = [||] };
