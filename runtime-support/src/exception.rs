@@ -35,7 +35,9 @@ impl Declared {
     }
 }
 
-struct Raised {
+/// The cell of an exception that has arguments or a local constructor.
+#[derive(Clone)]
+pub struct Raised {
     declared: &'static Declared,
     id: ConstructorId,
     payload: Option<Any>,
@@ -121,10 +123,11 @@ impl<Payload: Value> Constructor<Payload> {
 
     #[inline]
     fn raised(self, payload: Option<Any>) -> Exn {
-        let raised =
-            Rc::new(Raised { declared: self.declared, id: ConstructorId(self.id), payload });
-        // SAFETY: an `Rc` is a pointer whose low bit is clear.
-        unsafe { std::mem::transmute::<Rc<Raised>, Exn>(raised) }
+        Exn::of_raised(Rc::new(Raised {
+            declared: self.declared,
+            id: ConstructorId(self.id),
+            payload,
+        }))
     }
 }
 
@@ -163,6 +166,17 @@ pub const LAZY_UNDEFINED: Constructor<()> =
     Constructor::new(&Declared::new("CamlinternalLazy.Undefined", 0, 0));
 
 impl Exn {
+    #[inline(always)]
+    pub fn of_raised(raised: Rc<Raised>) -> Exn {
+        // SAFETY: an `Rc` is a pointer whose low bit is clear.
+        unsafe { std::mem::transmute::<Rc<Raised>, Exn>(raised) }
+    }
+
+    /// The cell, which an exception with arguments has.
+    pub fn into_raised(self) -> Option<Rc<Raised>> {
+        self.counted().cloned()
+    }
+
     /// Not an exception: it asks the nearest caller to make a postponed tail call.
     #[inline(always)]
     pub(crate) fn bounce() -> Exn {

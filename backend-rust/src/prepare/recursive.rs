@@ -32,14 +32,13 @@ pub fn run(
 }
 
 /// What a recursive value starts with, if that is a cell.
-pub fn first_cell<'a>(tables: &Tables, value: &'a Expr) -> Option<&'a Expr> {
+pub fn first_cell(value: &Expr) -> Option<&Expr> {
     match &value.kind {
-        ExprKind::Block(_, result) => first_cell(tables, result),
+        ExprKind::Block(_, result) => first_cell(result),
         ExprKind::Record(_) => Some(value),
         ExprKind::List(items, _) if !items.is_empty() => Some(value),
-        ExprKind::Construct(ctor, args) if !args.is_empty() => {
-            let unboxed = *ctor == builtin::SOME || tables[*ctor].identity().is_some();
-            (!unboxed).then_some(value)
+        ExprKind::Construct(ctor, args) if !args.is_empty() && *ctor != builtin::SOME => {
+            Some(value)
         }
         _ => None,
     }
@@ -151,12 +150,11 @@ impl Splitter<'_> {
         let vars: Vec<VarId> = values.iter().map(|(var, _)| *var).collect();
         let mut needs = Graph::with_nodes(values.len());
         for (at, (_, value)) in values.iter().enumerate() {
-            if let Some((id, _)) = first_cell(self.tables, value).and_then(|cell| cell.ty.as_data())
-            {
+            if let Some((id, _)) = first_cell(value).and_then(|cell| cell.ty.as_data()) {
                 self.with_identity.insert(id);
             }
             let stored = stored_in(value, &vars).into_iter();
-            let early = stored.filter(|&other| first_cell(self.tables, &values[other].1).is_none());
+            let early = stored.filter(|&other| first_cell(&values[other].1).is_none());
             early.for_each(|other| needs.add_edge(at, other));
         }
         let order = needs.components().members;
@@ -178,11 +176,11 @@ impl Splitter<'_> {
     fn name_inner_cells(&mut self, value: &mut Expr, vars: &[VarId], named: &mut Bindings) {
         let is_data =
             matches!(value.kind, ExprKind::Tuple(_) | ExprKind::Array(_) | ExprKind::Construct(..));
-        if !is_data || first_cell(self.tables, value).is_some() {
+        if !is_data || first_cell(value).is_some() {
             return;
         }
         value.for_each_child_mut(|part| {
-            if first_cell(self.tables, part).is_some() && !stored_in(part, vars).is_empty() {
+            if first_cell(part).is_some() && !stored_in(part, vars).is_empty() {
                 let var = self.tables.temporary("part", part.ty.clone());
                 named.push((var, std::mem::replace(part, Expr::var(self.tables, var, part.span))));
             } else {

@@ -17,6 +17,13 @@ struct Filling {
     gaps: Vec<Code>,
 }
 
+/// How a recursive value holds its first cell.
+enum CellForm {
+    Bare,
+    Wrapped(TokenStream),
+    Raised,
+}
+
 impl<'a> Writer<'a> {
     pub fn alloc(&mut self, dest: VarId, body: &'a Expr) -> Code {
         let raises = self.cx.effects.of(self.cx.tables, &self.function.local_refs, body).raises();
@@ -170,27 +177,35 @@ impl<'a> Writer<'a> {
     pub fn recursive_values(&mut self, bindings: &'a [(VarId, Expr)], body: &mut Body) {
         let mut knots = Vec::new();
         for (var, value) in bindings {
-            let wrapper = first_cell(self.cx.tables, value).map(|cell| match &cell.kind {
-                ExprKind::Construct(ctor, _) => Some(self.site.ctor(*ctor)),
-                ExprKind::List(..) => Some(self.site.ctor(builtin::CONS)),
-                _ => cell.ty.is(builtin::REF).then(|| quote!(Ref)),
+            let form = first_cell(value).map(|cell| match &cell.kind {
+                ExprKind::Construct(ctor, _) if self.cx.tables[*ctor].identity().is_some() => {
+                    CellForm::Raised
+                }
+                ExprKind::Construct(ctor, _) => CellForm::Wrapped(self.site.ctor(*ctor)),
+                ExprKind::List(..) => CellForm::Wrapped(self.site.ctor(builtin::CONS)),
+                _ if cell.ty.is(builtin::REF) => CellForm::Wrapped(quote!(Ref)),
+                _ => CellForm::Bare,
             });
-            knots.push(wrapper.map(|wrapper| {
+            knots.push(form.map(|form| {
                 let knot = self.scope.fresh(&format!("{}_knot", self.cx.tables[*var].name));
                 let (name, ty) = (self.bind_owned(*var), self.site.ty(&value.ty));
-                let pointer = wrapper.as_ref().map_or_else(
-                    || quote!(#knot.pointer()),
-                    |wrapper| quote!(#wrapper(#knot.pointer())),
-                );
+                let pointer = match &form {
+                    CellForm::Bare => quote!(#knot.pointer()),
+                    CellForm::Wrapped(wrapper) => quote!(#wrapper(#knot.pointer())),
+                    CellForm::Raised => quote!(rt::Exn::of_raised(#knot.pointer())),
+                };
                 body.push(quote!(let #knot = rt::knot!(); let #name: #ty = #pointer;));
-                (knot, wrapper)
+                (knot, form)
             }));
         }
         for ((var, value), knot) in bindings.iter().zip(knots) {
             let code = self.typed(value);
             body.push(match knot {
-                Some((knot, None)) => quote!(#knot.tie(#code);),
-                Some((knot, Some(wrapper))) => {
+                Some((knot, CellForm::Bare)) => quote!(#knot.tie(#code);),
+                Some((knot, CellForm::Raised)) => {
+let cell = self.scope.fresh("cell");
+quote!(let Some(#cell) = rt::Exn::into_raised(#code) else { rt::impossible() }; #knot.tie(#cell);) }
+Some((knot, CellForm::Wrapped(wrapper))) => {
                     let (cell, code) = (self.scope.fresh("cell"), code.at(Level::Compare));
                     quote!(let #wrapper(#cell) = #code else { rt::impossible() }; #knot.tie(#cell);)
                 }
