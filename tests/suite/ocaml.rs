@@ -189,6 +189,14 @@ module Outer = struct
   type fault = Torn
   exception Failed of fault
 end
+module rec Rose : sig type t val size : t -> int end = struct
+  type t = int * Kids.t
+  let size (n, _) = n
+end
+and Kids : sig type t val of_list : Rose.t list -> t end = struct
+  type t = Rose.t list
+  let of_list roses = roses
+end
 module Copy = struct include Outer end
 module Again = struct module Inner = struct let own = Inner.Own end let other = Inner.own end
 module Mode : sig type t = private [> `Read ] type +'a mark val read : t end = struct

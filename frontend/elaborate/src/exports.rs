@@ -319,6 +319,8 @@ fn renaming(elaborator: &Elaborator, scheme: &Scheme, used: &mortise_core::Expr)
     let position = |param: &TyVar| args.iter().position(|arg| *arg == Type::var(*param));
     let own = |param| position(param).map(|at| Type::var(info.scheme.params[at]));
     let renamed: Vec<Type> = scheme.params.iter().map(own).collect::<Option<_>>()?;
-    let is_same = args.len() == renamed.len() && info.origin == Origin::User;
+    // A type that contains itself may be cut off elsewhere in the interface, which takes a cast.
+    let needs_cast = elaborator.cycles.has_cut && info.scheme.instantiate(args) != used.ty;
+    let is_same = args.len() == renamed.len() && info.origin == Origin::User && !needs_cast;
     is_same.then(|| Scheme { params: info.scheme.params.clone(), ty: scheme.instantiate(&renamed) })
 }

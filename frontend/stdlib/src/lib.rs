@@ -6,7 +6,7 @@
 //! - No top-level item is there only for its effect, so whatever a program does not reach can go.
 //! - Emitted OCaml calls the host's library for every value not marked `[@@since]`. So functor
 //!   bodies and marked values use only what the host's 4.13 interface offers.
-//! - Nothing needs a GADT, an existential type or polymorphic recursion, which Rust would box.
+//! - Only what cannot do without uses a GADT, a cast or polymorphic recursion, which Rust boxes.
 
 /// A file of the library.
 #[derive(Clone, Copy, Debug)]
