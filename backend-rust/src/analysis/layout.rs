@@ -62,7 +62,8 @@ impl Layout {
             unboxed_records,
             copied,
         };
-        let mut decider = Decider { tables, in_cells, finished: Map::default(), layout };
+        let mut decider =
+            Decider { tables, in_cells, finished: Map::default(), sizes: Map::default(), layout };
         types.iter().for_each(|&id| _ = decider.decide(id));
         Layout { types, ..decider.layout }
     }
@@ -108,6 +109,8 @@ struct Decider<'a> {
     in_cells: Set<TypeId>,
     /// False while the type is being decided.
     finished: Map<TypeId, bool>,
+    /// The words of the finished types that have no parameters.
+    sizes: Map<TypeId, usize>,
     layout: Layout,
 }
 
@@ -201,7 +204,6 @@ impl Decider<'_> {
 
     /// Roughly the words that a value takes in place. A type variable counts as one.
     fn words(&mut self, ty: &Type) -> usize {
-        let tables = self.tables;
         let (id, args) = match ty.kind() {
             TypeKind::Tuple(parts) => return self.sum(parts),
             TypeKind::Data(id, args)
@@ -211,6 +213,16 @@ impl Decider<'_> {
             }
             _ => return 1,
         };
+        if let Some(&known) = self.sizes.get(&id) {
+            return known;
+        }
+        let words = self.declared_words(ty, id, args);
+        self.sizes.extend((args.is_empty() && words < UNBOUNDED).then_some((id, words)));
+        words
+    }
+
+    fn declared_words(&mut self, ty: &Type, id: TypeId, args: &[Type]) -> usize {
+        let tables = self.tables;
         let is_record = !tables[id].fields().is_empty();
         let finished = self.decide(id);
         // A record that waits for this answer will see a size that gives it a cell.

@@ -1,6 +1,6 @@
 //! The decisions that the printer needs about the whole program.
 
-mod chains;
+pub mod chains;
 pub mod effects;
 pub mod layout;
 pub mod ownership;
@@ -16,7 +16,7 @@ pub struct Facts {
     pub layout: Layout,
     pub effects: Summaries,
     pub ownership: Ownership,
-    pub anchors: Vec<usize>,
+    pub anchors: Vec<chains::Anchor>,
 }
 
 /// Also rewrites `unit` so that Rust's order of evaluation gives the effects of Core's.

@@ -6,7 +6,7 @@
 
 use mortise_core::{
     CtorId, Expr, ExprKind, Literal, Map, Set, Span, Stmt, Symbol, Tables, TyVar, Type, TypeId,
-    VarId, locals, scope,
+    TypeKind, VarId, locals, scope,
 };
 
 use super::outline::MAX_LENGTH;
@@ -71,6 +71,13 @@ struct Lifter<'a> {
     /// The top-level function that is being lifted from.
     owner: Option<VarId>,
     lifted: Lifted,
+}
+
+fn strike_vars(ty: &Type, missing: &mut Set<TyVar>) {
+    match ty.kind() {
+        TypeKind::Var(var) => _ = missing.remove(var),
+        _ => ty.for_each_child(|part| strike_vars(part, missing)),
+    }
 }
 
 impl Lifter<'_> {
@@ -173,25 +180,24 @@ impl Lifter<'_> {
         values: impl Iterator<Item = &'e Expr>,
         types: &[Type],
     ) -> Vec<TyVar> {
-        let mut found = Vec::new();
-        let is_complete = |found: &Vec<TyVar>| candidates.iter().all(|var| found.contains(var));
-        types.iter().for_each(|ty| ty.collect_vars(&mut found));
+        let mut missing: Set<TyVar> = candidates.iter().copied().collect();
+        types.iter().for_each(|ty| strike_vars(ty, &mut missing));
         for value in values {
-            value.ty.collect_vars(&mut found);
-            if is_complete(&found) {
+            strike_vars(&value.ty, &mut missing);
+            if missing.is_empty() {
                 break;
             }
             value.walk(&mut |expr| {
-                expr.ty.collect_vars(&mut found);
+                strike_vars(&expr.ty, &mut missing);
                 if let ExprKind::Var(_, args) = &expr.kind {
-                    args.iter().for_each(|arg| arg.collect_vars(&mut found));
+                    args.iter().for_each(|arg| strike_vars(arg, &mut missing));
                 }
                 expr.for_each_pattern(|pattern| {
-                    pattern.walk(&mut |part| part.ty.collect_vars(&mut found))
+                    pattern.walk(&mut |part| strike_vars(&part.ty, &mut missing))
                 });
             });
         }
-        candidates.iter().copied().filter(|var| found.contains(var)).collect()
+        candidates.iter().copied().filter(|var| !missing.contains(var)).collect()
     }
 
     fn top_level(&mut self, running: Vec<Stmt>) {

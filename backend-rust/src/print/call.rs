@@ -113,11 +113,12 @@ impl<'a> Writer<'a> {
             }
         }
         let path = self.site.path(Item::Var(self.cx.unit.functions[index].var));
-        if self.cx.is_anchor(index) {
+        let is_anchor = self.cx.is_anchor(index);
+        let types = self.type_arguments(index, callee, if is_anchor { &[] } else { args });
+        if is_anchor {
             let params = values.iter().map(|_| quote!(_));
-            return Call { callee: quote!((#path as fn(#(#params),*) -> _)), args: values };
+            return Call { callee: quote!((#path #types as fn(#(#params),*) -> _)), args: values };
         }
-        let types = self.type_arguments(index, callee, args);
         Call { callee: quote!(#path #types), args: values }
     }
 

@@ -9,6 +9,7 @@ use super::literal::literal;
 use super::names::{Item, Names, ROOT, is_declared};
 use super::types::{Site, declaration};
 use super::{Context, function, layout};
+use crate::analysis::chains::Anchor;
 use crate::analysis::effects::Returns;
 
 /// The text of the root module and all that it holds.
@@ -97,7 +98,11 @@ pub fn run_top_level(cx: &Context) -> TokenStream {
         }
     };
     let calls = cx.unit.top_level.iter().map(call);
-    let path = |&index: &usize| cx.names.path(Item::Var(cx.unit.functions[index].var), ROOT);
-    let anchors = cx.anchors.iter().map(path);
+    let site = Site::new(cx, ROOT, []);
+    let anchors = cx.anchors.iter().map(|Anchor { function, instance }| {
+        let path = site.path(Item::Var(cx.unit.functions[*function].var));
+        let types = instance.iter().map(|ty| site.ty(ty));
+        if instance.is_empty() { path } else { quote!(#path::<#(#types),*>) }
+    });
     quote!(#(rt::compile_first(#anchors as *const ());)* #(#calls)*)
 }

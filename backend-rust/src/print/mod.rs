@@ -30,6 +30,7 @@ use mortise_core::{CtorId, Diagnostic, ErrorKind, Literal, Map, Set, Span, Table
 use quote::quote;
 
 use crate::analysis::Facts;
+use crate::analysis::chains::Anchor;
 use crate::analysis::effects::Summaries;
 use crate::analysis::layout::Layout;
 use crate::analysis::ownership::Ownership;
@@ -52,7 +53,7 @@ pub struct Context<'a> {
     layout: &'a Layout,
     effects: &'a Summaries,
     ownership: &'a Ownership,
-    anchors: &'a [usize],
+    anchors: &'a [Anchor],
     names: Names,
     /// What a library shows its host.
     interface: Option<&'a Interface<'a>>,
@@ -76,7 +77,7 @@ impl Context<'_> {
     }
 
     fn is_anchor(&self, function: usize) -> bool {
-        self.anchors.contains(&function)
+        self.anchors.iter().any(|anchor| anchor.function == function)
     }
 
     fn note_tuple(&self, width: usize) {

@@ -186,6 +186,16 @@ fn cast_parts(tables: &mut Tables, Expr { kind, ty, .. }: &mut Expr) -> Option<T
         ExprKind::Tuple(parts) => {
             return Some(Type::tuple(parts.iter().map(|part| part.ty.clone()).collect()));
         }
+        // The arguments are cast in the place of the function, so that a direct call stays one.
+        ExprKind::Apply(callee, args)
+            if let ExprKind::Cast(inner) = &callee.kind
+                && inner.as_var().is_some()
+                && disagree(&inner.ty, &callee.ty)
+                && inner.ty.applied(args.len()).is_some() =>
+        {
+            **callee = Expr::clone(inner);
+            return cast_arguments(args, &callee.ty);
+        }
         ExprKind::Apply(callee, args) if callee.ty.applied(args.len()).is_some() => {
             return cast_arguments(args, &callee.ty);
         }
