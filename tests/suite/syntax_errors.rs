@@ -18,6 +18,7 @@ fn common_slips_get_advice() {
         "(* an apostrophe is fine, but \" opens a string *)",
         "let n = 99999999999999999999",
         "let o = object end",
+        "type nonrec t += A",
     ];
     assert_snapshot!(slips.map(|text| rejection("slip.mor", text)).join("\n"));
 }

@@ -215,6 +215,9 @@ impl<'a> Parser<'a> {
             (b's' | b']', [b'@', stop, ..]) if *stop != b'%' => 2,
             _ => 0,
         };
+        // A counter's size has no effect.
+        let is_counter = kind == ValueKind::Int && b"lLnN".contains(&self.text[self.position - 1]);
+        let start = if is_counter && stars == 0 { self.position - 1 } else { start };
         let spec = [b"%", &self.text[start..self.position + stop]].concat();
         pieces.push(Piece::Value(Conversion { kind, spec, stars, skipped }));
         Ok(())

@@ -16,3 +16,4 @@ let () =
   let forced = [ lazy 1; lazy one; lazy (identity 1); Lazy.from_fun (fun () -> 1) ] in
   List.iter (fun suspension -> Printf.printf "%b " (Lazy.is_val suspension)) forced;
   Printf.printf "%b\n" (Lazy.is_val (lazy (fun x -> x + one)))
+let () = Printf.printf "[%5n][%-5N][%05l][%5ld]\n" 1 2 3 4l

@@ -21,11 +21,14 @@ impl Parser<'_> {
     pub(super) fn type_item(&mut self) -> Parsed<TypeItem> {
         let (start, equality) = (self.span(), self.peek() == Token::Eqtype);
         let attributes = self.declaration_keyword()?;
-        let recursive = !self.eat(Token::Nonrec);
+        let (flag, recursive) = (self.span(), !self.eat(Token::Nonrec));
         // Only the token after the first name tells the three forms apart.
         let head = self.at;
         let (parameters, path) = (self.type_parameters()?, self.type_path()?);
         let binder = self.peek();
+        if !recursive && matches!(binder, Token::PlusEqual | Token::ColonEqual) {
+            return Err(self.error(flag, "only a definition can be `nonrec`", "remove `nonrec`"));
+        }
         if !equality && self.eat(Token::PlusEqual) {
             return self.type_extension(path, parameters, attributes).map(TypeItem::Extension);
         }
