@@ -97,7 +97,7 @@ macro_rules! variant_value {
 }
 
 /// `variant_clone!(Term<T>: Var, Sum)` lists the constructors that hold a count. A derived `clone`
-/// would rebuild each constructor, after a jump on the tag.
+/// would rebuild each constructor, after a jump on the tag. No constructor may hold a `Dest` in place.
 #[macro_export]
 macro_rules! variant_clone {
     ($name:ident $(<$($param:ident),*>)?: $($ctor:ident),*) => {
@@ -108,7 +108,7 @@ macro_rules! variant_clone {
                     $(Self::$ctor(payload) => _ = std::mem::ManuallyDrop::new(payload.clone()),)*
                     _ => {}
                 }
-                // SAFETY: the clone of an ML value has the same bits, and owns the counts just added.
+                // SAFETY: the clone of any value but a destination has the same bits, and owns the counts just added.
                 unsafe { std::ptr::read(self) }
             }
         }

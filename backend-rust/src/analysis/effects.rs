@@ -208,7 +208,8 @@ impl Summaries {
         !is_constant(operand) && self.is_functional(&operand.ty)
     }
 
-    fn is_functional(&self, ty: &Type) -> bool {
+    /// Whether a value of `ty` may hold a function, a lazy value or a destination.
+    pub fn is_functional(&self, ty: &Type) -> bool {
         match ty.kind() {
             TypeKind::Var(var) => self.functional_vars.contains(var),
             TypeKind::Data(id, args) => {

@@ -220,8 +220,22 @@ fn counted_ctors<'a>(cx: &'a Context, id: TypeId) -> Vec<&'a Ident> {
     let holds_count = |&&ctor: &&CtorId| {
         cx.layout.is_boxed(ctor) || !cx.tables[ctor].args.iter().all(|arg| cx.layout.is_copy(arg))
     };
-    let counted = ctors.iter().filter(|_| ctors.len() > 2).filter(holds_count);
-    counted.map(|&ctor| cx.names.ctor(ctor)).collect()
+    // The clone of a destination takes the hole from the original, so its bits differ.
+    let has_plain_bits = |ty: &Type| {
+        let mut vars = Vec::new();
+        ty.collect_vars(&mut vars);
+        let is_pointer = [builtin::LIST, builtin::ARRAY, builtin::REF, builtin::LAZY];
+        ty.as_arrow().is_some()
+            || is_pointer.iter().any(|&id| ty.is(id))
+            || vars.is_empty() && !cx.effects.is_functional(ty)
+    };
+    let is_copied_whole = |&ctor: &CtorId| {
+        cx.layout.is_boxed(ctor) || cx.tables[ctor].args.iter().all(has_plain_bits)
+    };
+    if ctors.len() <= 2 || !ctors.iter().all(is_copied_whole) {
+        return Vec::new();
+    }
+    ctors.iter().filter(holds_count).map(|&ctor| cx.names.ctor(ctor)).collect()
 }
 
 struct Declared<'a> {
