@@ -44,6 +44,15 @@ fn data() -> Outcome {
     Ok(())
 }
 
+/// Calls the library from its `drop`.
+struct Reentrant;
+
+impl Drop for Reentrant {
+    fn drop(&mut self) {
+        assert_eq!(kit::adders(vec![1]).and_then(|adders| adders[0](5)), Ok(6));
+    }
+}
+
 fn generics_and_closures() -> Outcome {
     let tree = ["pear", "fig"].into_iter().try_fold(Tree::Leaf, |tree, word| kit::insert(word.to_owned(), tree))?;
     assert_eq!(kit::elements(tree)?, ["fig", "pear"]);
@@ -60,6 +69,7 @@ fn generics_and_closures() -> Outcome {
     assert_eq!(kit::stack::pop(&stack)?.map(|cell| cell.get()), Some(4));
     drop(stack);
     assert_eq!(Rc::strong_count(&witness), 1, "the library kept a value of the host");
+    assert_eq!(kit::discard(Foreign::new(Reentrant))?, 42);
     Ok(())
 }
 
